@@ -1,0 +1,46 @@
+package dev.varve.kernel;
+
+import static dev.varve.kernel.RollingHash.WINDOW;
+import static dev.varve.kernel.RollingHash.word;
+
+import java.security.MessageDigest;
+import org.apache.commons.codec.digest.DigestUtils;
+
+/** The portable twin of the C kernels, and the definition that they are tested against. */
+final class JavaKernel implements Kernel {
+    @Override
+    public String name() {
+        return "java";
+    }
+
+    @Override
+    public int marks(byte[] data, int from, int to, int limit, int[] positions) {
+        if (from >= to || positions.length == 0) {
+            return 0;
+        }
+        int count = 0;
+        int hash = RollingHash.of(data, from);
+        for (int p = from; ; p++) {
+            if (Integer.compareUnsigned(hash, limit) < 0) {
+                positions[count++] = p;
+                if (count == positions.length) {
+                    return count;
+                }
+            }
+            if (p + 1 == to) {
+                return count;
+            }
+            hash = Integer.rotateLeft(hash, 1) ^ Integer.rotateLeft(word(data[p - WINDOW]), WINDOW) ^ word(data[p]);
+        }
+    }
+
+    @Override
+    public void sha256(byte[] data, int[] offsets, int[] lengths, int count, byte tag, byte[] digests) {
+        MessageDigest sha = DigestUtils.getSha256Digest();
+        for (int i = 0; i < count; i++) {
+            sha.update(data, offsets[i], lengths[i]);
+            sha.update(tag);
+            System.arraycopy(sha.digest(), 0, digests, 32 * i, 32);
+        }
+    }
+}

@@ -1,0 +1,28 @@
+package dev.varve.kernel;
+
+/** The routines that touch every byte. All implementations give identical output and are thread-safe. */
+public interface Kernel {
+    /** The fastest implementation that this machine can run. */
+    static Kernel best() {
+        return new JavaKernel();
+    }
+
+    /** Names the code path, for {@code varve --version}. */
+    String name();
+
+    /**
+     * Finds, in ascending order, each position {@code p} in {@code [from, to)} where the {@link RollingHash} of
+     * {@code data[p - WINDOW, p)} is below {@code limit}, unsigned. Stops when {@code positions} is full.
+     *
+     * @param from at least {@link RollingHash#WINDOW}
+     * @param to at most {@code data.length + 1}
+     * @return how many positions were stored
+     */
+    int marks(byte[] data, int from, int to, int limit, int[] positions);
+
+    /**
+     * Hashes {@code count} messages with SHA-256. Message {@code i} is {@code lengths[i]} bytes of {@code data} from
+     * {@code offsets[i]}, followed by the byte {@code tag}; its digest goes to {@code digests} at {@code 32 * i}.
+     */
+    void sha256(byte[] data, int[] offsets, int[] lengths, int count, byte tag, byte[] digests);
+}
