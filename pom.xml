@@ -12,6 +12,20 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <varve.native>${project.build.directory}/lib/native</varve.native>
+    <!-- This machine's native libraries, as RocksDB, zstd-jni and jffi name them. -->
+    <platform.rocksdb>linux64</platform.rocksdb>
+    <platform.zstd>amd64</platform.zstd>
+    <platform.jffi>x86_64</platform.jffi>
+    <!-- For both Surefire and Failsafe. -->
+    <argLine>-XX:+UseSerialGC --enable-native-access=ALL-UNNAMED "-Djava.library.path=${varve.native}"</argLine>
+    <junit.parameters>
+      junit.jupiter.execution.timeout.default=5m
+      jqwik.reporting.onlyFailures=true
+      jqwik.database=
+    </junit.parameters>
+    <skipUnitTests>${skipTests}</skipUnitTests>
+    <skipTests>false</skipTests>
   </properties>
 
   <dependencies>
@@ -19,6 +33,11 @@
       <groupId>com.github.serceman</groupId>
       <artifactId>jnr-fuse</artifactId>
       <version>0.5.8</version>
+    </dependency>
+    <dependency>
+      <groupId>com.github.jnr</groupId>
+      <artifactId>jffi</artifactId>
+      <version>1.3.13</version>
     </dependency>
     <dependency>
       <groupId>org.rocksdb</groupId>
@@ -118,10 +137,150 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.6</version>
+        <configuration>
+          <skipTests>${skipUnitTests}</skipTests>
+          <environmentVariables>
+            <LC_ALL>C.UTF-8</LC_ALL>
+          </environmentVariables>
+          <systemPropertyVariables>
+            <varve.home>${project.basedir}</varve.home>
+          </systemPropertyVariables>
+          <properties>
+            <configurationParameters>${junit.parameters}</configurationParameters>
+          </properties>
+        </configuration>
+      </plugin>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>build-helper-maven-plugin</artifactId>
+        <version>3.6.2</version>
+        <executions>
+          <execution>
+            <id>mount-tests</id>
+            <goals>
+              <goal>add-test-source</goal>
+            </goals>
+            <configuration>
+              <sources>
+                <source>it-tests/java</source>
+              </sources>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <version>3.5.6</version>
+        <configuration>
+          <environmentVariables>
+            <LC_ALL>C.UTF-8</LC_ALL>
+          </environmentVariables>
+          <systemPropertyVariables>
+            <varve.home>${project.basedir}</varve.home>
+          </systemPropertyVariables>
+          <properties>
+            <configurationParameters>${junit.parameters}</configurationParameters>
+          </properties>
+        </configuration>
+        <executions>
+          <execution>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <version>3.5.1</version>
+        <configuration>
+          <archive>
+            <manifest>
+              <mainClass>dev.varve.cli.Main</mainClass>
+              <addClasspath>true</addClasspath>
+              <classpathPrefix>lib/</classpathPrefix>
+              <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
+            </manifest>
+          </archive>
+        </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <version>3.11.0</version>
+        <executions>
+          <execution>
+            <id>runtime-jars</id>
+            <phase>package</phase>
+            <goals>
+              <goal>copy-dependencies</goal>
+            </goals>
+            <configuration>
+              <includeScope>runtime</includeScope>
+              <outputDirectory>${project.build.directory}/lib</outputDirectory>
+              <silent>true</silent>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-antrun-plugin</artifactId>
+        <version>3.2.0</version>
+        <executions>
+          <execution>
+            <!-- Taken before compiling, so that an edit made during the build leaves it stale. -->
+            <id>list-sources</id>
+            <phase>initialize</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <exec executable="${project.basedir}/bin/lib/build" failonerror="true">
+                  <arg value="begin"/>
+                </exec>
+              </target>
+            </configuration>
+          </execution>
+          <execution>
+            <!-- Each library looks on java.library.path before it unpacks itself to a temporary file. -->
+            <id>unpack-native-libraries</id>
+            <phase>process-classes</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <unzip dest="${varve.native}">
+                  <file file="${org.rocksdb:rocksdbjni:jar}"/>
+                  <file file="${com.github.luben:zstd-jni:jar}"/>
+                  <file file="${com.github.jnr:jffi:jar:native}"/>
+                  <patternset>
+                    <include name="librocksdbjni-${platform.rocksdb}.so"/>
+                    <include name="linux/${platform.zstd}/*.so"/>
+                    <include name="jni/${platform.jffi}-Linux/*.so"/>
+                  </patternset>
+                  <flattenmapper/>
+                </unzip>
+              </target>
+            </configuration>
+          </execution>
+          <execution>
+            <!-- The mount tests call bin/varve, which is to run this build instead of making another. -->
+            <id>publish-to-launcher</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <exec executable="${project.basedir}/bin/lib/build" failonerror="true">
+                  <arg value="publish"/>
+                </exec>
+              </target>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <groupId>com.diffplug.spotless</groupId>
@@ -141,4 +300,118 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>aarch64</id>
+      <activation>
+        <os>
+          <arch>aarch64</arch>
+        </os>
+      </activation>
+      <properties>
+        <platform.rocksdb>linux-aarch64</platform.rocksdb>
+        <platform.zstd>aarch64</platform.zstd>
+        <platform.jffi>aarch64</platform.jffi>
+      </properties>
+    </profile>
+    <profile>
+      <!-- The formatter, Checkstyle and Error Prone. -Dquick leaves them out. -->
+      <id>checks</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.diffplug.spotless</groupId>
+            <artifactId>spotless-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <phase>validate</phase>
+                <goals>
+                  <goal>check</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-checkstyle-plugin</artifactId>
+            <version>3.6.0</version>
+            <dependencies>
+              <dependency>
+                <groupId>com.puppycrawl.tools</groupId>
+                <artifactId>checkstyle</artifactId>
+                <version>12.3.1</version>
+              </dependency>
+            </dependencies>
+            <configuration>
+              <configLocation>.ci/checkstyle.xml</configLocation>
+              <sourceDirectories>
+                <sourceDirectory>${project.basedir}/src</sourceDirectory>
+                <sourceDirectory>${project.basedir}/it-tests</sourceDirectory>
+              </sourceDirectories>
+            </configuration>
+            <executions>
+              <execution>
+                <phase>validate</phase>
+                <goals>
+                  <goal>check</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-antrun-plugin</artifactId>
+            <executions>
+              <execution>
+                <!-- Classes left by a quick build look up to date, and would escape Error Prone. -->
+                <id>force-analysis</id>
+                <phase>initialize</phase>
+                <goals>
+                  <goal>run</goal>
+                </goals>
+                <configuration>
+                  <target>
+                    <delete dir="${project.build.outputDirectory}"/>
+                  </target>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-compile</id>
+                <configuration>
+                  <failOnWarning>true</failOnWarning>
+                  <compilerArgs combine.children="append">
+                    <arg>-Xlint:all,-classfile,-processing,-serial,-try</arg>
+                    <arg>-XDcompilePolicy=simple</arg>
+                    <arg>--should-stop=ifError=FLOW</arg>
+                    <arg>-Xplugin:ErrorProne -XepOpt:NullAway:AnnotatedPackages=dev.varve -Xep:MissingSummary:OFF</arg>
+                  </compilerArgs>
+                  <annotationProcessorPaths>
+                    <path>
+                      <groupId>com.google.errorprone</groupId>
+                      <artifactId>error_prone_core</artifactId>
+                      <version>2.42.0</version>
+                    </path>
+                    <path>
+                      <groupId>com.uber.nullaway</groupId>
+                      <artifactId>nullaway</artifactId>
+                      <version>0.14.4</version>
+                    </path>
+                  </annotationProcessorPaths>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

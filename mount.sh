@@ -1,0 +1,41 @@
+#!/bin/bash
+# Installs what is missing, builds Varve, creates the volume if there is no such folder, and mounts it.
+set -euo pipefail
+
+root=$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")
+# shellcheck source=bin/lib/common.sh
+source "$root/bin/lib/common.sh"
+# shellcheck source=bin/lib/packages.sh
+source "$root/bin/lib/packages.sh"
+
+usage="usage: mount.sh VOLUME DIR [options of 'varve init', for a new volume]"
+if [[ ${1:-} == -h || ${1:-} == --help ]]; then
+  echo "$usage"
+  exit
+fi
+[[ $# -ge 2 && $1 == [!-]* && $2 == [!-]* ]] || die 2 "$usage"
+volume=$1
+dir=$2
+shift 2
+
+# Checked before anything is created, so that a mistake leaves nothing behind.
+if [[ $(realpath -m -- "$volume")/ == "$(realpath -m -- "$dir")"/* ]]; then
+  die 1 "the volume $volume cannot be inside its own mount point $dir"
+fi
+[[ ! -e $dir || -d $dir ]] || die 1 "$dir is not a folder"
+
+require_packages "${base_packages[@]}"
+require_fuse
+
+if [[ ! -e $volume ]]; then
+  "$root/bin/varve" init "$volume" "$@"
+elif (($# > 0)); then
+  # Mounting regardless would let someone believe that, say, --retain protects their files.
+  die 2 "$volume exists, and options apply only to a new volume; to mount it as it is, leave out: $*"
+fi
+
+# A dead mount cannot be examined, though its name is there; "varve mount" clears it.
+if ! problem=$(mkdir -p -- "$dir" 2>&1) && [[ $(stat -- "$dir" 2>&1) != *'not connected'* ]]; then
+  die 1 "${problem#mkdir: }"
+fi
+exec "$root/bin/varve" mount "$volume" "$dir"

@@ -1,0 +1,106 @@
+package dev.varve;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.fields;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.List;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ArchitectureTest {
+    private static final String ROOT = "dev.varve";
+
+    /** Top to bottom. A sub-package belongs to its parent; the empty name is the root package. */
+    private static final List<Set<String>> ROWS = List.of(
+            Set.of("cli"),
+            Set.of("fuse", "control", "transfer", "report"),
+            Set.of("capacity", "estimate", "dataset"),
+            Set.of("volume"),
+            Set.of("namespace"),
+            Set.of("dedup"),
+            Set.of("pack", "journal", "index"),
+            Set.of("segment", "fingerprint", "storage"),
+            Set.of("kernel"),
+            Set.of(""));
+
+    private static final Set<String> TERMINAL = Set.of(
+            "java.lang.System.out",
+            "java.lang.System.err",
+            "java.io.FileDescriptor.out",
+            "java.io.FileDescriptor.err",
+            "java.lang.System.exit(int)",
+            "java.lang.Runtime.exit(int)",
+            "java.lang.Runtime.halt(int)");
+
+    private static final JavaClasses MAIN = new ClassFileImporter()
+            .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+            .importPackages(ROOT);
+
+    @Test
+    void everyPackageHasARow() {
+        assertThat(MAIN.stream().filter(type -> row(type) < 0)).isEmpty();
+    }
+
+    @Test
+    void packagesDependOnlyOnRowsBelowTheirOwn() {
+        assertThat(MAIN.stream()
+                        .flatMap(type -> type.getDirectDependenciesFromSelf().stream())
+                        .filter(use -> !mayUse(use.getOriginClass(), use.getTargetClass()))
+                        .map(use -> use.getDescription()))
+                .isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"org.rocksdb, index", "ru.serce.jnrfuse, fuse", "picocli, cli"})
+    void aLibraryStaysInsideItsPackage(String library, String owner) {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage(ROOT + "." + owner + "..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage(library + "..")
+                .check(MAIN);
+    }
+
+    @Test
+    void onlyTheCommandLinePrintsOrExits() {
+        assertThat(MAIN.stream()
+                        .filter(type -> !layer(type).equals("cli"))
+                        .flatMap(type -> type.getAccessesFromSelf().stream())
+                        .filter(use -> TERMINAL.contains(use.getTarget().getFullName())
+                                || use.getTarget().getFullName().endsWith(".printStackTrace()"))
+                        .map(use -> use.getDescription()))
+                .isEmpty();
+    }
+
+    @Test
+    void staticFieldsAreFinal() {
+        fields().that().areStatic().should().beFinal().check(MAIN);
+    }
+
+    private static boolean mayUse(JavaClass user, JavaClass used) {
+        boolean ours = (used.getPackageName() + ".").startsWith(ROOT + ".");
+        return !ours || layer(user).equals(layer(used)) || row(user) < row(used);
+    }
+
+    private static String layer(JavaClass type) {
+        String[] names = type.getPackageName().split("\\.");
+        return names.length > 2 ? names[2] : "";
+    }
+
+    private static int row(JavaClass type) {
+        for (int row = 0; row < ROWS.size(); row++) {
+            if (ROWS.get(row).contains(layer(type))) {
+                return row;
+            }
+        }
+        return -1;
+    }
+}
