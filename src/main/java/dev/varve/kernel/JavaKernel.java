@@ -18,24 +18,33 @@ final class JavaKernel implements Kernel {
         if (from >= to || positions.length == 0) {
             return 0;
         }
+        Bounds.checkWindows(data, from, to);
         int count = 0;
         int hash = RollingHash.of(data, from);
-        for (int p = from; ; p++) {
-            if (Integer.compareUnsigned(hash, limit) < 0) {
+        // The last position stands apart, so that the loop is a counted one, whose bounds checks the JIT can drop.
+        int last = to - 1;
+        for (int p = from; p < last; p++) {
+            if (isBelow(hash, limit)) {
                 positions[count++] = p;
                 if (count == positions.length) {
                     return count;
                 }
             }
-            if (p + 1 == to) {
-                return count;
-            }
-            hash = Integer.rotateLeft(hash, 1) ^ Integer.rotateLeft(word(data[p - WINDOW]), WINDOW) ^ word(data[p]);
+            hash = Integer.rotateLeft(hash, 1) ^ (Integer.rotateLeft(word(data[p - WINDOW]), WINDOW) ^ word(data[p]));
         }
+        if (isBelow(hash, limit)) {
+            positions[count++] = last;
+        }
+        return count;
+    }
+
+    private static boolean isBelow(int hash, int limit) {
+        return hash + Integer.MIN_VALUE < limit + Integer.MIN_VALUE;
     }
 
     @Override
     public void sha256(byte[] data, int[] offsets, int[] lengths, int count, byte tag, byte[] digests) {
+        Bounds.checkMessages(data, offsets, lengths, count, digests);
         MessageDigest sha = DigestUtils.getSha256Digest();
         for (int i = 0; i < count; i++) {
             sha.update(data, offsets[i], lengths[i]);

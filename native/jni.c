@@ -1,0 +1,65 @@
+/* The native methods of NativeKernel.java, which checks bounds and picks only variants that the CPU can run. */
+#include "varve.h"
+
+#include <jni.h>
+
+/* Indexed by the codes in CutsVariant.java and ShaVariant.java. */
+static marks_fn *const MARKS[] = {marks_scalar, marks_avx2, marks_avx512};
+static sha256_fn *const SHA256[] = {sha256_avx2, sha256_avx512, sha256_ni, sha256_avx512_ni};
+
+/* Holds arrays in place, without a copy. The first is written to; the others are only read. */
+static int pin(JNIEnv *env, const jarray arrays[], void *elements[], int count) {
+    int pinned = 0;
+    while (pinned < count && (elements[pinned] = (*env)->GetPrimitiveArrayCritical(env, arrays[pinned], NULL))) {
+        pinned++;
+    }
+    return pinned;
+}
+
+/* Raises OutOfMemoryError if pin() fell short, so that no caller takes untouched output for a result. */
+static void unpin(JNIEnv *env, const jarray arrays[], void *elements[], int pinned, int count) {
+    for (int i = pinned - 1; i >= 0; i--) {
+        (*env)->ReleasePrimitiveArrayCritical(env, arrays[i], elements[i], i == 0 ? 0 : JNI_ABORT);
+    }
+    if (pinned < count && !(*env)->ExceptionCheck(env)) {
+        jclass error = (*env)->FindClass(env, "java/lang/OutOfMemoryError");
+        if (error) {
+            (*env)->ThrowNew(env, error, "cannot pass an array to a native kernel");
+        }
+    }
+}
+
+JNIEXPORT jint JNICALL Java_dev_varve_kernel_NativeKernel_cpuFeatures(JNIEnv *env, jclass type) {
+    (void)env, (void)type;
+    return cpu_features();
+}
+
+JNIEXPORT jint JNICALL Java_dev_varve_kernel_NativeKernel_findMarks(JNIEnv *env, jclass type, jint variant,
+                                                                    jbyteArray data, jint from, jint to, jint limit,
+                                                                    jintArray positions, jint room) {
+    (void)type;
+    const jarray arrays[] = {positions, data};
+    void *elements[2];
+    size_t count = 0;
+    int pinned = pin(env, arrays, elements, 2);
+    if (pinned == 2) {
+        count = MARKS[variant](elements[1], (size_t)from, (size_t)to, (uint32_t)limit, elements[0], (size_t)room);
+    }
+    unpin(env, arrays, elements, pinned, 2);
+    return (jint)count;
+}
+
+JNIEXPORT void JNICALL Java_dev_varve_kernel_NativeKernel_hashMessages(JNIEnv *env, jclass type, jint variant,
+                                                                       jbyteArray data, jintArray offsets,
+                                                                       jintArray lengths, jint count, jbyte tag,
+                                                                       jbyteArray digests) {
+    (void)type;
+    const jarray arrays[] = {digests, data, offsets, lengths};
+    void *elements[4];
+    int pinned = pin(env, arrays, elements, 4);
+    if (pinned == 4) {
+        struct messages messages = {elements[1], elements[2], elements[3], (size_t)count, (uint8_t)tag};
+        SHA256[variant](&messages, elements[0]);
+    }
+    unpin(env, arrays, elements, pinned, 4);
+}

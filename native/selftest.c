@@ -1,0 +1,113 @@
+/*
+ * Runs every variant that this CPU supports on heap buffers of exactly the promised size, so that the sanitizers see
+ * any stray access, and compares the output with a plain reference. `make sanitize` builds and runs it.
+ */
+#include "rolling_hash.h"
+#include "sha256.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ROUNDS = 1500 };
+
+static uint32_t below(uint64_t *seed, size_t bound) {
+    *seed = *seed * 6364136223846793005u + 1442695040888963407u;
+    return (uint32_t)((*seed >> 32) % bound);
+}
+
+static uint8_t *random_bytes(uint64_t *seed, size_t size, size_t period) {
+    uint8_t *bytes = malloc(size);
+    for (size_t i = 0; i < size; i++) {
+        bytes[i] = i < period ? (uint8_t)below(seed, 256) : bytes[i - period];
+    }
+    return bytes;
+}
+
+static void require(int holds, const char *name, int round) {
+    if (!holds) {
+        fprintf(stderr, "%s: wrong output in round %d\n", name, round);
+        exit(1);
+    }
+}
+
+static uint32_t reference_hash(const uint8_t *window) {
+    static const uint32_t low[16] = {LOW_NIBBLES(XOR, 0)}, high[16] = {HIGH_NIBBLES(XOR, 0)};
+    uint32_t hash = 0;
+    for (size_t i = 0; i < WINDOW; i++) {
+        hash = rotate_left(hash, 1) ^ low[window[i] & 15] ^ high[window[i] >> 4];
+    }
+    return hash;
+}
+
+static void test_marks(const char *name, marks_fn *marks) {
+    uint64_t seed = 1;
+    for (int round = 0; round < ROUNDS; round++) {
+        size_t to = WINDOW + 1 + (round < 700 ? (size_t)round : below(&seed, 10000));
+        size_t room = 1 + below(&seed, round % 2 ? 4 : 600), expected = 0;
+        uint32_t limit = UINT32_MAX >> below(&seed, 14);
+        uint8_t *data = random_bytes(&seed, to - 1, round % 5 ? SIZE_MAX : 1 + below(&seed, 8));
+        int32_t *positions = malloc(room * sizeof *positions);
+        size_t count = marks(data, WINDOW, to, limit, positions, room);
+        for (size_t p = WINDOW; p < to && expected < room; p++) {
+            if (reference_hash(data + p - WINDOW) < limit) {
+                require(expected < count && positions[expected++] == (int32_t)p, name, round);
+            }
+        }
+        require(count == expected, name, round);
+        free(positions);
+        free(data);
+    }
+    printf("%s: ok\n", name);
+}
+
+/* A message's digest must not depend on its company, and "abc" must give the digest in FIPS 180-4's example. */
+static void test_sha256(const char *name, sha256_fn *sha256) {
+    static const uint8_t abc[32] = {0xba, 0x78, 0x16, 0xbf, 0x8f, 0x01, 0xcf, 0xea, 0x41, 0x41, 0x40,
+                                    0xde, 0x5d, 0xae, 0x22, 0x23, 0xb0, 0x03, 0x61, 0xa3, 0x96, 0x17,
+                                    0x7a, 0x9c, 0xb4, 0x10, 0xff, 0x61, 0xf2, 0x00, 0x15, 0xad};
+    uint8_t alone[32];
+    sha256(&(struct messages){(const uint8_t *)"ab", (int32_t[]){0}, (int32_t[]){2}, 1, 'c'}, alone);
+    require(memcmp(alone, abc, 32) == 0, name, -1);
+
+    uint64_t seed = 2;
+    for (int round = 0; round < ROUNDS; round++) {
+        size_t size = 1 + below(&seed, round % 10 ? 4 * BLOCK : 5000), count = 1 + below(&seed, 3 * MAX_LANES);
+        uint8_t *data = random_bytes(&seed, size, SIZE_MAX), *digests = malloc(32 * count);
+        int32_t *offsets = malloc(count * sizeof *offsets), *lengths = malloc(count * sizeof *lengths);
+        for (size_t i = 0; i < count; i++) {
+            lengths[i] = (int32_t)below(&seed, size + 1);
+            offsets[i] = below(&seed, 2) ? 0 : (int32_t)size - lengths[i];
+        }
+        sha256(&(struct messages){data, offsets, lengths, count, (uint8_t)round}, digests);
+        for (size_t i = 0; i < count; i++) {
+            sha256(&(struct messages){data, offsets + i, lengths + i, 1, (uint8_t)round}, alone);
+            require(memcmp(alone, digests + 32 * i, 32) == 0, name, round);
+        }
+        free(lengths);
+        free(offsets);
+        free(digests);
+        free(data);
+    }
+    printf("%s: ok\n", name);
+}
+
+int main(void) {
+    int cpu = cpu_features();
+    test_marks("cuts scalar", marks_scalar);
+    if (cpu & CPU_AVX2) {
+        test_marks("cuts avx2", marks_avx2);
+        test_sha256("sha256 avx2", sha256_avx2);
+    }
+    if (cpu & CPU_AVX512) {
+        test_marks("cuts avx512", marks_avx512);
+        test_sha256("sha256 avx512", sha256_avx512);
+    }
+    if (cpu & CPU_SHA_NI) {
+        test_sha256("sha256 sha-ni", sha256_ni);
+    }
+    if (cpu & CPU_AVX512 && cpu & CPU_SHA_NI) {
+        test_sha256("sha256 avx512+sha-ni", sha256_avx512_ni);
+    }
+    return 0;
+}

@@ -1,0 +1,42 @@
+/* The kernels behind dev.varve.kernel.Kernel, which defines their output. Callers check all bounds. */
+#ifndef VARVE_H
+#define VARVE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* What the CPU and the operating system support. The numbers are shared with Cpu.java. */
+enum {
+    CPU_AVX2 = 1,
+    CPU_AVX512 = 2, /* F and BW */
+    CPU_SHA_NI = 4,
+    CPU_HALF_RATE_AVX512 = 8 /* 512-bit instructions take two turns on 256-bit units */
+};
+
+int cpu_features(void);
+
+enum { WINDOW = 63 };
+
+/*
+ * Stores up to `room` positions in [from, to) whose hash is below `limit`, and returns how many.
+ * Needs WINDOW <= from < to and room > 0. Reads data[from - WINDOW, to - 1) and nothing else.
+ */
+typedef size_t marks_fn(const uint8_t *data, size_t from, size_t to, uint32_t limit, int32_t *positions, size_t room);
+
+marks_fn marks_scalar, marks_avx2, marks_avx512;
+
+/* Message i is lengths[i] bytes of data from offsets[i], followed by the tag. */
+struct messages {
+    const uint8_t *data;
+    const int32_t *offsets;
+    const int32_t *lengths;
+    size_t count;
+    uint8_t tag;
+};
+
+/* Stores the digest of message i at digests + 32 * i. */
+typedef void sha256_fn(const struct messages *messages, uint8_t *digests);
+
+sha256_fn sha256_avx2, sha256_avx512, sha256_ni, sha256_avx512_ni;
+
+#endif

@@ -1,0 +1,63 @@
+package dev.varve.kernel;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class BestKernelTest {
+    @Test
+    void isChosenOnce() {
+        assertThat(Kernel.best()).isSameAs(Kernel.best());
+    }
+
+    @Test
+    void everyKernelGivesTheKnownAnswer() {
+        assertThat(Kernels.ALL).allMatch(KnownAnswer::isGivenBy);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aKernelThatMiscomputesIsReplacedByTheTwin(boolean inMarks) {
+        assertThat(BestKernel.checked(new Faulty(inMarks))).isInstanceOf(JavaKernel.class);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "0, SCALAR, JDK",
+        "1, AVX2, AVX2",
+        "3, AVX512, AVX512",
+        "4, SCALAR, SHA_NI",
+        "5, AVX2, SHA_NI",
+        "7, AVX512, AVX512_SHA_NI",
+        "15, AVX512, SHA_NI"
+    })
+    void theVariantsSuitTheCpu(int features, CutsVariant cuts, ShaVariant sha) {
+        Cpu cpu = new Cpu(features);
+        assertThat(cpu.fastestCuts()).isEqualTo(cuts);
+        assertThat(cpu.fastestSha()).isEqualTo(sha);
+        assertThat(cpu.has(cuts.needs | sha.needs)).isTrue();
+    }
+
+    private record Faulty(boolean inMarks) implements Kernel {
+        @Override
+        public String name() {
+            return "faulty";
+        }
+
+        @Override
+        public int marks(byte[] data, int from, int to, int limit, int[] positions) {
+            int count = Kernels.TWIN.marks(data, from, to, limit, positions);
+            positions[count - 1] += inMarks ? 1 : 0;
+            return count;
+        }
+
+        @Override
+        public void sha256(byte[] data, int[] offsets, int[] lengths, int count, byte tag, byte[] digests) {
+            Kernels.TWIN.sha256(data, offsets, lengths, count, tag, digests);
+            digests[32 * count - 1] ^= (byte) (inMarks ? 0 : 1);
+        }
+    }
+}
