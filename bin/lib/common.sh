@@ -28,7 +28,10 @@ list_sources() {
 }
 
 is_fresh() {
-  [[ -f $builds/current/sources && $(<"$builds/current/sources") == "$(list_sources)" ]]
+  local built
+  [[ -f $builds/current/sources ]] || return
+  read -r -N $((1 << 30)) built <"$builds/current/sources" || true
+  [[ $built == "$(list_sources)"$'\n' ]]
 }
 
 # Sets $java, and $jvm: a name that changes whenever that JVM is replaced.
@@ -71,7 +74,11 @@ base_options() {
     -XX:+DisplayVMOutputToStderr -Xlog:disable '-Xlog:all=warning,cds*=off:stderr'
     # jnr-fuse decodes names with the default charset, and only this one keeps every byte.
     -Dfile.encoding=ISO-8859-1 -D{sun.,}std{out,err}.encoding=UTF-8
-    "-Djava.library.path=$1/lib/native" "-Dvarve.launcher=$root/bin/varve"
+    # The one locale whose data loads at once.
+    -Duser.language=en -Duser.country=US
+    # Without a path of its own, jffi first searches every jar for one.
+    -D{java,jffi.boot}".library.path=$1/lib/native"
+    "-Dvarve.launcher=$root/bin/varve"
   )
   local huge_pages=/sys/kernel/mm/transparent_hugepage/enabled mode
   if [[ -r $huge_pages ]] && read -r mode <"$huge_pages" && [[ $mode != *'[never]'* ]]; then
