@@ -1,0 +1,33 @@
+package dev.varve.index;
+
+/** The running totals of {@link Table#COUNTER}. */
+public enum Counter {
+    LAST_INODE(1),
+    LAST_OBJECT(2),
+    LAST_SEGMENT(3),
+    LAST_PACK(4),
+    FILES(5),
+    FOLDERS(6),
+    LOGICAL_BYTES(7),
+    SAVED_OBJECT(8),
+    SAVED_SEGMENT(9),
+    SAVED_BLOCK(10),
+    SAVED_DEVIATION(11),
+    SAVED_ZERO(12),
+    SAVED_COMPRESSION(13),
+    /** The bytes of content deleted or replaced since the last collection: an upper bound on what is dead. */
+    DROPPED_BYTES(14),
+    /** Not zero once anything has been given a retention or a hold. */
+    EVER_PROTECTED(15),
+    AUDIT_BYTES(16);
+
+    private final int id;
+
+    Counter(int id) {
+        this.id = id;
+    }
+
+    byte[] key() {
+        return Table.COUNTER.key(id);
+    }
+}

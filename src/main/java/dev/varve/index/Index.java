@@ -1,0 +1,226 @@
+package dev.varve.index;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.varve.storage.Decoder;
+import dev.varve.storage.Encoder;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The index as the running volume sees it: new changes, over the changes being committed, over the {@link Projection}.
+ * Changes wait in memory until their journal record is durable, so RocksDB never outruns the truth.
+ *
+ * <p>Thread-safe. Each call is atomic; callers lock to make several calls consistent.
+ */
+public final class Index {
+    private static final int PAGE = 1024;
+
+    private final Projection projection;
+    private final Map<Counter, Long> counters = new EnumMap<>(Counter.class);
+    private final Set<Counter> changedCounters = EnumSet.noneOf(Counter.class);
+    private Delta active = new Delta();
+    private Delta frozen = new Delta();
+
+    /** Receives rows in key order. */
+    public interface RowVisitor {
+        void visit(Row row) throws IOException;
+    }
+
+    public Index(Projection projection) throws IOException {
+        this.projection = projection;
+        for (Counter counter : Counter.values()) {
+            byte[] value = projection.get(counter.key());
+            counters.put(counter, value == null ? 0 : new Decoder(value).signed());
+        }
+    }
+
+    public byte @Nullable [] get(byte[] key) throws IOException {
+        byte[] value;
+        synchronized (this) {
+            value = active.rows.get(key);
+            value = value == null ? frozen.rows.get(key) : value;
+        }
+        return value == null ? projection.get(key) : Delta.isDeleted(value) ? null : value;
+    }
+
+    /**
+     * Some of the first rows that start with {@code prefix} and come after the key {@code after}: at most {@code
+     * limit}, and none only if there are none.
+     */
+    public List<Row> scan(byte[] prefix, byte @Nullable [] after, int limit) throws IOException {
+        byte[] from = after == null ? prefix : Arrays.copyOf(after, after.length + 1);
+        byte[] to = endOf(prefix);
+        while (true) {
+            // Each layer is complete only up to its last row, unless it ran out; the merge holds up to the least.
+            NavigableMap<byte[], byte[]> merged = new TreeMap<>(Arrays::compareUnsigned);
+            byte[] complete;
+            synchronized (this) {
+                complete = copyRows(active, from, copyRows(frozen, from, to, limit, merged), limit, merged);
+            }
+            List<Row> committed = projection.scan(from, complete, limit);
+            for (Row row : committed) {
+                merged.putIfAbsent(row.key(), row.value());
+            }
+            if (Projection.mayHaveMore(committed, limit)) {
+                byte[] last = committed.get(committed.size() - 1).key();
+                complete = Arrays.copyOf(last, last.length + 1);
+            }
+            List<Row> rows = new ArrayList<>();
+            for (Map.Entry<byte[], byte[]> row : merged.headMap(complete).entrySet()) {
+                if (rows.size() < limit && !Delta.isDeleted(row.getValue())) {
+                    rows.add(new Row(row.getKey(), row.getValue()));
+                }
+            }
+            if (!rows.isEmpty() || Arrays.equals(complete, to)) {
+                return rows;
+            }
+            from = complete;
+        }
+    }
+
+    /** Visits the rows that start with {@code prefix}, a page at a time, holding no lock during the visits. */
+    public void forEach(byte[] prefix, RowVisitor visitor) throws IOException {
+        List<Row> page = scan(prefix, null, PAGE);
+        while (!page.isEmpty()) {
+            for (Row row : page) {
+                visitor.visit(row);
+            }
+            page = scan(prefix, page.get(page.size() - 1).key(), PAGE);
+        }
+    }
+
+    public synchronized void apply(Change change) {
+        for (int i = 0; i < change.keys.size(); i++) {
+            active.put(change.keys.get(i), change.values.get(i));
+        }
+        for (Map.Entry<Counter, Long> addition : change.additions.entrySet()) {
+            add(addition.getKey(), addition.getValue());
+        }
+    }
+
+    public synchronized long count(Counter counter) {
+        return requireNonNull(counters.get(counter));
+    }
+
+    /** Adds to a counter and returns its new value. */
+    public synchronized long add(Counter counter, long amount) {
+        long value = count(counter) + amount;
+        counters.put(counter, value);
+        changedCounters.add(counter);
+        return value;
+    }
+
+    /** The value under a short key, or 0. */
+    public long hint(Hint hint, long key) throws IOException {
+        return hints(hint, new long[] {key})[0];
+    }
+
+    /** The value under each short key, or 0, in one batch. */
+    public long[] hints(Hint hint, long[] keys) throws IOException {
+        long[] values = new long[keys.length];
+        List<byte[]> missing = new ArrayList<>(keys.length);
+        synchronized (this) {
+            for (int i = 0; i < keys.length; i++) {
+                values[i] = active.hints(hint).get(keys[i]);
+                values[i] = values[i] == 0 ? frozen.hints(hint).get(keys[i]) : values[i];
+                if (values[i] == 0) {
+                    missing.add(Rocks.key(keys[i]));
+                }
+            }
+        }
+        List<byte @Nullable []> found = missing.isEmpty() ? List.of() : projection.hints(hint, missing);
+        int next = 0;
+        for (int i = 0; i < keys.length; i++) {
+            byte[] value = values[i] == 0 ? found.get(next++) : null;
+            values[i] = value == null ? Math.max(values[i], 0) : new Decoder(value).varint();
+        }
+        return values;
+    }
+
+    public synchronized void putHint(Hint hint, long key, long value) {
+        active.putHint(hint, key, value);
+    }
+
+    public void deleteHint(Hint hint, long key) {
+        putHint(hint, key, Delta.NO_HINT);
+    }
+
+    public byte @Nullable [] location(long segment) throws IOException {
+        byte[] value;
+        synchronized (this) {
+            value = active.locations.get(segment);
+            value = value == null ? frozen.locations.get(segment) : value;
+        }
+        return value == null ? projection.location(segment) : Delta.isDeleted(value) ? null : value;
+    }
+
+    /** Edits the new changes directly and atomically. */
+    public synchronized void edit(Consumer<Delta> editor) {
+        editor.accept(active);
+    }
+
+    /** Roughly the memory that the changes take that no commit has begun on. */
+    public synchronized long pendingWeight() {
+        return active.weight();
+    }
+
+    /** Sets the new changes aside for a commit, and returns them. They stay visible until {@link #retire}. */
+    public synchronized Delta freeze() {
+        for (Counter counter : changedCounters) {
+            active.put(counter.key(), new Encoder().signed(count(counter)).toBytes());
+        }
+        changedCounters.clear();
+        Delta changes = active;
+        active = new Delta();
+        if (frozen.weight() == 0) {
+            frozen = changes;
+        } else {
+            frozen.addAll(changes);
+        }
+        return changes;
+    }
+
+    /** All that was frozen since the last {@link #retire}: more than one commit's, if the projection refused a write. */
+    public synchronized Delta frozen() {
+        return frozen;
+    }
+
+    /** Forgets the frozen changes, which the projection now has. */
+    public synchronized void retire() {
+        frozen = new Delta();
+    }
+
+    /** Copies the first rows of a range, and returns the key up to which the copy is complete. */
+    private static byte[] copyRows(Delta delta, byte[] from, byte[] to, int limit, Map<byte[], byte[]> into) {
+        int live = 0;
+        for (Map.Entry<byte[], byte[]> row : delta.rows.subMap(from, to).entrySet()) {
+            if (live == limit) {
+                return row.getKey();
+            }
+            into.put(row.getKey(), row.getValue());
+            live += Delta.isDeleted(row.getValue()) ? 0 : 1;
+        }
+        return to;
+    }
+
+    private static byte[] endOf(byte[] prefix) {
+        int length = prefix.length;
+        while (prefix[length - 1] == (byte) 0xff) {
+            length--;
+        }
+        byte[] end = Arrays.copyOf(prefix, length);
+        end[length - 1]++;
+        return end;
+    }
+}

@@ -1,0 +1,246 @@
+package dev.varve.index;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import java.io.IOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.Status;
+
+/**
+ * The committed part of the index, in its folder. It is opened read-only until the first write, so that commands that
+ * only read change nothing on disk. Thread-safe; a call after {@link #close} fails cleanly.
+ */
+public final class Projection implements AutoCloseable {
+    private static final int SCAN_BYTES = 1 << 20;
+    private static final byte[] END = {(byte) 0xff};
+
+    private final Path folder;
+    private final long memory;
+    private final ReadWriteLock lock = new ReentrantReadWriteLock();
+    private @Nullable Rocks rocks;
+    private volatile boolean writable;
+    private volatile boolean unflushed;
+    private volatile boolean damaged;
+
+    private interface Call<T> {
+        T on(Rocks rocks) throws RocksDBException;
+    }
+
+    /** Opens the index. If {@code writable}, a missing one is created empty. */
+    public Projection(Path folder, long memory, boolean writable) throws IOException {
+        this.folder = folder;
+        this.memory = memory;
+        reopen(writable);
+    }
+
+    /** Deletes an index that is not open. A crash part-way leaves one that fails to open, never one that is wrong. */
+    public static void destroy(Path folder) throws IOException {
+        if (Files.isDirectory(folder)) {
+            Files.deleteIfExists(folder.resolve("CURRENT"));
+            try (DirectoryStream<Path> files = Files.newDirectoryStream(folder)) {
+                for (Path file : files) {
+                    Files.delete(file);
+                }
+            }
+        }
+    }
+
+    /** Whether a read has met a file of the index that fails its checksum. */
+    public boolean isDamaged() {
+        return damaged;
+    }
+
+    /** The number of the last journal record applied. */
+    public long position() throws IOException {
+        return call(Rocks::position);
+    }
+
+    public byte @Nullable [] get(byte[] key) throws IOException {
+        return get(RocksOptions.ROWS, key);
+    }
+
+    /** Some of the first rows in {@code [from, to)}, at most {@code limit}; none only if there are none. */
+    public List<Row> scan(byte[] from, byte[] to, int limit) throws IOException {
+        return call(db -> db.scan(RocksOptions.ROWS, from, to, limit, SCAN_BYTES));
+    }
+
+    /** Whether a scan stopped at one of its limits rather than at the end of its range. */
+    static boolean mayHaveMore(List<Row> rows, int limit) {
+        int bytes = 0;
+        for (Row row : rows) {
+            bytes += row.value().length;
+        }
+        return rows.size() == limit || bytes >= SCAN_BYTES;
+    }
+
+    /** Some of the rows of all tables after {@code key}, or from the start if it is null. */
+    public List<Row> rowsAfter(byte @Nullable [] key, int limit) throws IOException {
+        return scan(key == null ? new byte[] {1} : Arrays.copyOf(key, key.length + 1), END, limit);
+    }
+
+    /** Some of the locations of the segments after number {@code segment}. */
+    public List<Row> locationsAfter(long segment, int limit) throws IOException {
+        return call(db -> db.scan(RocksOptions.LOCATIONS, Rocks.key(segment + 1), END, limit, SCAN_BYTES));
+    }
+
+    public byte @Nullable [] location(long segment) throws IOException {
+        return get(RocksOptions.LOCATIONS, Rocks.key(segment));
+    }
+
+    List<byte @Nullable []> hints(Hint hint, List<byte[]> keys) throws IOException {
+        return call(db -> db.getAll(hint.family(), keys));
+    }
+
+    /** Applies a delta whose journal record, and the data that it refers to, are durable. One thread at a time. */
+    public void write(Delta delta, long position) throws IOException {
+        makeWritable();
+        unflushed = true;
+        call(db -> {
+            db.write(delta, position);
+            return true;
+        });
+    }
+
+    /** Makes what was written durable, so that the journal up to its position need not be replayed. */
+    public void flush() throws IOException {
+        if (unflushed) {
+            call(db -> {
+                db.flush();
+                db.thinOut();
+                return true;
+            });
+            unflushed = false;
+        }
+    }
+
+    /** Gives back the space of what was deleted or overwritten. */
+    public void compact() throws IOException {
+        makeWritable();
+        call(db -> {
+            db.compact();
+            return true;
+        });
+    }
+
+    /** Reads every file and checks its checksums. */
+    public void verify() throws IOException {
+        call(db -> {
+            db.verify();
+            return true;
+        });
+    }
+
+    /** Something to do with the index while no other thread can use it. */
+    public interface Exclusive {
+        void run() throws IOException;
+    }
+
+    /**
+     * Reopens the index, which clears RocksDB's memory of a failed write and forgets all that was not flushed, then
+     * lets {@code catchUp} write that again. If either fails, reads fail until a later call succeeds.
+     */
+    public void restart(Exclusive catchUp) throws IOException {
+        lock.writeLock().lock();
+        boolean done = false;
+        try {
+            reopen(true);
+            catchUp.run();
+            done = true;
+        } finally {
+            if (!done) {
+                close();
+            }
+            lock.writeLock().unlock();
+        }
+    }
+
+    /** Closes the index and deletes it, so that the next open rebuilds it. */
+    public void discard() {
+        close();
+        try {
+            destroy(folder);
+        } catch (IOException e) {
+            // It stays as it is, and its damage is reported again.
+        }
+    }
+
+    /** Closes without flushing. */
+    @Override
+    public void close() {
+        lock.writeLock().lock();
+        try {
+            if (rocks != null) {
+                rocks.close();
+                rocks = null;
+            }
+        } finally {
+            lock.writeLock().unlock();
+        }
+    }
+
+    private byte @Nullable [] get(String family, byte[] key) throws IOException {
+        return call(db -> Optional.ofNullable(db.get(family, key))).orElse(null);
+    }
+
+    private void makeWritable() throws IOException {
+        if (writable) {
+            return;
+        }
+        try {
+            reopen(true);
+        } catch (IOException e) {
+            reopen(false);
+            throw e;
+        }
+    }
+
+    private void reopen(boolean forWriting) throws IOException {
+        lock.writeLock().lock();
+        try {
+            close();
+            rocks = Rocks.open(folder, memory, forWriting);
+            writable = forWriting;
+        } catch (RocksDBException e) {
+            throw explain(e);
+        } finally {
+            lock.writeLock().unlock();
+        }
+    }
+
+    private <T> T call(Call<T> call) throws IOException {
+        lock.readLock().lock();
+        try {
+            if (rocks == null) {
+                throw new VarveException(Reason.CLOSED, "the volume is closed");
+            }
+            return call.on(rocks);
+        } catch (RocksDBException e) {
+            throw explain(e);
+        } finally {
+            lock.readLock().unlock();
+        }
+    }
+
+    private IOException explain(RocksDBException e) {
+        Status status = e.getStatus();
+        String cause = String.valueOf(e.getMessage()).lines().findFirst().orElse("");
+        if (status != null && status.getSubCode() == Status.SubCode.NoSpace) {
+            return new VarveException(Reason.NO_SPACE, "the disk that holds " + folder + " is full", e);
+        }
+        if (status != null && status.getCode() == Status.Code.Corruption) {
+            damaged = true;
+            return new VarveException(
+                    Reason.DAMAGED, "the index " + folder + " is damaged (" + cause + "); run `varve reindex`", e);
+        }
+        return new IOException("cannot use the index " + folder + " (" + cause + "); `varve reindex` rebuilds it", e);
+    }
+}

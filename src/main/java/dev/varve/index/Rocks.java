@@ -1,0 +1,180 @@
+package dev.varve.index;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.varve.storage.Encoder;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.ColumnFamilyHandle;
+import org.rocksdb.CompactRangeOptions;
+import org.rocksdb.FlushOptions;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.Slice;
+import org.rocksdb.WriteBatch;
+import org.rocksdb.WriteOptions;
+
+/** One open RocksDB database. The caller makes sure that no call overlaps or follows {@link #close}. */
+final class Rocks implements AutoCloseable {
+    /** Tag 0 belongs to no table. */
+    private static final byte[] POSITION = {0};
+    /** A process that exits quickly cancels compactions, so one that finds this many new files waits for them. */
+    private static final int CROWDED = 8;
+
+    private final RocksOptions options;
+    private final RocksDB db;
+    private final Map<String, ColumnFamilyHandle> families = new HashMap<>();
+    private final WriteOptions unlogged;
+
+    private Rocks(RocksOptions options, RocksDB db, List<ColumnFamilyHandle> handles) {
+        this.options = options;
+        this.db = db;
+        this.unlogged = new WriteOptions().setDisableWAL(true);
+        for (int i = 0; i < handles.size(); i++) {
+            families.put(new String(options.families().get(i).getName(), UTF_8), handles.get(i));
+        }
+    }
+
+    static Rocks open(Path folder, long memory, boolean writable) throws RocksDBException {
+        RocksOptions options = new RocksOptions(memory);
+        try {
+            List<ColumnFamilyHandle> handles = new ArrayList<>();
+            RocksDB db = writable
+                    ? RocksDB.open(options.database(), folder.toString(), options.families(), handles)
+                    : RocksDB.openReadOnly(options.database(), folder.toString(), options.families(), handles);
+            return new Rocks(options, db, handles);
+        } catch (RocksDBException e) {
+            options.close();
+            throw e;
+        }
+    }
+
+    static byte[] key(long number) {
+        return new Encoder(Long.BYTES).fixed(number, Long.BYTES).array();
+    }
+
+    long position() throws RocksDBException {
+        byte[] value = get(RocksOptions.ROWS, POSITION);
+        return value == null ? 0 : ByteBuffer.wrap(value).getLong();
+    }
+
+    byte @Nullable [] get(String family, byte[] key) throws RocksDBException {
+        return db.get(family(family), key);
+    }
+
+    List<byte @Nullable []> getAll(String family, List<byte[]> keys) throws RocksDBException {
+        return db.multiGetAsList(Collections.nCopies(keys.size(), family(family)), keys);
+    }
+
+    /** The rows in {@code [from, to)}: at most {@code limit}, and no more once they hold {@code maxBytes}. */
+    List<Row> scan(String family, byte[] from, byte[] to, int limit, int maxBytes) throws RocksDBException {
+        List<Row> rows = new ArrayList<>();
+        try (Slice bound = new Slice(to);
+                ReadOptions read = new ReadOptions().setIterateUpperBound(bound);
+                RocksIterator iterator = db.newIterator(family(family), read)) {
+            int bytes = 0;
+            for (iterator.seek(from); iterator.isValid(); iterator.next()) {
+                Row row = new Row(iterator.key(), iterator.value());
+                rows.add(row);
+                bytes += row.value().length;
+                if (rows.size() == limit || bytes >= maxBytes) {
+                    break;
+                }
+            }
+            iterator.status();
+        }
+        return rows;
+    }
+
+    /** Applies a delta and the journal position that it leads to, atomically. */
+    void write(Delta delta, long position) throws RocksDBException {
+        try (WriteBatch batch = new WriteBatch()) {
+            for (Map.Entry<byte[], byte[]> row : delta.rows.entrySet()) {
+                add(batch, family(RocksOptions.ROWS), row.getKey(), row.getValue());
+            }
+            for (Map.Entry<Long, byte[]> location : delta.locations.entrySet()) {
+                add(batch, family(RocksOptions.LOCATIONS), key(location.getKey()), location.getValue());
+            }
+            for (Hint hint : Hint.values()) {
+                LongMap map = delta.hints(hint);
+                ColumnFamilyHandle family = family(hint.family());
+                // Sorted keys enter the memtable several times faster.
+                for (long key : map.sortedKeys()) {
+                    long value = map.get(key);
+                    add(
+                            batch,
+                            family,
+                            key(key),
+                            value == Delta.NO_HINT
+                                    ? Delta.DELETED
+                                    : new Encoder(10).varint(value).toBytes());
+                }
+            }
+            batch.put(POSITION, key(position));
+            db.write(unlogged, batch);
+        }
+    }
+
+    void flush() throws RocksDBException {
+        try (FlushOptions wait = new FlushOptions().setWaitForFlush(true).setAllowWriteStall(true)) {
+            db.flush(wait, List.copyOf(families.values()));
+        }
+    }
+
+    /** Merges the newest files of each family that has too many. */
+    void thinOut() throws RocksDBException {
+        for (ColumnFamilyHandle family : families.values()) {
+            while (Integer.parseInt(db.getProperty(family, "rocksdb.num-files-at-level0")) >= CROWDED
+                    && db.getLongProperty("rocksdb.background-errors") == 0) {
+                LockSupport.parkNanos(5_000_000);
+            }
+        }
+    }
+
+    /** Rewrites every file, dropping what was deleted or overwritten. */
+    void compact() throws RocksDBException {
+        try (CompactRangeOptions all = new CompactRangeOptions()
+                .setBottommostLevelCompaction(CompactRangeOptions.BottommostLevelCompaction.kForceOptimized)) {
+            for (ColumnFamilyHandle family : families.values()) {
+                db.compactRange(family, null, null, all);
+            }
+        }
+    }
+
+    void verify() throws RocksDBException {
+        db.verifyChecksum();
+    }
+
+    @Override
+    public void close() {
+        for (ColumnFamilyHandle family : families.values()) {
+            family.close();
+        }
+        db.close();
+        unlogged.close();
+        options.close();
+    }
+
+    private ColumnFamilyHandle family(String name) {
+        return requireNonNull(families.get(name));
+    }
+
+    private static void add(WriteBatch batch, ColumnFamilyHandle family, byte[] key, byte[] value)
+            throws RocksDBException {
+        if (Delta.isDeleted(value)) {
+            batch.delete(family, key);
+        } else {
+            batch.put(family, key, value);
+        }
+    }
+}

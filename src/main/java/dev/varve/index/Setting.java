@@ -1,0 +1,20 @@
+package dev.varve.index;
+
+/** The single values of {@link Table#SETTING}. */
+public enum Setting {
+    CONFIG(1),
+    CLOCK(2),
+    /** Present while journal records are lost and the operator has not accepted it. */
+    LOSS(3),
+    AUDIT_HEAD(4);
+
+    private final int id;
+
+    Setting(int id) {
+        this.id = id;
+    }
+
+    public byte[] key() {
+        return Table.SETTING.key(id);
+    }
+}

@@ -1,0 +1,52 @@
+package dev.varve.index;
+
+import dev.varve.storage.Encoder;
+
+/** The tables whose rows the journal records. A row's key is its table's tag, then numbers and bytes. */
+public enum Table {
+    SETTING(1),
+    COUNTER(2),
+    PACK(3),
+    WITHDRAWN(4),
+    OBJECT(5),
+    PAGE(6),
+    INODE(7),
+    ENTRY(8),
+    XATTR(9),
+    UNFINISHED(10),
+    AUDIT(11);
+
+    /** Where a key's second part starts. */
+    public static final int PREFIX = 1 + Long.BYTES;
+
+    private final int tag;
+
+    Table(int tag) {
+        this.tag = tag;
+    }
+
+    /** What all keys of the table start with. */
+    public byte[] prefix() {
+        return new byte[] {(byte) tag};
+    }
+
+    public byte[] key(long number) {
+        return key(number, new byte[0]);
+    }
+
+    public byte[] key(long number, long second) {
+        return key(number, new Encoder(Long.BYTES).fixed(second, Long.BYTES).array());
+    }
+
+    public byte[] key(long number, byte[] rest) {
+        return new Encoder(PREFIX + rest.length)
+                .fixed(tag, 1)
+                .fixed(number, Long.BYTES)
+                .raw(rest)
+                .array();
+    }
+
+    public boolean holds(byte[] key) {
+        return key.length >= PREFIX && key[0] == tag;
+    }
+}

@@ -1,0 +1,44 @@
+package dev.varve.journal;
+
+import dev.varve.VarveException;
+import dev.varve.storage.Compressor;
+import dev.varve.storage.Decoder;
+import dev.varve.storage.Encoder;
+import dev.varve.storage.Framing;
+import java.nio.ByteBuffer;
+
+/**
+ * One record as read from a journal file, still compressed.
+ *
+ * @param number consecutive, from 1
+ * @param base the first record that a rebuild needs: 1, or the start of the newest finished checkpoint
+ */
+public record JournalRecord(long number, long base, ByteBuffer compressed) {
+    /** "VREC" */
+    static final int TAG = 0x5652_4543;
+
+    /** The most that one record may hold. */
+    public static final int MAX_CONTENT = Framing.MAX_PAYLOAD - 64;
+
+    /** An envelope, still to be sealed. */
+    static byte[] encode(long number, long base, byte[] content, Compressor compressor) {
+        Encoder out = Framing.envelope(64).varint(number).varint(base);
+        compressor.compress(content, content.length, out);
+        return out.toBytes();
+    }
+
+    static JournalRecord decode(Decoder in) throws VarveException {
+        long number = in.varint();
+        long base = in.varint();
+        if (base < 1 || base > number) {
+            throw Decoder.malformed("journal record");
+        }
+        int length = in.remaining();
+        return new JournalRecord(number, base, ByteBuffer.wrap(in.array(), in.skip(length), length));
+    }
+
+    public byte[] content(Compressor compressor) throws VarveException {
+        return compressor.decompress(
+                new Decoder(compressed.array(), compressed.position(), compressed.remaining()), MAX_CONTENT);
+    }
+}

@@ -1,0 +1,122 @@
+package dev.varve.journal;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.varve.storage.Compressor;
+import dev.varve.storage.Framing;
+import dev.varve.storage.Storage;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Appends records. Each goes to the first copy, which is synced before the second is touched, so a torn sector can
+ * never spoil an acknowledged record in both. Not thread-safe.
+ */
+public final class JournalWriter implements Closeable {
+    /** Opening a volume scans the newest pair, so pairs stay small. */
+    private static final long PAIR_SIZE = 4 << 20;
+
+    private final Storage storage;
+    private final UUID volume;
+    private final Compressor compressor;
+    private final List<Storage.Appender> copies = new ArrayList<>();
+    private JournalFile file;
+    private boolean started;
+    private long length;
+    private long last;
+    private long base;
+    private byte @Nullable [] staged;
+
+    /** Continues after record {@code last}, in pairs that follow {@code newest}. */
+    public JournalWriter(
+            Storage storage, UUID volume, Compressor compressor, JournalFile newest, long last, long base) {
+        this.storage = storage;
+        this.volume = volume;
+        this.compressor = compressor;
+        this.file = newest;
+        this.last = last;
+        this.base = base;
+    }
+
+    /** The number of the newest record that was staged. */
+    public long last() {
+        return last;
+    }
+
+    public long base() {
+        return base;
+    }
+
+    /** Gives the next number to a record, which {@link #write} and {@link #sync} then store. */
+    public void stage(byte[] content) throws IOException {
+        stage(content, base);
+    }
+
+    /** Stages a record that declares the records before {@code newBase} obsolete. */
+    public void stage(byte[] content, long newBase) throws IOException {
+        if (staged != null) {
+            throw new IllegalStateException("record " + last + " is still to be written");
+        }
+        if (!started || length >= PAIR_SIZE) {
+            endPair();
+            file = new JournalFile(file.epoch(), file.serial() + 1, last + 1);
+            length = Framing.HEADER_SIZE;
+            started = true;
+        }
+        byte[] envelope = JournalRecord.encode(last + 1, newBase, content, compressor);
+        staged = file.framing(volume).seal(envelope, JournalRecord.TAG, length);
+        length += envelope.length;
+        base = newBase;
+        last++;
+    }
+
+    /** Stages the newest record once more, because a crash may have left it in one copy only. Call it first. */
+    public void stageAgain(JournalRecord newest) throws IOException {
+        byte[] content = newest.content(compressor);
+        last = newest.number() - 1;
+        stage(content, newest.base());
+    }
+
+    public boolean hasStaged() {
+        return staged != null;
+    }
+
+    /** Writes the staged record to copy 0 or 1. After a failure the call may be repeated. */
+    public void write(int copy) throws IOException {
+        if (copies.size() == copy) {
+            copies.add(storage.create(file.names().get(copy)));
+        }
+        Storage.Appender appender = copies.get(copy);
+        if (appender.length() == 0) {
+            appender.append(file.framing(volume).header());
+        }
+        if (appender.length() < length) {
+            appender.append(requireNonNull(staged));
+        }
+    }
+
+    /** Syncs copy 0 or 1. After the second, the record is stored. A failure is final. */
+    public void sync(int copy) throws IOException {
+        copies.get(copy).sync();
+        if (copy == 1) {
+            staged = null;
+        }
+    }
+
+    /** Makes the next record start a new pair. */
+    public void endPair() throws IOException {
+        started = false;
+        while (!copies.isEmpty()) {
+            copies.remove(0).close();
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        endPair();
+    }
+}

@@ -1,0 +1,107 @@
+package dev.varve.pack;
+
+import dev.varve.storage.Storage;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Appends compressed frames to the open pack, closes it when it is full, and starts the next. After a failed write
+ * the same call may be repeated. The caller serializes all calls but {@link Batch#sync}.
+ */
+final class PackAppender {
+    private static final long TARGET_SIZE = 32 << 20;
+    /** Bounds the table, which is built in memory, when data compresses very well. */
+    private static final long MAX_BODY_BYTES = 256 << 20;
+
+    private final Packs packs;
+    private final PackWriter.Listener listener;
+    private final List<Frame> frames = new ArrayList<>();
+    private final List<Storage.Appender> closed = new ArrayList<>();
+    private Storage.@Nullable Appender file;
+    private long id;
+    private long bodyBytes;
+    private int segments;
+    private boolean dirty;
+
+    /** The files written to since the previous batch was taken. */
+    record Batch(List<Storage.Appender> closed, Storage.@Nullable Appender open) {
+        void sync() throws IOException {
+            try {
+                for (Storage.Appender file : closed) {
+                    file.sync();
+                }
+                if (open != null) {
+                    open.sync();
+                }
+            } finally {
+                for (Storage.Appender file : closed) {
+                    file.close();
+                }
+            }
+        }
+    }
+
+    PackAppender(Packs packs, PackWriter.Listener listener) {
+        this.packs = packs;
+        this.listener = listener;
+    }
+
+    void append(byte[] envelope, List<SegmentInfo> directory, List<Hints> hints) throws IOException {
+        if (file != null
+                && (file.length() >= TARGET_SIZE
+                        || bodyBytes >= MAX_BODY_BYTES
+                        || segments + directory.size() > PackWriter.MAX_SEGMENTS_PER_PACK)) {
+            closePack();
+        }
+        if (file == null) {
+            id = listener.nextPackId();
+            file = packs.create(id);
+        }
+        if (file.length() == 0) {
+            file.append(packs.framing(id).header());
+        }
+        Frame frame = new Frame(new FrameRef(id, file.length(), envelope.length), directory, hints);
+        file.append(packs.framing(id).seal(envelope, Frame.TAG, file.length()));
+        dirty = true;
+        frames.add(frame);
+        segments += directory.size();
+        bodyBytes += frame.bodyLength();
+        listener.written(frame);
+    }
+
+    void closePack() throws IOException {
+        if (file == null || frames.isEmpty()) {
+            return;
+        }
+        file.append(packs.framing(id).seal(PackTable.encode(frames), PackTable.TAG, file.length()));
+        listener.closed(id, file.length());
+        closed.add(file);
+        file = null;
+        frames.clear();
+        bodyBytes = 0;
+        segments = 0;
+    }
+
+    boolean isOpen() {
+        return !frames.isEmpty();
+    }
+
+    Batch takeBatch() {
+        Batch batch = new Batch(List.copyOf(closed), dirty ? file : null);
+        closed.clear();
+        dirty = false;
+        return batch;
+    }
+
+    /** Lets go of the files as they are. */
+    void abandon() throws IOException {
+        for (Storage.Appender other : closed) {
+            other.close();
+        }
+        if (file != null) {
+            file.close();
+        }
+    }
+}

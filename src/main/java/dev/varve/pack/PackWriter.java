@@ -1,0 +1,204 @@
+package dev.varve.pack;
+
+import dev.varve.VarveException;
+import dev.varve.fingerprint.Fingerprint;
+import dev.varve.storage.Encoder;
+import dev.varve.storage.Tasks;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.FutureTask;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gathers segments into frames, compresses the frames on a pool, and appends them to packs in order.
+ *
+ * <p>One thread at a time may add, drain and close; {@link #unwritten} is for any thread. A frame that cannot be
+ * written stays queued, and readable, until a later attempt succeeds.
+ */
+public final class PackWriter implements Closeable {
+    /** Recovery relies on this bound to skip the numbers that an unrecorded pack may have used. */
+    public static final int MAX_SEGMENTS_PER_PACK = 1 << 16;
+
+    private static final int FRAME_BYTES = 256 << 10;
+    private static final int FRAME_SEGMENTS = 1024;
+
+    private final Packs packs;
+    private final Executor pool;
+    private final int maxQueued;
+    private final Map<Long, Unwritten> unwritten = new ConcurrentHashMap<>();
+    /** Guards the queue and the appender. */
+    private final Object output = new Object();
+
+    private final Deque<Sealed> queue = new ArrayDeque<>();
+    private final PackAppender appender;
+    /** Why the last write failed, or null. */
+    private @Nullable IOException stall;
+
+    private Encoder bodies = new Encoder();
+    private List<SegmentInfo> segments = new ArrayList<>();
+    private List<Hints> hints = new ArrayList<>();
+
+    /** Hears of writes in order, before they are durable. */
+    public interface Listener {
+        long nextPackId();
+
+        void written(Frame frame);
+
+        void closed(long pack, long length);
+    }
+
+    /** Makes durable all that had been added when it was handed out. Run each once, in order. */
+    public interface Sync {
+        void run() throws IOException;
+    }
+
+    private static final class Unwritten {
+        final SegmentInfo segment;
+        final byte[] array;
+        final int offset;
+
+        Unwritten(SegmentInfo segment, byte[] array, int offset) {
+            this.segment = segment;
+            this.array = array;
+            this.offset = offset;
+        }
+    }
+
+    private record Sealed(List<SegmentInfo> segments, List<Hints> hints, FutureTask<byte[]> envelope) {}
+
+    public PackWriter(Packs packs, Executor pool, int maxQueued, Listener listener) {
+        this.packs = packs;
+        this.pool = pool;
+        this.maxQueued = maxQueued;
+        this.appender = new PackAppender(packs, listener);
+    }
+
+    /** Adds the segment at {@code data[offset]}, replacing any earlier one of that number. The bytes are copied. */
+    public void add(long number, Fingerprint fingerprint, Recipe recipe, byte[] data, int offset, Hints keys)
+            throws IOException {
+        List<Long> sources = recipe.sources();
+        if (sources.size() > Recipe.MAX_SOURCES || sources.contains(number)) {
+            throw new IllegalArgumentException("segment " + number + " cannot copy from " + sources);
+        }
+        if (segments.isEmpty()) {
+            bodies = new Encoder(FRAME_BYTES + FRAME_BYTES / 2);
+        }
+        int start = bodies.size();
+        recipe.encode(data, offset, bodies);
+        int length = recipe.runs().get(recipe.runs().size() - 1).end();
+        boolean partial = recipe.bytes(Run.Kind.LOST) > 0;
+        SegmentInfo segment = new SegmentInfo(number, fingerprint, length, bodies.size() - start, sources, partial);
+        segments.add(segment);
+        hints.add(keys);
+        unwritten.put(number, new Unwritten(segment, bodies.array(), start));
+        if (bodies.size() >= FRAME_BYTES || segments.size() == FRAME_SEGMENTS) {
+            seal();
+            catchUp(maxQueued);
+        }
+    }
+
+    /** A segment that was added but that the listener has not yet heard of, or null. */
+    public @Nullable Body unwritten(long number) throws VarveException {
+        Unwritten found = unwritten.get(number);
+        return found == null ? null : new Body(found.segment, found.array, found.offset);
+    }
+
+    public boolean hasOpenPack() {
+        synchronized (output) {
+            return appender.isOpen();
+        }
+    }
+
+    /** Writes out everything added so far, and closes the open pack if asked to. */
+    public Sync drain(boolean closePack) throws IOException {
+        seal();
+        catchUp(0);
+        synchronized (output) {
+            IOException failure = stall;
+            if (failure != null && !queue.isEmpty()) {
+                throw failure;
+            }
+            if (closePack) {
+                appender.closePack();
+            }
+            return appender.takeBatch()::sync;
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        synchronized (output) {
+            queue.clear();
+            appender.abandon();
+        }
+    }
+
+    private void seal() {
+        if (segments.isEmpty()) {
+            return;
+        }
+        List<SegmentInfo> directory = segments;
+        Encoder plain = bodies;
+        FutureTask<byte[]> envelope = new FutureTask<>(() -> packs.encodeFrame(directory, plain.array(), plain.size()));
+        synchronized (output) {
+            queue.add(new Sealed(directory, hints, envelope));
+        }
+        segments = new ArrayList<>();
+        hints = new ArrayList<>();
+        pool.execute(() -> {
+            envelope.run();
+            writeReady();
+        });
+    }
+
+    /** Helps and waits until at most {@code allowed} frames are queued, or a write fails. */
+    private void catchUp(int allowed) throws IOException {
+        while (true) {
+            Sealed oldest;
+            synchronized (output) {
+                if (queue.size() <= allowed) {
+                    return;
+                }
+                oldest = queue.getFirst();
+            }
+            Tasks.finish(oldest.envelope());
+            if (!writeReady()) {
+                return;
+            }
+        }
+    }
+
+    private boolean writeReady() {
+        synchronized (output) {
+            try {
+                while (!queue.isEmpty() && queue.getFirst().envelope().isDone()) {
+                    Sealed frame = queue.getFirst();
+                    appender.append(Tasks.await(frame.envelope()), frame.segments(), frame.hints());
+                    queue.removeFirst();
+                    for (SegmentInfo segment : frame.segments()) {
+                        forget(segment);
+                    }
+                }
+                stall = null;
+            } catch (IOException e) {
+                stall = e;
+            }
+            return stall == null;
+        }
+    }
+
+    @SuppressWarnings("ReferenceEquality") // A newer version of the segment may be waiting behind this one.
+    private void forget(SegmentInfo segment) {
+        Unwritten current = unwritten.get(segment.number());
+        if (current != null && current.segment == segment) {
+            unwritten.remove(segment.number(), current);
+        }
+    }
+}

@@ -1,0 +1,100 @@
+package dev.varve.storage;
+
+import com.github.luben.zstd.ZstdCompressCtx;
+import com.github.luben.zstd.ZstdDecompressCtx;
+import com.github.luben.zstd.ZstdException;
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+
+/** Writes and reads compressed strings: a codec tag, the plain length, then the data. Thread-safe. */
+public final class Compressor implements AutoCloseable {
+    /** The level that stores bytes as they are. */
+    public static final int NONE = 0;
+
+    private static final int PLAIN = 0;
+    private static final int ZSTD = 1;
+    private static final int IDLE_CONTEXTS = 16;
+    private static final int SCRATCH = 640 << 10;
+
+    private final int level;
+    private final BlockingQueue<Packer> packers = new ArrayBlockingQueue<>(IDLE_CONTEXTS);
+    private final BlockingQueue<ZstdDecompressCtx> unpackers = new ArrayBlockingQueue<>(IDLE_CONTEXTS);
+
+    private static final class Packer {
+        final ZstdCompressCtx context = new ZstdCompressCtx();
+        final byte[] scratch = new byte[SCRATCH];
+    }
+
+    public Compressor(int level) {
+        this.level = level;
+    }
+
+    /** Appends a compressed string, which must be the last thing in {@code out}. */
+    public void compress(byte[] bytes, int length, Encoder out) {
+        if (level == NONE) {
+            out.varint(PLAIN).varint(length).raw(bytes, 0, length);
+            return;
+        }
+        Packer packer = packers.poll();
+        if (packer == null) {
+            packer = new Packer();
+            packer.context.setLevel(level).setContentSize(false);
+        }
+        try {
+            int bound = length + (length >> 7) + 512;
+            byte[] target = bound <= SCRATCH ? packer.scratch : new byte[bound];
+            int size = packer.context.compressByteArray(target, 0, target.length, bytes, 0, length);
+            // A gain under 1/64 does not pay for decompressing at every read.
+            if (size < length - (length >> 6)) {
+                out.varint(ZSTD).varint(length).raw(target, 0, size);
+            } else {
+                out.varint(PLAIN).varint(length).raw(bytes, 0, length);
+            }
+        } finally {
+            if (!packers.offer(packer)) {
+                packer.context.close();
+            }
+        }
+    }
+
+    /** Reads the compressed string that fills the rest of {@code in}, whose plain length may not exceed {@code max}. */
+    public byte[] decompress(Decoder in, int max) throws VarveException {
+        long codec = in.varint();
+        int length = in.upTo(max);
+        if (codec == PLAIN) {
+            return in.raw(length);
+        }
+        if (codec != ZSTD) {
+            throw Decoder.malformed("codec " + codec);
+        }
+        ZstdDecompressCtx idle = unpackers.poll();
+        ZstdDecompressCtx context = idle == null ? new ZstdDecompressCtx() : idle;
+        try {
+            byte[] plain = new byte[length];
+            int size = in.remaining();
+            if (context.decompressByteArray(plain, 0, length, in.array(), in.skip(size), size) != length) {
+                throw Decoder.malformed("compressed data: wrong length");
+            }
+            return plain;
+        } catch (ZstdException e) {
+            throw new VarveException(Reason.DAMAGED, "malformed compressed data: " + e.getMessage(), e);
+        } finally {
+            if (!unpackers.offer(context)) {
+                context.close();
+            }
+        }
+    }
+
+    /** Frees the idle native contexts. */
+    @Override
+    public void close() {
+        for (Packer packer = packers.poll(); packer != null; packer = packers.poll()) {
+            packer.context.close();
+        }
+        for (ZstdDecompressCtx context = unpackers.poll(); context != null; context = unpackers.poll()) {
+            context.close();
+        }
+    }
+}

@@ -1,0 +1,95 @@
+package dev.varve.storage;
+
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.NoSuchFileException;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** Walks the intact envelopes of a file in order, finding its footing again after damage or unreadable sectors. */
+public final class EnvelopeScanner {
+    private static final int WINDOW = 256 << 10;
+    private static final int SECTOR = 4096;
+    /** Every envelope's tag starts with this byte. */
+    private static final byte TAG_START = 'V';
+
+    private final Storage storage;
+    private final String name;
+    private final Framing framing;
+    private final long size;
+    private final byte[] window;
+    private long windowStart;
+    private int windowSize;
+    private long position = Framing.HEADER_SIZE;
+    private long intactBytes = Framing.HEADER_SIZE;
+
+    /** An intact envelope; {@code length} includes its head. */
+    public record Envelope(int tag, long offset, int length, Decoder payload) {}
+
+    public EnvelopeScanner(Storage storage, String name, Framing framing) throws IOException {
+        this.storage = storage;
+        this.name = name;
+        this.framing = framing;
+        this.size = storage.size(name);
+        this.window = new byte[(int) Math.min(WINDOW, size)];
+    }
+
+    /** The next intact envelope, or null at the end of the file. */
+    public @Nullable Envelope next() throws IOException {
+        for (; position + Framing.HEAD_SIZE <= size; position++) {
+            if (position + Framing.HEAD_SIZE > windowStart + windowSize) {
+                windowStart = position;
+                windowSize = (int) Math.min(window.length, size - position);
+                read(position, window, windowSize);
+            }
+            int at = (int) (position - windowStart);
+            int payload = window[at] == TAG_START ? framing.payloadLength(window, at, position) : -1;
+            if (payload >= 0 && payload <= size - position - Framing.HEAD_SIZE) {
+                Envelope envelope = load(at, Framing.HEAD_SIZE + payload);
+                if (envelope != null) {
+                    position += envelope.length();
+                    intactBytes += envelope.length();
+                    return envelope;
+                }
+            }
+        }
+        return null;
+    }
+
+    /** Once {@link #next} has returned null: how many bytes after the header belong to no intact envelope. */
+    public long strayBytes() {
+        return Math.max(0, size - intactBytes);
+    }
+
+    private @Nullable Envelope load(int at, int length) throws IOException {
+        byte[] bytes = new byte[length];
+        if (length <= windowSize - at) {
+            System.arraycopy(window, at, bytes, 0, length);
+        } else {
+            read(position, bytes, length);
+        }
+        int tag = ByteBuffer.wrap(bytes).getInt();
+        Decoder payload = framing.open(bytes, tag, position);
+        return payload == null ? null : new Envelope(tag, position, length, payload);
+    }
+
+    /** Reads a range, with zeros for the sectors that the disk refuses. A file that cannot be opened is an error. */
+    private void read(long from, byte[] into, int length) throws IOException {
+        try {
+            storage.read(name, from, into, 0, length);
+        } catch (NoSuchFileException | FileNotFoundException e) {
+            throw e;
+        } catch (IOException whole) {
+            for (int done = 0; done < length; ) {
+                int count = (int) Math.min(length - done, SECTOR - (from + done) % SECTOR);
+                try {
+                    storage.read(name, from + done, into, done, count);
+                } catch (IOException sector) {
+                    Arrays.fill(into, done, done + count, (byte) 0);
+                }
+                done += count;
+            }
+        }
+    }
+}
