@@ -1,0 +1,53 @@
+package dev.varve.dedup;
+
+import dev.varve.fingerprint.Merkle;
+import dev.varve.storage.Compressor;
+import dev.varve.storage.Encoder;
+
+/**
+ * Decides whether a deviation pays. Scraps of a basis can cost more than compression would have, and a segment stored
+ * as scraps is a poor basis for the next, so a deviation must beat the plain form by a wide margin.
+ */
+final class DeviationJudge implements AutoCloseable {
+    private static final double MAX_SHARE = 0.6;
+    /** Copies this long are worth keeping in any case. */
+    private static final int LONG_COPY = Merkle.BLOCK / 2;
+
+    private static final int BYTES_PER_RUN = 4;
+    /** Data is rarely this compressible, so a deviation this much smaller than the plain form needs no trial. */
+    private static final int CLEAR_WIN = 24;
+
+    private final Compressor trial;
+
+    /** The trial compresses if the volume does, at the fastest level. */
+    DeviationJudge(boolean compressed) {
+        trial = new Compressor(compressed ? 1 : Compressor.NONE);
+    }
+
+    Plan choose(Piece piece, Plan deviation) {
+        Plan plain = deviation.withoutShortCopies(LONG_COPY);
+        int scraps = deviation.runCount() - plain.runCount();
+        int size = deviation.ownBytes() + BYTES_PER_RUN * scraps;
+        if (scraps == 0 || size * CLEAR_WIN <= piece.length()) {
+            return deviation;
+        }
+        if (size > plain.ownBytes() * 0.8) {
+            return plain;
+        }
+        int cost = cost(piece, deviation);
+        return cost * CLEAR_WIN <= plain.ownBytes() || cost < MAX_SHARE * cost(piece, plain) ? deviation : plain;
+    }
+
+    @Override
+    public void close() {
+        trial.close();
+    }
+
+    private int cost(Piece piece, Plan plan) {
+        Encoder body = new Encoder(plan.ownBytes() + 8 * plan.runCount() + 16);
+        plan.recipe().encode(piece.data, piece.offset, body);
+        Encoder packed = new Encoder();
+        trial.compress(body.array(), body.size(), packed);
+        return packed.size();
+    }
+}

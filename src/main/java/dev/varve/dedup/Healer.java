@@ -1,0 +1,84 @@
+package dev.varve.dedup;
+
+import dev.varve.fingerprint.Merkle;
+import dev.varve.fingerprint.SegmentPrint;
+import dev.varve.kernel.Kernel;
+import dev.varve.pack.Body;
+import dev.varve.pack.Hints;
+import dev.varve.pack.Recipe;
+import dev.varve.pack.Run;
+import dev.varve.pack.SegmentInfo;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+
+/**
+ * Mends a damaged segment from a good copy of its bytes, under its old number, so that every file that shares it is
+ * mended too. The bytes that it copied from damaged segments are given back to those. Guarded by the store's lock.
+ */
+final class Healer {
+    private final SegmentStore segments;
+    private final Merkle merkle;
+    private final Kernel kernel;
+
+    Healer(SegmentStore segments, Merkle merkle, Kernel kernel) {
+        this.segments = segments;
+        this.merkle = merkle;
+        this.kernel = kernel;
+    }
+
+    void heal(long number, Piece good) throws IOException {
+        Body old = segments.bodyIfReadable(number);
+        if (old != null && old.segment().fingerprint().equals(good.print.fingerprint())) {
+            for (long source : old.segment().sources()) {
+                giveBack(source, old.recipe(), good);
+            }
+        }
+        if (old == null || !old.segment().fingerprint().equals(good.print.fingerprint()) || !segments.isSound(number)) {
+            storeWhole(number, good);
+        }
+    }
+
+    private void storeWhole(long number, Piece good) throws IOException {
+        // No run of zeros here: other recipes may copy any byte that an earlier version had as its own.
+        Recipe recipe = Recipe.of(List.of(), good.length(), Run.Kind.OWN);
+        Hints hints = SegmentKeys.ofOwnBytes(kernel, good, recipe);
+        segments.put(number, good.print.fingerprint(), recipe, good.data, good.offset, hints);
+    }
+
+    /** Stores a damaged source again with what earlier healing gave it and the bytes that {@code user} copies. */
+    private void giveBack(long number, Recipe user, Piece good) throws IOException {
+        SegmentInfo info = segments.info(number);
+        Body earlier = segments.bodyIfReadable(number);
+        if (info == null || (earlier != null && !info.partial())) {
+            return;
+        }
+        byte[] bytes = earlier == null ? new byte[info.length()] : earlier.ownBytesInPlace();
+        BitSet known = new BitSet();
+        for (Run run : earlier == null ? List.<Run>of() : earlier.recipe().runs()) {
+            if (run.kind() == Run.Kind.OWN) {
+                known.set(run.start(), run.end());
+            }
+        }
+        for (Run run : user.runs()) {
+            if (run.kind() == Run.Kind.COPY
+                    && run.source() == number
+                    && run.sourceStart() + run.length() <= bytes.length) {
+                System.arraycopy(good.data, good.offset + run.start(), bytes, run.sourceStart(), run.length());
+                known.set(run.sourceStart(), run.sourceStart() + run.length());
+            }
+        }
+        SegmentPrint print = merkle.segment(bytes, 0, bytes.length);
+        if (print.fingerprint().equals(info.fingerprint())) {
+            storeWhole(number, new Piece(bytes, 0, print));
+        } else if (known.cardinality() < bytes.length) {
+            List<Run> runs = new ArrayList<>();
+            for (int start = known.nextSetBit(0); start >= 0; start = known.nextSetBit(known.nextClearBit(start))) {
+                runs.add(Run.of(Run.Kind.OWN, start, known.nextClearBit(start) - start));
+            }
+            segments.put(
+                    number, info.fingerprint(), Recipe.of(runs, bytes.length, Run.Kind.LOST), bytes, 0, Hints.NONE);
+        }
+    }
+}

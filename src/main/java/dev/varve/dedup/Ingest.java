@@ -1,0 +1,209 @@
+package dev.varve.dedup;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.fingerprint.Fingerprint;
+import dev.varve.fingerprint.ObjectHasher;
+import dev.varve.index.Change;
+import dev.varve.storage.Tasks;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The stages of one object's way into the store after it is cut: fingerprints on the pool, then resolution, in order,
+ * on the store's resolver thread. The first few batches are kept back, so that a small object is looked up whole.
+ *
+ * <p>One thread at a time calls it. After a failure in any stage, every call fails.
+ */
+final class Ingest {
+    private static final int MAX_HELD = 8;
+
+    private final ObjectStore store;
+    private final Deque<Batch> held = new ArrayDeque<>();
+    private boolean streaming;
+    private @Nullable Future<?> lastQueued;
+    private volatile @Nullable IOException failure;
+
+    // Guarded by the store's lock.
+    private final SegmentList list;
+    private final ObjectHasher hasher = new ObjectHasher();
+    private final Trail trail = new Trail();
+    private final Savings savings = new Savings();
+    private @Nullable StoredObject result;
+
+    Ingest(ObjectStore store) {
+        this.store = store;
+        this.list = new SegmentList(store.objects());
+    }
+
+    /** Takes over a batch and its buffer. */
+    void add(Batch batch) throws IOException {
+        check();
+        store.pool.execute(batch.pieces);
+        boolean tight = store.admission.isTight();
+        if (!streaming && !tight && held.size() < MAX_HELD && store.buffers.held.tryAcquire()) {
+            held.add(batch);
+        } else {
+            release();
+            queue(batch);
+        }
+        if (tight) {
+            await();
+        }
+    }
+
+    /** Appends a segment that needs no resolving: {@code fresh} zeros, or one taken over from a base. */
+    void addKnown(Extent extent, long repeat, boolean fresh) throws IOException {
+        drain();
+        store.locked(() -> {
+            hasher.add(store.segments().fingerprint(extent), repeat);
+            list.add(extent.segment(), extent.length(), repeat);
+            savings.addZeros(fresh ? extent.length() * repeat : 0);
+            return true;
+        });
+    }
+
+    /** Waits until all batches are resolved. */
+    void drain() throws IOException {
+        release();
+        await();
+    }
+
+    /** Waits for the batches that are queued, leaving those that are kept back. */
+    void await() throws IOException {
+        if (lastQueued != null) {
+            Tasks.await(lastQueued);
+            lastQueued = null;
+        }
+        check();
+    }
+
+    /** The page of the list that holds an offset; drain first. */
+    Page page(long offset) throws IOException {
+        return store.locked(() -> list.page(offset));
+    }
+
+    /** Stores all so far, with the uncut {@code tail} if any, as a provisional object. */
+    StoredObject snapshot(@Nullable Batch tail) throws IOException {
+        drain();
+        Piece piece = tail == null ? null : Tasks.finish(tail.pieces).get(0);
+        return store.locked(() -> {
+            ObjectHasher whole = hasher.copy();
+            Extent last = null;
+            if (piece != null) {
+                last = new Extent(store.resolver.storeProvisional(piece, trail), list.length(), piece.length(), 1);
+                whole.add(piece.print.fingerprint(), 1);
+            }
+            return keep(list.store(store.objects().nextNumber(), whole.fingerprint(), last, true));
+        });
+    }
+
+    /** Ends the object with its last segments, on the calling thread. */
+    StoredObject finish(Batch last) throws IOException {
+        List<Piece> pieces = new ArrayList<>();
+        for (Batch batch : held) {
+            pieces.addAll(Tasks.finish(batch.pieces));
+        }
+        pieces.addAll(Tasks.finish(last.pieces));
+        await();
+        StoredObject object = store.locked(() -> {
+            for (Piece piece : pieces) {
+                hasher.add(piece.print.fingerprint(), 1);
+            }
+            Fingerprint fingerprint = hasher.fingerprint();
+            StoredObject found = streaming ? null : store.resolver.soundObject(fingerprint);
+            if (found != null) {
+                savings.addObject(found.length());
+            } else {
+                store.resolver.resolve(pieces, list, trail, savings);
+                found = store.resolver.finish(fingerprint, list, savings);
+            }
+            store.index.apply(savings.addTo(new Change()));
+            return keep(found);
+        });
+        dropHeld();
+        return object;
+    }
+
+    Savings savings() {
+        return savings;
+    }
+
+    /** Shows a collection what this stream relies on. The caller holds the store's lock. */
+    void visit(Roots.Visitor visitor) throws IOException {
+        visitor.list(list.list());
+        list.forEachExtent(visitor::extent);
+        if (result != null) {
+            visitor.object(result);
+        }
+    }
+
+    /** Gives up what has not been resolved. */
+    void close() {
+        failure = new VarveException(Reason.CLOSED, "the writer is closed");
+        dropHeld();
+    }
+
+    private StoredObject keep(StoredObject object) {
+        result = object;
+        store.roots().touch(object);
+        return object;
+    }
+
+    private void release() {
+        streaming = true;
+        while (!held.isEmpty()) {
+            queue(held.remove());
+            store.buffers.held.release();
+        }
+    }
+
+    private void dropHeld() {
+        store.buffers.held.release(held.size());
+        for (Batch batch : held) {
+            if (batch.pieces.isDone()) {
+                store.buffers.give(batch.data);
+            }
+        }
+        held.clear();
+    }
+
+    private void queue(Batch batch) {
+        store.buffers.queued.acquireUninterruptibly();
+        lastQueued = store.resolverThread.submit(() -> resolve(batch));
+    }
+
+    private void resolve(Batch batch) {
+        try {
+            List<Piece> pieces = Tasks.finish(batch.pieces);
+            store.locked(() -> {
+                check();
+                for (Piece piece : pieces) {
+                    hasher.add(piece.print.fingerprint(), 1);
+                }
+                store.resolver.resolve(pieces, list, trail, savings);
+                return true;
+            });
+            store.buffers.give(batch.data);
+        } catch (IOException e) {
+            failure = e;
+        } catch (RuntimeException | Error e) {
+            // Anything that skips a batch must spoil the whole object.
+            failure = new IOException("internal error: " + e, e);
+        } finally {
+            store.buffers.queued.release();
+        }
+    }
+
+    private void check() throws IOException {
+        IOException failed = failure;
+        if (failed != null) {
+            throw failed;
+        }
+    }
+}

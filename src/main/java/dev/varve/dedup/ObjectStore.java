@@ -1,0 +1,118 @@
+package dev.varve.dedup;
+
+import dev.varve.fingerprint.Merkle;
+import dev.varve.index.Delta;
+import dev.varve.index.Index;
+import dev.varve.kernel.Kernel;
+import dev.varve.pack.PackWriter;
+import dev.varve.pack.Packs;
+import dev.varve.segment.Segmenter;
+import dev.varve.storage.Tasks;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+
+/**
+ * The deduplicating store of one volume: it hands out writers and readers of objects, and owns the threads and
+ * buffers that they share. Thread-safe.
+ *
+ * <p>One lock orders every decision to share or store, so the same input always gives the same volume. Cutting,
+ * hashing, compressing and decompressing happen outside it.
+ */
+public final class ObjectStore implements Closeable {
+    final Index index;
+    final Admission admission;
+    final Segmenter segmenter;
+    final Merkle merkle;
+    final Buffers buffers;
+    final Resolver resolver;
+    final ExecutorService pool = Tasks.pool("varve-worker", Runtime.getRuntime().availableProcessors());
+    final ExecutorService resolverThread = Tasks.pool("varve-resolver", 1);
+
+    private final Lock lock = new ReentrantLock(true);
+    private final Roots roots = new Roots();
+    private final ObjectTable objects;
+    private final SegmentStore segments;
+    private final Frames frames;
+    private final PackWriter packWriter;
+    private final DeviationJudge judge;
+
+    /** Work to do under the store's lock. */
+    public interface Locked<T> {
+        T run() throws IOException;
+    }
+
+    /** The changes of one commit, and the sync that must precede their journal record. */
+    public record Cut(Delta delta, PackWriter.Sync packs, boolean packOpen) {}
+
+    public ObjectStore(Index index, Packs packs, StoreOptions options, Admission admission) {
+        Kernel kernel = Kernel.best();
+        this.index = index;
+        this.admission = admission;
+        segmenter = new Segmenter(kernel, options.alignment());
+        merkle = new Merkle(kernel);
+        buffers = new Buffers(options.memory());
+        objects = new ObjectTable(index);
+        frames = new Frames(packs, index, pool, options.checksumShared(), options.memory() / 16);
+        int queuedFrames = Math.min(32, 4 * Runtime.getRuntime().availableProcessors());
+        packWriter = new PackWriter(packs, pool, queuedFrames, new PackRecorder(index));
+        segments = new SegmentStore(index, frames, packWriter, merkle);
+        judge = new DeviationJudge(options.compressed());
+        Planner planner = new Planner(index, segments, kernel, options.deviations(), judge);
+        resolver = new Resolver(index, objects, segments, planner, new Healer(segments, merkle, kernel));
+    }
+
+    public ObjectWriter newWriter() {
+        return new ObjectWriter(this);
+    }
+
+    /** The caller makes sure that the object is still in use by a file, a reader or a writer. */
+    public ObjectReader newReader(StoredObject object) {
+        return new ObjectReader(this, offset -> objects.page(object, offset), object.length(), roots.pin(object));
+    }
+
+    public ObjectTable objects() {
+        return objects;
+    }
+
+    public SegmentStore segments() {
+        return segments;
+    }
+
+    public Roots roots() {
+        return roots;
+    }
+
+    public <T> T locked(Locked<T> work) throws IOException {
+        lock.lock();
+        try {
+            return work.run();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Writes out all segments and freezes the index's changes, which then refer to no unwritten data. */
+    public Cut cut(boolean closePack) throws IOException {
+        return locked(() -> {
+            PackWriter.Sync sync = packWriter.drain(closePack);
+            return new Cut(index.freeze(), sync, packWriter.hasOpenPack());
+        });
+    }
+
+    /** Forgets cached frames and what was known of their health. */
+    public void forgetFrames() {
+        frames.clear();
+    }
+
+    /** Stops the threads and closes the open pack as it is. Commit first. */
+    @Override
+    public void close() throws IOException {
+        Tasks.stop(resolverThread);
+        Tasks.stop(pool);
+        judge.close();
+        packWriter.close();
+    }
+}

@@ -1,0 +1,92 @@
+package dev.varve.dedup;
+
+import dev.varve.fingerprint.Merkle;
+import dev.varve.index.Change;
+import dev.varve.index.Counter;
+import dev.varve.pack.Recipe;
+import dev.varve.pack.Run;
+
+/** The bytes that did not have to be stored, by the level that found them. Not thread-safe. */
+public final class Savings {
+    private long object;
+    private long segment;
+    private long block;
+    private long deviation;
+    private long zero;
+
+    public long object() {
+        return object;
+    }
+
+    public long segment() {
+        return segment;
+    }
+
+    /** Whole blocks that were stored before, as one piece. */
+    public long block() {
+        return block;
+    }
+
+    /** All other bytes copied from earlier segments. */
+    public long deviation() {
+        return deviation;
+    }
+
+    public long zero() {
+        return zero;
+    }
+
+    public long total() {
+        return object + segment + block + deviation + zero;
+    }
+
+    public void add(Savings other) {
+        object += other.object;
+        segment += other.segment;
+        block += other.block;
+        deviation += other.deviation;
+        zero += other.zero;
+    }
+
+    public void addObject(long bytes) {
+        object += bytes;
+    }
+
+    public void addSegment(long bytes) {
+        segment += bytes;
+    }
+
+    public void addZeros(long bytes) {
+        zero += bytes;
+    }
+
+    /** Counts the runs of a new segment's recipe. */
+    public void add(Recipe recipe, int length) {
+        for (Run run : recipe.runs()) {
+            if (run.kind() == Run.Kind.ZERO) {
+                zero += run.length();
+            } else if (run.kind() == Run.Kind.COPY) {
+                int end = run.end() == length ? length : run.end() / Merkle.BLOCK * Merkle.BLOCK;
+                int whole = Math.max(0, end - Merkle.blocksIn(run.start()) * Merkle.BLOCK);
+                block += whole;
+                deviation += run.length() - whole;
+            }
+        }
+    }
+
+    /** Credits all savings but the zeros to the object level, for a stream that turned out to be a stored object. */
+    void promote() {
+        object = total() - zero;
+        segment = 0;
+        block = 0;
+        deviation = 0;
+    }
+
+    public Change addTo(Change change) {
+        return change.add(Counter.SAVED_OBJECT, object)
+                .add(Counter.SAVED_SEGMENT, segment)
+                .add(Counter.SAVED_BLOCK, block)
+                .add(Counter.SAVED_DEVIATION, deviation)
+                .add(Counter.SAVED_ZERO, zero);
+    }
+}

@@ -1,0 +1,209 @@
+package dev.varve.dedup;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.fingerprint.Fingerprint;
+import dev.varve.fingerprint.Merkle;
+import dev.varve.fingerprint.SegmentPrint;
+import dev.varve.index.Counter;
+import dev.varve.index.Index;
+import dev.varve.pack.Body;
+import dev.varve.pack.Hints;
+import dev.varve.pack.Location;
+import dev.varve.pack.PackWriter;
+import dev.varve.pack.Recipe;
+import dev.varve.pack.Run;
+import dev.varve.pack.SegmentInfo;
+import dev.varve.segment.Segmenter;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stores segments under their numbers and rebuilds them. Storing a number again replaces the segment, which is how
+ * collection moves data and how damage heals; the new version must keep as its own every byte that others copy.
+ *
+ * <p>Reads are for any thread. Whoever adds holds the store's lock.
+ */
+public final class SegmentStore {
+    private final Index index;
+    private final Frames frames;
+    private final PackWriter writer;
+    private final Merkle merkle;
+    private final Map<Integer, Fingerprint> longestZeros = new ConcurrentHashMap<>();
+
+    SegmentStore(Index index, Frames frames, PackWriter writer, Merkle merkle) {
+        this.index = index;
+        this.frames = frames;
+        this.writer = writer;
+        this.merkle = merkle;
+    }
+
+    /** Where a segment is in the packs, or null if it is unknown or not yet written. */
+    public @Nullable Location locate(long number) throws IOException {
+        byte[] value = index.location(number);
+        return value == null ? null : Location.decode(number, value);
+    }
+
+    public @Nullable SegmentInfo info(long number) throws IOException {
+        Body unwritten = writer.unwritten(number);
+        Location location = unwritten == null ? locate(number) : null;
+        return unwritten != null ? unwritten.segment() : location == null ? null : location.segment();
+    }
+
+    /** The fingerprint of an extent's segment. */
+    public Fingerprint fingerprint(Extent extent) throws IOException {
+        if (extent.isZeros()) {
+            return extent.length() == Segmenter.MAX_LENGTH
+                    ? longestZeros.computeIfAbsent(extent.length(), merkle::zeros)
+                    : merkle.zeros(extent.length());
+        }
+        SegmentInfo info = info(extent.segment());
+        if (info == null) {
+            throw lost(extent.segment());
+        }
+        return info.fingerprint();
+    }
+
+    public Body body(long number) throws IOException {
+        Body unwritten = writer.unwritten(number);
+        if (unwritten != null) {
+            return unwritten;
+        }
+        Location location = locate(number);
+        if (location == null) {
+            throw lost(number);
+        }
+        return new Body(location.segment(), frames.read(location.frame()), location.offset());
+    }
+
+    /** A segment's body, or null if it is unknown or damaged. */
+    @Nullable
+    Body bodyIfReadable(long number) throws IOException {
+        try {
+            return body(number);
+        } catch (VarveException e) {
+            if (!Frames.isDamage(e)) {
+                throw e;
+            }
+            return null;
+        }
+    }
+
+    /** Rebuilds a segment of known length without verifying it, and returns the fingerprint that it must have. */
+    Fingerprint rebuild(long number, int length, byte[] into, int offset) throws IOException {
+        Body body = body(number);
+        if (body.segment().length() != length) {
+            throw new VarveException(Reason.DAMAGED, "segment " + number + " has the wrong length");
+        }
+        Map<Long, Body> sources = new HashMap<>();
+        Body from = body;
+        for (Run run : body.recipe().runs()) {
+            if (run.kind() == Run.Kind.ZERO) {
+                Arrays.fill(into, offset + run.start(), offset + run.end(), (byte) 0);
+                continue;
+            }
+            int place = -1;
+            if (run.kind() == Run.Kind.COPY) {
+                if (from.segment().number() != run.source()) {
+                    Body known = sources.get(run.source());
+                    from = known == null ? body(run.source()) : known;
+                    sources.put(run.source(), from);
+                }
+                place = from.place(run.sourceStart(), run.length());
+            } else if (run.kind() == Run.Kind.OWN) {
+                place = body.place(run.start(), run.length());
+            }
+            if (place < 0) {
+                throw new VarveException(Reason.DAMAGED, "part of segment " + number + " is lost");
+            }
+            byte[] array = run.kind() == Run.Kind.OWN ? body.array() : from.array();
+            System.arraycopy(array, place, into, offset + run.start(), run.length());
+        }
+        return body.segment().fingerprint();
+    }
+
+    /** Rebuilds a segment and checks it against its fingerprint. */
+    public SegmentPrint read(long number, int length, byte[] into, int offset) throws IOException {
+        Fingerprint expected;
+        try {
+            expected = rebuild(number, length, into, offset);
+        } catch (VarveException e) {
+            // A collection may have replaced the recipe, and deleted what the old one named, between two look-ups.
+            expected = rebuild(number, length, into, offset);
+        }
+        SegmentPrint print = merkle.segment(into, offset, length);
+        if (!print.fingerprint().equals(expected)) {
+            Location location = locate(number);
+            if (location != null) {
+                frames.judge(location.frame(), false);
+            }
+            throw new VarveException(Reason.DAMAGED, "segment " + number + " does not match its fingerprint");
+        }
+        return print;
+    }
+
+    /** Whether new data may rely on the segment's own bytes. */
+    boolean isSoundSource(long number) throws IOException {
+        if (writer.unwritten(number) != null) {
+            return true;
+        }
+        Location location = locate(number);
+        return location != null && frames.isSound(location.frame());
+    }
+
+    /** Whether a new file may share the whole segment. */
+    boolean isSound(long number) throws IOException {
+        Body unwritten = writer.unwritten(number);
+        Location location = unwritten == null ? locate(number) : null;
+        SegmentInfo info = unwritten != null ? unwritten.segment() : location == null ? null : location.segment();
+        if (info == null || info.partial() || (location != null && !frames.isSound(location.frame()))) {
+            return false;
+        }
+        boolean doubtful = false;
+        for (long source : info.sources()) {
+            SegmentInfo held = info(source);
+            if (held == null || !isSoundSource(source)) {
+                return false;
+            }
+            doubtful |= held.partial();
+        }
+        return !doubtful || isReadable(number, info.length());
+    }
+
+    /** Starts decompressing a segment's frame, and says whether the segment exists. */
+    boolean prefetch(long number) throws IOException {
+        Location location = locate(number);
+        if (location != null) {
+            frames.prefetch(location.frame());
+        }
+        return location != null;
+    }
+
+    long nextNumber() {
+        return index.add(Counter.LAST_SEGMENT, 1);
+    }
+
+    /** Stores the segment at {@code data[offset]}; only the bytes of its own runs are read. */
+    public void put(long number, Fingerprint fingerprint, Recipe recipe, byte[] data, int offset, Hints hints)
+            throws IOException {
+        writer.add(number, fingerprint, recipe, data, offset, hints);
+        index.edit(delta -> SegmentKeys.forEach(number, fingerprint, hints, delta::putHint));
+    }
+
+    private boolean isReadable(long number, int length) throws IOException {
+        try {
+            read(number, length, new byte[length], 0);
+            return true;
+        } catch (VarveException e) {
+            return false;
+        }
+    }
+
+    private static VarveException lost(long number) {
+        return new VarveException(Reason.DAMAGED, "segment " + number + " is lost");
+    }
+}
