@@ -1,4 +1,4 @@
-/** Varve, a write-once, deduplicating file system. This package holds the one error type that every layer throws. */
+/** Varve, a write-once, deduplicating file system. This package holds the error type and the file states that every layer uses. */
 @NullMarked
 package dev.varve;
 

@@ -1,0 +1,86 @@
+package dev.varve.namespace;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.varve.VarveException;
+import dev.varve.fingerprint.Fingerprint;
+import dev.varve.storage.Decoder;
+import dev.varve.storage.Encoder;
+import java.time.Instant;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One event in the audit log.
+ *
+ * @param number consecutive, from 1
+ * @param fingerprint of the file's content; null for other entries, and if that record is lost
+ * @param detail for a retention, when it ends; for a change of policy or clock, what changed
+ */
+public record AuditEntry(
+        long number,
+        Instant time,
+        int uid,
+        Action action,
+        VolumePath path,
+        @Nullable Fingerprint fingerprint,
+        String detail) {
+
+    /** What happened. */
+    public enum Action {
+        DELETE(1),
+        /** The entry was deleted by putting another in its place. */
+        REPLACE(2),
+        RETAIN(3),
+        HOLD(4),
+        RELEASE(5),
+        POLICY(6),
+        CLOCK(7),
+        ACCEPT_LOSS(8);
+
+        private final int tag;
+
+        Action(int tag) {
+            this.tag = tag;
+        }
+
+        static Action of(long tag) throws VarveException {
+            for (Action action : values()) {
+                if (action.tag == tag) {
+                    return action;
+                }
+            }
+            throw Decoder.malformed("audit entry");
+        }
+
+        /** The name in lower case, with hyphens. */
+        public String label() {
+            return name().toLowerCase(Locale.ROOT).replace('_', '-');
+        }
+    }
+
+    byte[] encode() {
+        Encoder out =
+                new Encoder(128).varint(action.tag).signed(time.toEpochMilli()).varint(Integer.toUnsignedLong(uid));
+        out.sized(path.bytes()).sized(detail.getBytes(UTF_8));
+        return out.sized(fingerprint == null ? new byte[0] : fingerprint.toBytes())
+                .toBytes();
+    }
+
+    static AuditEntry decode(long number, Decoder in) throws VarveException {
+        Action action = Action.of(in.varint());
+        Instant time = Instant.ofEpochMilli(in.signed());
+        int uid = (int) in.varint();
+        VolumePath path = VolumePath.ofStored(in.sized());
+        String detail = new String(in.sized(), UTF_8);
+        byte[] print = in.sized();
+        return new AuditEntry(
+                number,
+                time,
+                uid,
+                action,
+                path,
+                print.length == Fingerprint.SIZE ? Fingerprint.of(print) : null,
+                detail);
+    }
+}

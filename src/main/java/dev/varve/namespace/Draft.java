@@ -1,0 +1,254 @@
+package dev.varve.namespace;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.dedup.ByteSource;
+import dev.varve.dedup.ObjectReader;
+import dev.varve.dedup.ObjectWriter;
+import dev.varve.dedup.StoredObject;
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.concurrent.Semaphore;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The content of a file that is being written, in layers. From the top: spooled pages; the stream, which covers the
+ * file from its start and is being stored as it grows; the base, which is what the file held before; zeros.
+ *
+ * <p>Writes at or beyond the stream's end go straight to it. Only the others are spooled, and folded in later by
+ * streaming again, which takes over unchanged segments without reading them. Not thread-safe.
+ */
+final class Draft implements Closeable {
+    private static final int SPOOL_CHUNK = 1 << 20;
+
+    private final Tree tree;
+    private final Path spoolFolder;
+    /** A stream holds a large buffer, so only so many drafts may keep one; the others spool everything. */
+    private final Semaphore streams;
+
+    private final boolean mayStream;
+    private StoredObject base;
+    private ObjectReader baseReader;
+    /** How much of the base has not been cut off. */
+    private long baseLength;
+
+    private @Nullable ObjectWriter stream;
+    private @Nullable Spool spool;
+    private volatile long size;
+    /** Set when content was lost on its way into the store. */
+    private @Nullable IOException broken;
+
+    Draft(Tree tree, StoredObject base, Path spoolFolder, Semaphore streams) {
+        this.tree = tree;
+        this.spoolFolder = spoolFolder;
+        this.streams = streams;
+        this.mayStream = streams.tryAcquire();
+        this.base = base;
+        this.baseReader = tree.store.newReader(base);
+        this.baseLength = base.length();
+        this.size = baseLength;
+    }
+
+    /** For any thread. */
+    long size() {
+        return size;
+    }
+
+    void write(long offset, ByteSource source, int count) throws IOException {
+        checkIntact();
+        checkSize(offset, count);
+        long end = offset + count;
+        for (long at = offset; at < end; ) {
+            boolean spooled = spool != null && spool.holds(at);
+            long stop = Math.min(end, spool == null ? end : spooled ? spool.heldEnd(at) : spool.nextHeld(at));
+            if (spooled || !mayStream || (stream != null && at < stream.settledLength())) {
+                stop = Math.min(stop, at + SPOOL_CHUNK);
+                spool(at, source, (int) (stop - at));
+            } else if (stream != null && at < stream.length()) {
+                stop = Math.min(stop, stream.length());
+                stream.overwrite(at, source, (int) (stop - at));
+            } else {
+                append(at, source, stop - at);
+            }
+            at = stop;
+            size = Math.max(size, at);
+        }
+    }
+
+    /** Returns fewer than {@code count} bytes only at the end. */
+    int read(long offset, byte[] into, int start, int count) throws IOException {
+        checkIntact();
+        int total = (int) Math.max(0, Math.min(count, size - offset));
+        long end = offset + total;
+        for (long at = offset; at < end; ) {
+            int place = start + (int) (at - offset);
+            long stop = Math.min(end, spool == null ? end : spool.nextHeld(at));
+            if (spool != null && stop == at) {
+                stop = Math.min(end, spool.heldEnd(at));
+                spool.read(at, into, place, (int) (stop - at));
+            } else if (stream != null && at < stream.length()) {
+                stop = at + stream.read(at, into, place, (int) (stop - at));
+            } else if (at < baseLength) {
+                stop = at + baseReader.read(at, into, place, (int) (Math.min(stop, baseLength) - at));
+            } else {
+                Arrays.fill(into, place, place + (int) (stop - at), (byte) 0);
+            }
+            at = stop;
+        }
+        return total;
+    }
+
+    void truncate(long length) throws IOException {
+        checkIntact();
+        checkSize(length, 0);
+        if (stream != null && length < stream.length()) {
+            if (length >= stream.settledLength()) {
+                stream.shorten(length);
+            } else if (length == 0) {
+                closeStream();
+            } else {
+                rebase(stream);
+            }
+        }
+        if (spool != null && length < size) {
+            spool.truncate(length);
+        }
+        baseLength = Math.min(baseLength, length);
+        size = length;
+    }
+
+    /** Does now whatever could fail later: folds the spool in, and waits for the stream. */
+    void settle() throws IOException {
+        checkIntact();
+        if (spool != null) {
+            fold(spool);
+        }
+        if (stream != null) {
+            stream.settle();
+        }
+    }
+
+    /** Stores the content as it stands, for good if {@code last}, or else provisionally so that writing can go on. */
+    StoredObject store(boolean last) throws IOException {
+        settle();
+        boolean unchanged = stream == null && size == base.length() && baseLength == size;
+        if (unchanged && !(last && base.isProvisional())) {
+            return base;
+        }
+        ObjectWriter whole = advance(size);
+        if (!last && mayStream) {
+            return whole.snapshot();
+        }
+        rebase(whole);
+        return base;
+    }
+
+    @Override
+    public void close() throws IOException {
+        closeStream();
+        baseReader.close();
+        streams.release(mayStream ? 1 : 0);
+        if (spool != null) {
+            spool.close();
+        }
+    }
+
+    private void append(long offset, ByteSource source, long count) throws IOException {
+        ObjectWriter writer = advance(offset);
+        try {
+            if (writer.write(source, count) < count) {
+                throw new EOFException("the source ended early");
+            }
+        } finally {
+            // After a partial write the stream must not reach beyond the file.
+            size = Math.max(size, writer.length());
+        }
+    }
+
+    /** Extends the stream to an offset with what lies beneath it. */
+    private ObjectWriter advance(long offset) throws IOException {
+        if (stream == null) {
+            stream = tree.store.newWriter();
+        }
+        try {
+            stream.copy(baseReader, Math.min(offset, baseLength));
+            stream.writeZeros(offset - stream.length());
+        } finally {
+            size = Math.max(size, stream.length());
+        }
+        return stream;
+    }
+
+    private void spool(long offset, ByteSource source, int count) throws IOException {
+        tree.admission.admit(count);
+        long first = offset / Spool.PAGE * Spool.PAGE;
+        int head = (int) (offset - first);
+        byte[] pages = new byte[(head + count + Spool.PAGE - 1) / Spool.PAGE * Spool.PAGE];
+        read(first, pages, 0, head);
+        read(offset + count, pages, head + count, pages.length - head - count);
+        source.readFully(pages, head, count);
+        if (spool == null) {
+            spool = new Spool(spoolFolder);
+        }
+        spool.write(first, pages);
+    }
+
+    /** Streams again, with the spooled pages. If that fails part-way, the layers still add up to the same content. */
+    private void fold(Spool pages) throws IOException {
+        if (stream != null && pages.nextHeld(0) < stream.length()) {
+            rebase(advance(Math.max(stream.length(), baseLength)));
+        }
+        for (long at = pages.nextHeld(0); at < size; ) {
+            long end = Math.min(size, pages.heldEnd(at));
+            ObjectWriter writer = advance(at);
+            ByteSource source = (into, place, count) -> {
+                pages.read(writer.length(), into, place, count);
+                return count;
+            };
+            writer.write(source, end - at);
+            at = end == size ? size : pages.nextHeld(end);
+        }
+        if (!mayStream) {
+            rebase(advance(size));
+        }
+        spool = null;
+        pages.close();
+    }
+
+    /** Ends the stream and makes it the base. */
+    private void rebase(ObjectWriter finished) throws IOException {
+        try {
+            base = finished.finish();
+        } catch (IOException | RuntimeException e) {
+            broken = e instanceof IOException io ? io : new IOException("internal error: " + e, e);
+            throw broken;
+        }
+        baseReader.close();
+        baseReader = tree.store.newReader(base);
+        baseLength = base.length();
+        closeStream();
+    }
+
+    private void closeStream() {
+        if (stream != null) {
+            stream.close();
+            stream = null;
+        }
+    }
+
+    private void checkIntact() throws IOException {
+        if (broken != null) {
+            throw broken;
+        }
+    }
+
+    private static void checkSize(long offset, int count) throws VarveException {
+        if (offset < 0 || offset > ObjectWriter.MAX_LENGTH - count) {
+            throw new VarveException(
+                    offset < 0 ? Reason.INVALID : Reason.TOO_LARGE, "a file cannot be larger than 256 TiB");
+        }
+    }
+}

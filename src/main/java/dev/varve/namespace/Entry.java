@@ -1,0 +1,32 @@
+package dev.varve.namespace;
+
+import dev.varve.VarveException;
+import dev.varve.index.Row;
+import dev.varve.index.Table;
+import dev.varve.storage.Decoder;
+import dev.varve.storage.Encoder;
+
+/** A name in a folder. */
+public record Entry(Name name, long inode, FileType type) {
+    static byte[] key(long folder, Name name) {
+        return Table.ENTRY.key(folder, name.bytes());
+    }
+
+    /** The number is stored relative to the folder's, which makes copies of a tree compress well. */
+    static byte[] value(long folder, Inode inode) {
+        return new Encoder(8)
+                .fixed(inode.type().bits() >> 12, 1)
+                .signed(inode.number() - folder)
+                .toBytes();
+    }
+
+    public static Entry decode(Row row) throws VarveException {
+        return decode(row.number(), new Name(row.rest()), row.value());
+    }
+
+    static Entry decode(long folder, Name name, byte[] value) throws VarveException {
+        Decoder in = new Decoder(value);
+        FileType type = FileType.ofMode((int) in.fixed(1) << 12);
+        return new Entry(name, folder + in.signed(), type);
+    }
+}

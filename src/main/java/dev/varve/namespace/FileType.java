@@ -1,0 +1,38 @@
+package dev.varve.namespace;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import java.util.List;
+
+/** The kinds of entry, with their bits in a POSIX mode. */
+public enum FileType {
+    FIFO(0x1000),
+    CHARACTER_DEVICE(0x2000),
+    FOLDER(0x4000),
+    BLOCK_DEVICE(0x6000),
+    FILE(0x8000),
+    SYMLINK(0xa000),
+    SOCKET(0xc000);
+
+    private static final int MASK = 0xf000;
+    private static final List<FileType> ALL = List.of(values());
+
+    private final int bits;
+
+    FileType(int bits) {
+        this.bits = bits;
+    }
+
+    public static FileType ofMode(int mode) throws VarveException {
+        for (FileType type : ALL) {
+            if (type.bits == (mode & MASK)) {
+                return type;
+            }
+        }
+        throw new VarveException(Reason.INVALID, "unknown file type in mode " + Integer.toOctalString(mode));
+    }
+
+    public int bits() {
+        return bits;
+    }
+}

@@ -1,0 +1,130 @@
+package dev.varve.namespace;
+
+import dev.varve.FileState;
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.dedup.Admission;
+import dev.varve.dedup.ObjectStore;
+import dev.varve.dedup.ObjectWriter;
+import dev.varve.fingerprint.Fingerprint;
+import dev.varve.index.Index;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The name space of a volume: look-ups here, and changes through its parts. All are thread-safe, and each operation
+ * is atomic, across a crash too. A change is durable after {@link #sync}, or by itself within about a second.
+ *
+ * <p>Symbolic links are never followed, and permissions are left to the caller; the write-once rules are not.
+ */
+public final class Namespace {
+    private final Tree tree;
+    private final Names names;
+    private final Attributes attributes;
+    private final OpenFiles files;
+    private final Retention retention;
+
+    /** Drafts spool into {@code spoolFolder}; {@code memory} is the cap on the whole process. */
+    public Namespace(
+            Index index,
+            ObjectStore store,
+            Admission admission,
+            VolumeClock clock,
+            Policy policy,
+            Path spoolFolder,
+            long memory)
+            throws VarveException {
+        tree = new Tree(index, store, admission, clock, policy);
+        files = new OpenFiles(tree, spoolFolder, memory);
+        attributes = new Attributes(tree, files);
+        names = new Names(tree, files, attributes);
+        retention = new Retention(tree, files);
+    }
+
+    public Names names() {
+        return names;
+    }
+
+    public Attributes attributes() {
+        return attributes;
+    }
+
+    public OpenFiles files() {
+        return files;
+    }
+
+    public Retention retention() {
+        return retention;
+    }
+
+    public AuditLog audit() {
+        return tree.audit;
+    }
+
+    public VolumeClock clock() {
+        return tree.clock;
+    }
+
+    public Mending mending() {
+        return new Mending(tree);
+    }
+
+    /** The entry at a path, or null if there is none. A file in place of a folder on the way is an error. */
+    public @Nullable Node find(VolumePath path) throws IOException {
+        synchronized (tree) {
+            return tree.find(path);
+        }
+    }
+
+    public Node lookup(VolumePath path) throws IOException {
+        synchronized (tree) {
+            return tree.lookup(path);
+        }
+    }
+
+    /** An entry's attributes, with the size and times that an open draft has reached. */
+    public Inode stat(Node node) throws IOException {
+        synchronized (tree) {
+            Inode inode = tree.inode(node);
+            OpenInode open = tree.open.get(node.inode());
+            if (open != null) {
+                open.showIn(inode);
+            }
+            return inode;
+        }
+    }
+
+    public FileState state(Inode inode) {
+        return tree.rules.state(inode);
+    }
+
+    /** The fingerprint of a file's content; null for other entries, while it is being written, and if it is lost. */
+    public @Nullable Fingerprint fingerprint(Node node) throws IOException {
+        return attributes.fingerprint(node);
+    }
+
+    /** Some of a folder's entries after a name, in order: at most {@code limit}, and none only at the end. */
+    public List<Entry> list(Node folder, @Nullable Name after, int limit) throws IOException {
+        if (folder.type() != FileType.FOLDER) {
+            throw folder.path().failure(Reason.NOT_A_FOLDER, "not a folder");
+        }
+        return tree.entries(folder.inode(), after, limit);
+    }
+
+    public Walk walk(Node start) {
+        return new Walk(tree, start);
+    }
+
+    /** A writer for content that {@link Names#put} will give a name. */
+    public ObjectWriter newContent() throws IOException {
+        tree.admission.admit(0);
+        return tree.store.newWriter();
+    }
+
+    /** Makes all changes so far durable. The content of open drafts is not among them; see {@link OpenFile#sync}. */
+    public void sync() throws IOException {
+        tree.admission.sync();
+    }
+}

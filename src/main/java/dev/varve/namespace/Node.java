@@ -1,0 +1,4 @@
+package dev.varve.namespace;
+
+/** An inode, with the path by which it was reached. It stays valid across renames; the path is for messages. */
+public record Node(VolumePath path, long inode, FileType type) {}

@@ -1,0 +1,223 @@
+package dev.varve.namespace;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.dedup.ByteSource;
+import dev.varve.dedup.ObjectReader;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/** A handle on a regular file. It stays usable after the file is renamed or deleted. Thread-safe. */
+public final class OpenFile implements Closeable {
+    private static final int DRAFT_CHUNK = 256 << 10;
+
+    private final Tree tree;
+    private final OpenFiles files;
+    private final OpenInode open;
+    private final Node node;
+    private final boolean writable;
+    private final AtomicBoolean closed = new AtomicBoolean();
+    /** Changed under the tree's lock. */
+    private volatile boolean flushed;
+
+    // Guarded by this handle.
+    private @Nullable ObjectReader reader;
+    private int readerVersion;
+
+    private interface Edit {
+        void on(Draft draft) throws IOException;
+    }
+
+    OpenFile(Tree tree, OpenFiles files, OpenInode open, Node node, boolean writable) {
+        this.tree = tree;
+        this.files = files;
+        this.open = open;
+        this.node = node;
+        this.writable = writable;
+    }
+
+    /** The file, for {@link Namespace#stat} and {@link Attributes}. */
+    public Node node() {
+        return node;
+    }
+
+    /** Hands over {@code count} bytes, or fewer only at the end, and returns how many; see {@link ObjectReader#transfer}. */
+    public long transfer(long position, long count, ObjectReader.Sink sink) throws IOException {
+        checkOpen();
+        try {
+            if (open.draft != null) {
+                synchronized (open) {
+                    Draft draft = open.draft;
+                    if (draft != null) {
+                        return transfer(draft, position, count, sink);
+                    }
+                }
+            }
+            synchronized (this) {
+                return reader().transfer(position, count, sink);
+            }
+        } catch (VarveException e) {
+            throw e.reason() == Reason.DAMAGED
+                    ? new VarveException(e.reason(), node.path() + ": " + e.getMessage(), e)
+                    : e;
+        }
+    }
+
+    /** Reads {@code count} bytes, or fewer only at the end, and returns how many. */
+    public int read(long position, byte[] into, int offset, int count) throws IOException {
+        return (int) transfer(position, count, ObjectReader.Sink.into(into, offset, count));
+    }
+
+    /** Where the stored segment that holds an offset ends: where to go on after damage. */
+    public synchronized long segmentEnd(long position) throws IOException {
+        return reader().segmentEnd(position);
+    }
+
+    /** Writes exactly {@code count} bytes from the source. After a failure the file stays a draft when it is closed. */
+    public void write(long position, ByteSource source, int count) throws IOException {
+        edit(draft -> {
+            draft.write(position, source, count);
+            open.written |= count > 0;
+        });
+    }
+
+    /** Writes at the end of the file as it is now. */
+    public void append(ByteSource source, int count) throws IOException {
+        synchronized (open) {
+            checkWritable();
+            write(files.draft(open, node).size(), source, count);
+        }
+    }
+
+    public void truncate(long size) throws IOException {
+        edit(draft -> {
+            draft.truncate(size);
+            // Emptying the file starts the copy afresh.
+            open.failed &= size > 0;
+        });
+    }
+
+    /** Makes the file at least this long. */
+    public void extend(long size) throws IOException {
+        synchronized (open) {
+            checkWritable();
+            if (size > files.draft(open, node).size()) {
+                truncate(size);
+            }
+        }
+    }
+
+    /** For each close(2) of a descriptor: reports now what would keep the content from being stored. Seals nothing. */
+    public void flush() throws IOException {
+        if (!writable) {
+            return;
+        }
+        synchronized (open) {
+            Draft draft = open.draft;
+            if (draft != null) {
+                guarded(draft, pending -> {
+                    tree.admission.admitSmall();
+                    pending.settle();
+                });
+            }
+            setFlushed(true);
+        }
+    }
+
+    /** Makes the file's content and attributes, and every earlier change to the volume, durable. */
+    public void sync() throws IOException {
+        checkOpen();
+        try {
+            files.snapshot(open);
+            tree.admission.sync();
+        } catch (IOException | RuntimeException e) {
+            open.failed |= writable;
+            throw e;
+        }
+    }
+
+    /** Lets go of the handle, whether or not storing the draft fails. */
+    @Override
+    public void close() throws IOException {
+        if (closed.getAndSet(true)) {
+            return;
+        }
+        synchronized (this) {
+            if (reader != null) {
+                reader.close();
+            }
+        }
+        files.release(open, writable, () -> setFlushed(false));
+    }
+
+    private void edit(Edit edit) throws IOException {
+        synchronized (open) {
+            checkWritable();
+            setFlushed(false);
+            guarded(files.draft(open, node), draft -> {
+                try {
+                    edit.on(draft);
+                } finally {
+                    open.changed(tree.clock.now());
+                }
+            });
+        }
+    }
+
+    private void guarded(Draft draft, Edit edit) throws IOException {
+        try {
+            edit.on(draft);
+        } catch (IOException | RuntimeException | Error e) {
+            open.failed = true;
+            throw e;
+        }
+    }
+
+    private void setFlushed(boolean now) {
+        if (flushed != now) {
+            synchronized (tree) {
+                flushed = now;
+                open.closingWriters += now ? 1 : -1;
+            }
+        }
+    }
+
+    private ObjectReader reader() throws IOException {
+        checkOpen();
+        if (reader == null || readerVersion != open.version) {
+            if (reader != null) {
+                reader.close();
+                reader = null;
+            }
+            synchronized (tree) {
+                readerVersion = open.version;
+                reader = tree.store.newReader(tree.store.objects().get(tree.inode(node).object));
+            }
+        }
+        return reader;
+    }
+
+    private static long transfer(Draft draft, long position, long count, ObjectReader.Sink sink) throws IOException {
+        long total = Math.max(0, Math.min(count, draft.size() - position));
+        byte[] chunk = new byte[(int) Math.min(total, DRAFT_CHUNK)];
+        for (long done = 0; done < total; done += chunk.length) {
+            sink.bytes(chunk, 0, draft.read(position + done, chunk, 0, (int) Math.min(chunk.length, total - done)));
+        }
+        return total;
+    }
+
+    private void checkWritable() throws VarveException {
+        checkOpen();
+        if (!writable) {
+            throw node.path().failure(Reason.INVALID, "not open for writing");
+        }
+    }
+
+    private void checkOpen() throws VarveException {
+        if (closed.get()) {
+            throw node.path().failure(Reason.CLOSED, "the handle is closed");
+        }
+    }
+}

@@ -1,0 +1,84 @@
+package dev.varve.namespace;
+
+import dev.varve.dedup.StoredObject;
+import dev.varve.index.Change;
+import dev.varve.index.Table;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the handles of one file share: its draft, while it has one. This object's monitor guards the draft, and is
+ * taken before the tree's; the counts are guarded by the tree's.
+ */
+final class OpenInode {
+    final long number;
+
+    int handles;
+    int writers;
+    /** The writers whose descriptor has been closed at least once since they last wrote: their release is near. */
+    int closingWriters;
+    /** Created, and neither closed nor synced since: a crash removes it. */
+    boolean unborn;
+    /** Whether it was on its way to being sealed when it was opened, or has been written since. */
+    volatile boolean written;
+    /** Whether a write has failed since it was opened or last emptied. */
+    volatile boolean failed;
+
+    /** Changes whenever the stored content does, so that handles renew their readers. */
+    volatile int version;
+
+    volatile @Nullable Draft draft;
+    /** Whether the draft has changes that the inode lacks. */
+    private volatile boolean ahead;
+
+    private volatile @Nullable Instant writeTime;
+
+    OpenInode(long number) {
+        this.number = number;
+    }
+
+    void changed(Instant now) {
+        ahead = true;
+        writeTime = now;
+    }
+
+    boolean isAhead() {
+        return ahead;
+    }
+
+    /** An explicit time overrides that of the writes before it. */
+    void forgetWriteTime() {
+        writeTime = null;
+    }
+
+    /** Shows the draft's size and time in a copy of the inode. */
+    void showIn(Inode inode) {
+        Draft current = draft;
+        if (current != null && ahead) {
+            inode.size = current.size();
+            inode.zeroBytes = 0;
+            inode.modified = Objects.requireNonNullElse(writeTime, inode.modified);
+        }
+    }
+
+    /** Gives the inode the draft's stored content. The caller holds both monitors, and saves the inode. */
+    void publish(Tree tree, Inode inode, StoredObject content, Change change) throws IOException {
+        StoredObject old = tree.store.objects().find(inode.object);
+        if (old != null && old.isProvisional() && old.number() != content.number()) {
+            change.delete(Table.OBJECT.key(old.number()));
+        }
+        tree.setContent(inode, content, change);
+        inode.modified = Objects.requireNonNullElse(writeTime, inode.modified);
+        writeTime = null;
+        ahead = false;
+        version++;
+    }
+
+    /** Drops the changes that were never stored. */
+    void abandon() {
+        writeTime = null;
+        ahead = false;
+    }
+}

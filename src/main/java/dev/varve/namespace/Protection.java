@@ -1,0 +1,39 @@
+package dev.varve.namespace;
+
+import dev.varve.VarveException;
+import dev.varve.storage.Decoder;
+import dev.varve.storage.Encoder;
+
+/**
+ * The stored times from which an entry's state follows. Nothing is written when a state changes; only time passes.
+ *
+ * @param sealsAt on {@link VolumeClock#elapsed}; 0 for sealed from the start, {@link #NEVER} while nothing is due
+ * @param locksAt on the same clock
+ * @param retainUntil milliseconds since 1970, or 0
+ * @param exempt whether its name keeps it from locking by itself
+ */
+public record Protection(long sealsAt, long locksAt, long retainUntil, boolean hold, boolean exempt) {
+    static final long NEVER = -1;
+
+    static Protection draft(boolean exempt) {
+        return new Protection(NEVER, NEVER, 0, false, exempt);
+    }
+
+    void encode(Encoder out) {
+        out.varint((sealsAt + 1) << 3 | (locksAt == NEVER ? 0 : 4) | (hold ? 2 : 0) | (exempt ? 1 : 0));
+        if (locksAt != NEVER) {
+            out.varint(locksAt).varint(retainUntil);
+        }
+    }
+
+    static Protection decode(Decoder in) throws VarveException {
+        long word = in.varint();
+        boolean locks = (word & 4) != 0;
+        return new Protection(
+                (word >>> 3) - 1,
+                locks ? in.varint() : NEVER,
+                locks ? in.varint() : 0,
+                (word & 2) != 0,
+                (word & 1) != 0);
+    }
+}

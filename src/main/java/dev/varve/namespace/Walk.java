@@ -1,0 +1,66 @@
+package dev.varve.namespace;
+
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.Iterator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Steps depth-first through an entry and all beneath it, in order of names, holding one page of each open folder. It
+ * takes no lock between steps, so it sees concurrent changes or not, but never fails because of them.
+ */
+public final class Walk {
+    private static final int PAGE = 256;
+
+    private final Tree tree;
+    private final Deque<Level> levels = new ArrayDeque<>();
+    private @Nullable Node start;
+
+    /** A folder comes twice: before its entries, and with {@code leaving} after them. */
+    public record Step(Node node, boolean leaving) {}
+
+    private static final class Level {
+        final Node folder;
+        Iterator<Entry> page = Collections.emptyIterator();
+
+        @Nullable
+        Name last;
+
+        Level(Node folder) {
+            this.folder = folder;
+        }
+    }
+
+    Walk(Tree tree, Node start) {
+        this.tree = tree;
+        this.start = start;
+    }
+
+    /** The next step, or null at the end. */
+    public @Nullable Step next() throws IOException {
+        Node node = start;
+        start = null;
+        if (node == null) {
+            Level level = levels.peek();
+            if (level == null) {
+                return null;
+            }
+            if (!level.page.hasNext()) {
+                level.page =
+                        tree.entries(level.folder.inode(), level.last, PAGE).iterator();
+            }
+            if (!level.page.hasNext()) {
+                return new Step(levels.pop().folder, true);
+            }
+            Entry entry = level.page.next();
+            level.last = entry.name();
+            node = new Node(level.folder.path().child(entry.name()), entry.inode(), entry.type());
+        }
+        if (node.type() == FileType.FOLDER) {
+            levels.push(new Level(node));
+        }
+        return new Step(node, false);
+    }
+}

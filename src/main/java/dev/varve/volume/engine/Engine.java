@@ -1,0 +1,265 @@
+package dev.varve.volume.engine;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.dedup.Admission;
+import dev.varve.dedup.ObjectStore;
+import dev.varve.dedup.StoreOptions;
+import dev.varve.index.Change;
+import dev.varve.index.Index;
+import dev.varve.index.Projection;
+import dev.varve.index.Setting;
+import dev.varve.journal.JournalWriter;
+import dev.varve.namespace.AuditEntry;
+import dev.varve.namespace.Caller;
+import dev.varve.namespace.Namespace;
+import dev.varve.namespace.VolumeClock;
+import dev.varve.pack.Packs;
+import dev.varve.storage.Compressor;
+import dev.varve.storage.Storage;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** An open volume. It owns the volume's lock, threads and native resources until it is closed. Thread-safe. */
+public final class Engine implements Closeable {
+    /** Metadata is small and stored three times, so it gets a little more effort than data. */
+    private static final int JOURNAL_LEVEL = 5;
+
+    private final Deque<AutoCloseable> owned;
+    private final EngineOptions options;
+    private final VolumeConfig config;
+    private final Disk disk;
+    private final FreeSpace space;
+    private final Projection projection;
+    private final Index index;
+    private final Gate gate;
+    private final ObjectStore store;
+    private final Committer committer;
+    private final Namespace namespace;
+    private final Lock maintenance = new ReentrantLock();
+    private final AtomicBoolean closing = new AtomicBoolean();
+
+    private Engine(Path folder, VolumeConfig config, EngineOptions options, boolean rebuild, Deque<AutoCloseable> owned)
+            throws IOException {
+        this.owned = owned;
+        this.options = options;
+        this.config = config;
+        Storage storage = options.storage().apply(folder);
+        Compressor compressor = own(new Compressor(config.level()));
+        disk = new Disk(folder, config.id(), storage, compressor, new Packs(storage, config.id(), compressor));
+        space = new FreeSpace(folder);
+        if (Files.isWritable(folder)) {
+            space.makeRoom();
+        }
+        Recovery recovery = new Recovery(disk, indexMemory());
+        projection = own(recovery.openIndex(options.access() == EngineOptions.Access.READ_WRITE, rebuild));
+        index = new Index(projection);
+        gate = new Gate(index, space, isReadOnly(), options.memory());
+        StoreOptions storeOptions = new StoreOptions(
+                config.alignment(),
+                config.deviations(),
+                config.level() != Compressor.NONE,
+                config.checksumShared(),
+                options.memory());
+        store = own(new ObjectStore(index, disk.packs(), storeOptions, gate));
+        VolumeClock clock = new VolumeClock(
+                options.time(), index.get(Setting.CLOCK.key()), config.policy().grace());
+        JournalWriter journal = own(recovery.newWriter(projection, own(new Compressor(JOURNAL_LEVEL))));
+        committer = new Committer(disk, index, projection, store, journal, clock, space);
+        namespace = new Namespace(index, store, gate, clock, config.policy(), folder, options.memory());
+        namespace.mending().ensureRoot();
+        namespace.mending().removeUnfinished();
+        recordConfig();
+        if (!isReadOnly()) {
+            recovery.skipUsedNumbers(index);
+            if (!recovery.tail().doubled() && recovery.replayed()) {
+                committer.redouble(recovery.tail().newest());
+            }
+        }
+        gate.start(committer, clock, options.background());
+    }
+
+    /** Opens a volume, recovering from a crash if there was one. {@link Reason#BUSY} if it is open elsewhere. */
+    public static Engine open(Path folder, EngineOptions options) throws IOException {
+        return open(folder, options, false);
+    }
+
+    /** Opens a volume with an index rebuilt from packs and journal. A lost configuration file is restored too. */
+    public static Engine reindex(Path folder, EngineOptions options) throws IOException {
+        return open(folder, options, true);
+    }
+
+    private static Engine open(Path folder, EngineOptions options, boolean rebuild) throws IOException {
+        if (rebuild) {
+            ConfigRestorer.restoreIfUnusable(folder, options);
+        }
+        VolumeConfig config = VolumeFolder.read(folder);
+        Deque<AutoCloseable> owned = new ArrayDeque<>();
+        try {
+            VolumeLock lock = new VolumeLock(folder);
+            owned.push(lock);
+            return new Engine(lock.folder(), config, options, rebuild, owned);
+        } catch (IOException | RuntimeException | Error e) {
+            release(owned);
+            throw e;
+        }
+    }
+
+    /** The volume's real path. */
+    public Path folder() {
+        return disk.folder();
+    }
+
+    public VolumeConfig config() {
+        return config;
+    }
+
+    public boolean isReadOnly() {
+        return options.access() == EngineOptions.Access.READ_ONLY;
+    }
+
+    public Namespace namespace() {
+        return namespace;
+    }
+
+    public FreeSpace space() {
+        return space;
+    }
+
+    public VolumeStats stats() throws IOException {
+        return VolumeStats.of(this);
+    }
+
+    /** The journal records that are lost and not yet accepted as lost, or null. */
+    public @Nullable Loss loss() throws IOException {
+        return Loss.decode(index.get(Setting.LOSS.key()));
+    }
+
+    // The rest is for collecting and checking.
+
+    public Disk disk() {
+        return disk;
+    }
+
+    public Index index() {
+        return index;
+    }
+
+    public Projection projection() {
+        return projection;
+    }
+
+    public ObjectStore store() {
+        return store;
+    }
+
+    public Committer committer() {
+        return committer;
+    }
+
+    public Admission admission() {
+        return gate;
+    }
+
+    public long indexMemory() {
+        return options.memory() / 8;
+    }
+
+    /** Runs a collection or a check. Only one runs at a time, and the volume does not close under it. */
+    public <T> T maintain(ObjectStore.Locked<T> work) throws IOException {
+        maintenance.lock();
+        try {
+            checkNotClosing();
+            return work.run();
+        } finally {
+            maintenance.unlock();
+        }
+    }
+
+    /** Long work calls this often, so that closing need not wait for its end. */
+    public void checkNotClosing() throws VarveException {
+        if (closing.get()) {
+            throw new VarveException(Reason.CLOSED, "the volume is being closed");
+        }
+    }
+
+    /** Makes everything durable, drafts that are still open included, and lets go of the volume even if that fails. */
+    @Override
+    public void close() throws IOException {
+        if (closing.getAndSet(true)) {
+            return;
+        }
+        maintenance.lock();
+        try {
+            try {
+                namespace.files().storeAll();
+            } finally {
+                gate.close();
+                if (!isReadOnly()) {
+                    committer.commit(true);
+                }
+                flushIndex();
+            }
+        } finally {
+            if (projection.isDamaged()) {
+                projection.discard();
+            }
+            release(owned);
+            maintenance.unlock();
+        }
+    }
+
+    /** The journal has everything, so a failure here only makes the next open slower. */
+    private void flushIndex() {
+        try {
+            projection.flush();
+        } catch (IOException e) {
+            LoggerFactory.getLogger(Engine.class).warn("the index will catch up at the next open: {}", e.getMessage());
+        }
+    }
+
+    /** Journals the configuration if it has been edited. */
+    private void recordConfig() throws IOException {
+        byte[] recorded = index.get(Setting.CONFIG.key());
+        if (Arrays.equals(recorded, config.encode())) {
+            return;
+        }
+        VolumeConfig before = recorded == null ? config : VolumeConfig.parse(recorded, "the journal's configuration");
+        if (before.alignment() != config.alignment()) {
+            throw new VarveException(
+                    Reason.INVALID,
+                    VolumeFolder.shown(folder()) + "/config: align cannot be changed; set it back to "
+                            + before.alignment());
+        }
+        if (!before.policy().equals(config.policy())) {
+            namespace.retention().note(AuditEntry.Action.POLICY, config.policyLines(", "), Caller.self());
+        }
+        index.apply(new Change().put(Setting.CONFIG.key(), config.encode()));
+    }
+
+    private <T extends AutoCloseable> T own(T resource) {
+        owned.push(resource);
+        return resource;
+    }
+
+    private static void release(Deque<AutoCloseable> owned) {
+        while (!owned.isEmpty()) {
+            try {
+                owned.pop().close();
+            } catch (Exception e) {
+                // All that mattered was synced before; the rest must still be released.
+                LoggerFactory.getLogger(Engine.class).warn("cannot release a resource: {}", e.toString());
+            }
+        }
+    }
+}

@@ -1,0 +1,34 @@
+package dev.varve.volume.engine;
+
+import dev.varve.namespace.HostTime;
+import dev.varve.storage.LocalStorage;
+import dev.varve.storage.Storage;
+import java.nio.file.Path;
+import java.util.function.Function;
+
+/**
+ * How to open a volume.
+ *
+ * @param memory the cap on the process's resident memory, from which caches and buffers are sized
+ * @param background whether a thread commits changes by itself; without it, only a sync does
+ * @param storage gives the store of packs and journal for the volume's folder
+ */
+public record EngineOptions(
+        Access access, long memory, boolean background, HostTime time, Function<Path, Storage> storage) {
+    public static final long DEFAULT_MEMORY = 1L << 30;
+
+    /** What the opener means to do. */
+    public enum Access {
+        /** Refuse every change. */
+        READ_ONLY,
+        /** Allow changes, but touch nothing on disk before the first. */
+        MOSTLY_READ,
+        READ_WRITE
+    }
+
+    /** The usual options; the system property {@code varve.memory} gives the cap in bytes. */
+    public static EngineOptions of(Access access) {
+        return new EngineOptions(
+                access, Long.getLong("varve.memory", DEFAULT_MEMORY), true, HostTime.system(), LocalStorage::new);
+    }
+}

@@ -1,0 +1,162 @@
+package dev.varve.volume.engine;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.dedup.PackState;
+import dev.varve.index.Counter;
+import dev.varve.index.Index;
+import dev.varve.index.Projection;
+import dev.varve.index.Setting;
+import dev.varve.index.Table;
+import dev.varve.journal.JournalFile;
+import dev.varve.journal.JournalTail;
+import dev.varve.journal.JournalWriter;
+import dev.varve.pack.PackWriter;
+import dev.varve.storage.Compressor;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** Finds the end of the journal and gives a volume an index that agrees with it, rebuilding one that does not. */
+final class Recovery {
+    private final Disk disk;
+    private final long memory;
+    private final List<JournalFile> files;
+    private final JournalTail tail;
+    private boolean replayed;
+
+    Recovery(Disk disk, long memory) throws IOException {
+        this.disk = disk;
+        this.memory = memory;
+        this.files = disk.journalFiles();
+        JournalTail found = JournalTail.find(disk.storage(), disk.id(), files);
+        if (found == null) {
+            UUID inJournal = VolumeFolder.idInJournal(disk.storage());
+            String folder = VolumeFolder.shown(disk.folder());
+            throw inJournal != null && !inJournal.equals(disk.id())
+                    ? new VarveException(
+                            Reason.INVALID,
+                            folder + "/config has another id than the journal; `varve reindex` restores it")
+                    : new VarveException(
+                            Reason.DAMAGED, folder + "/journal has no intact record; restore it from a copy");
+        }
+        this.tail = found;
+    }
+
+    JournalTail tail() {
+        return tail;
+    }
+
+    /** Whether the index had to catch up, as it must after a crash. */
+    boolean replayed() {
+        return replayed;
+    }
+
+    /** A writer that continues the journal. It skips lost numbers, so that the gap shows in every later rebuild. */
+    JournalWriter newWriter(Projection projection, Compressor compressor) throws IOException {
+        Loss loss = Loss.decode(projection.get(Setting.LOSS.key()));
+        long last = Math.max(tail.newest().number(), loss == null ? 0 : loss.last());
+        return new JournalWriter(
+                disk.storage(),
+                disk.id(),
+                compressor,
+                files.get(files.size() - 1),
+                last,
+                tail.newest().base());
+    }
+
+    /** Opens the index and brings it up to date; if {@code rebuild} is set, from nothing. */
+    Projection openIndex(boolean writable, boolean rebuild) throws IOException {
+        long last = tail.newest().number();
+        Loss loss = tail.lostMore() ? new Loss(last + 1, last + 1) : null;
+        Projection projection = null;
+        String why = "it is missing";
+        try {
+            if (Files.exists(disk.indexFolder().resolve("CURRENT"))) {
+                projection = new Projection(disk.indexFolder(), memory, writable && !rebuild);
+                long position = projection.position();
+                why = position == 0 ? "an earlier rebuild was interrupted" : "it does not belong to this journal";
+                if (isOurs(projection) && position > last) {
+                    why = "it is ahead of the journal";
+                    loss = new Loss(last + 1, position);
+                } else if (isOurs(projection)
+                        && position > 0
+                        && position >= tail.newest().base() - 1) {
+                    Loss noted = Loss.decode(projection.get(Setting.LOSS.key()));
+                    boolean current = position == last && (loss == null || (noted != null && noted.last() > last));
+                    loss = noted != null && noted.last() > last ? noted : loss;
+                    if (!rebuild) {
+                        return current ? projection : catchUp(projection, loss);
+                    }
+                }
+            }
+        } catch (IOException e) {
+            if (e instanceof VarveException known && known.reason() == Reason.NO_SPACE) {
+                close(projection);
+                throw e;
+            }
+            why = String.valueOf(e.getMessage());
+        }
+        close(projection);
+        if (!rebuild && last > 1) {
+            LoggerFactory.getLogger(Recovery.class)
+                    .warn("rebuilding the index of {}: {}", VolumeFolder.shown(disk.folder()), why);
+        }
+        Projection.destroy(disk.indexFolder());
+        return catchUp(new Projection(disk.indexFolder(), memory, true), loss);
+    }
+
+    /** Moves the counters past every number that a process may have used without journalling it. */
+    void skipUsedNumbers(Index index) throws IOException {
+        long recorded = index.count(Counter.LAST_PACK);
+        long epochStart = (long) files.get(files.size() - 1).epoch() << 32;
+        List<Long> packs = disk.packs().list();
+        long newest = Math.max(epochStart, packs.isEmpty() ? 0 : packs.get(packs.size() - 1));
+        long unrecorded = Math.max(0, newest - Math.max(recorded, epochStart));
+        byte[] state = index.get(Table.PACK.key(recorded));
+        if (unrecorded > 0
+                || (state != null && !PackState.decode(recorded, state).isClosed())) {
+            index.add(Counter.LAST_SEGMENT, (unrecorded + 1) * PackWriter.MAX_SEGMENTS_PER_PACK);
+        }
+        if (newest > recorded) {
+            index.add(Counter.LAST_PACK, newest - recorded);
+        }
+    }
+
+    private boolean isOurs(Projection projection) throws IOException {
+        byte[] config = projection.get(Setting.CONFIG.key());
+        return config != null
+                && VolumeConfig.parse(config, "the journal's configuration")
+                        .id()
+                        .equals(disk.id());
+    }
+
+    private Projection catchUp(Projection projection, @Nullable Loss loss) throws IOException {
+        try {
+            // A killed process may have left its last record in the page cache only, and the index must not outrun it.
+            for (String name : files.get(files.size() - 1).names()) {
+                try {
+                    disk.storage().sync(name);
+                } catch (NoSuchFileException e) {
+                    // That copy was never begun.
+                }
+            }
+            new Replay(disk, projection).run(tail.newest().base(), tail.newest().number(), loss);
+            replayed = true;
+            return projection;
+        } catch (IOException | RuntimeException e) {
+            projection.close();
+            throw e;
+        }
+    }
+
+    private static void close(@Nullable Projection projection) {
+        if (projection != null) {
+            projection.close();
+        }
+    }
+}

@@ -1,0 +1,84 @@
+package dev.varve.volume.engine;
+
+import dev.varve.dedup.ObjectTable;
+import dev.varve.dedup.PackLoader;
+import dev.varve.dedup.PackState;
+import dev.varve.index.Delta;
+import dev.varve.index.Projection;
+import dev.varve.index.Setting;
+import dev.varve.index.Table;
+import dev.varve.journal.JournalReader;
+import dev.varve.journal.JournalRecord;
+import java.io.IOException;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Brings a projection up to date with the journal and the packs. Recovery after a crash and a rebuild from nothing
+ * are the same work from different positions.
+ */
+public final class Replay {
+    private final Disk disk;
+    private final Projection projection;
+
+    public Replay(Disk disk, Projection projection) {
+        this.disk = disk;
+        this.projection = projection;
+    }
+
+    /**
+     * Applies the records after the projection's position, or from {@code base} if it is empty, up to {@code last}.
+     * The position moves only at the end, so an interrupted replay is simply repeated.
+     *
+     * @param known a loss that the journal's numbering does not show, or null
+     */
+    public void run(long base, long last, @Nullable Loss known) throws IOException {
+        long start = projection.position();
+        Set<Long> packs = new TreeSet<>();
+        Loss loss = known;
+        long expected = start == 0 ? base : start + 1;
+        JournalReader journal = disk.readJournal(expected - 1);
+        for (JournalRecord next = journal.next(); next != null && next.number() <= last; next = journal.next()) {
+            loss = next.number() == expected ? loss : new Loss(expected, next.number() - 1).and(loss);
+            Delta delta = Delta.decode(next.content(disk.compressor()));
+            ObjectTable.project(delta);
+            packs.addAll(delta.touched(Table.PACK));
+            projection.write(delta, start);
+            expected = next.number() + 1;
+        }
+        if (loss != null) {
+            projection.write(admit(loss, packs), start);
+        }
+        PackLoader loader = new PackLoader(disk.packs(), projection);
+        for (long pack : packs) {
+            PackState state = state(pack);
+            if (state != null || start > 0) {
+                projection.write(loader.load(pack, state, start == 0), start);
+            }
+        }
+        projection.write(new Delta(), last);
+    }
+
+    /** Notes a loss, and takes in every pack whole, since the lost records may have vouched for any of them. */
+    private Delta admit(Loss loss, Set<Long> packs) throws IOException {
+        Delta delta = new Delta();
+        delta.put(
+                Setting.LOSS.key(),
+                loss.and(Loss.decode(projection.get(Setting.LOSS.key()))).encode());
+        for (long pack : disk.packs().list()) {
+            PackState state = state(pack);
+            if (state == null || !state.isClosed()) {
+                PackState whole = new PackState(pack, disk.packs().size(pack), false);
+                delta.put(whole.key(), whole.encode());
+                packs.add(pack);
+            }
+        }
+        return delta;
+    }
+
+    private @Nullable PackState state(long pack) throws IOException {
+        byte[] value = projection.get(Table.PACK.key(pack));
+        return value == null ? null : PackState.decode(pack, value);
+    }
+}

@@ -1,0 +1,169 @@
+package dev.varve.volume.engine;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.namespace.Glob;
+import dev.varve.namespace.Name;
+import dev.varve.namespace.Policy;
+import dev.varve.namespace.Span;
+import dev.varve.storage.Compressor;
+import dev.varve.storage.Framing;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.UUID;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * The content of a volume's {@code config} file. The id and the alignment are fixed for life; the rest may be edited
+ * while the volume is closed, and applies to what is stored afterwards.
+ *
+ * @param level the zstd level, or {@link Compressor#NONE}
+ */
+public record VolumeConfig(
+        UUID id, int alignment, int level, boolean deviations, Policy policy, boolean checksumShared, boolean autoGc) {
+    public static final int DEFAULT_LEVEL = 3;
+
+    private static final int MAX_LEVEL = 19;
+    private static final String SEGMENTER = "buzhash32 window 63, 16K to 256K, mean 64K";
+
+    /** The settings of a new volume, with a new id. */
+    public static VolumeConfig of(int alignment, int level, boolean deviations, Policy policy) throws VarveException {
+        for (String glob : policy.lockExclude()) {
+            Glob.checked(glob);
+        }
+        return new VolumeConfig(
+                UUID.randomUUID(), parseAlignment(Integer.toString(alignment)), level, deviations, policy, true, true);
+    }
+
+    public static VolumeConfig defaults() throws VarveException {
+        return of(1, DEFAULT_LEVEL, true, Policy.DEFAULT);
+    }
+
+    /** The level for {@code zstd}, {@code zstd:LEVEL} or {@code none}. */
+    public static int parseCompression(String text) throws VarveException {
+        Matcher parts = Pattern.compile("none|zstd(?: *: *([0-9]{1,2}))?")
+                .matcher(text.strip().toLowerCase(Locale.ROOT));
+        if (parts.matches() && parts.group(1) == null) {
+            return parts.group().equals("none") ? Compressor.NONE : DEFAULT_LEVEL;
+        }
+        int level = parts.matches() ? Integer.parseInt(parts.group(1)) : 0;
+        if (level < 1 || level > MAX_LEVEL) {
+            throw invalid(text, "a compression: write zstd, zstd:1 to zstd:" + MAX_LEVEL + ", or none");
+        }
+        return level;
+    }
+
+    public static int parseAlignment(String text) throws VarveException {
+        return choice(text, "64", "1") ? 64 : 1;
+    }
+
+    /** Parses the file's bytes; {@code origin} names it in messages. */
+    static VolumeConfig parse(byte[] bytes, String origin) throws VarveException {
+        SettingsFile file = new SettingsFile(bytes, origin);
+        String format = file.take("format", text -> text);
+        if (!format.equals(Integer.toString(Framing.FORMAT))) {
+            throw format.matches("[1-9][0-9]*")
+                    ? new VarveException(
+                            Reason.UNSUPPORTED,
+                            origin + ": the volume has format " + format + ", and this release reads format "
+                                    + Framing.FORMAT + "; upgrade Varve")
+                    : new VarveException(
+                            Reason.INVALID,
+                            origin + ": " + invalid(format, "a format version").getMessage());
+        }
+        String features = file.take("features", text -> text);
+        if (!features.isEmpty()) {
+            throw new VarveException(
+                    Reason.UNSUPPORTED,
+                    origin + ": the volume needs features that this release lacks (" + shown(features)
+                            + "); upgrade Varve");
+        }
+        file.take("segmenter", text -> choice(text, SEGMENTER, SEGMENTER));
+        Policy policy = new Policy(
+                file.take("grace", Span::parse),
+                file.take("retain", Span::parse),
+                file.take("lock-after", Span::parse),
+                file.take("lock-exclude", VolumeConfig::parseGlobs));
+        VolumeConfig config = new VolumeConfig(
+                file.take("id", VolumeConfig::parseId),
+                file.take("align", VolumeConfig::parseAlignment),
+                file.take("compression", VolumeConfig::parseCompression),
+                file.take("deviations", text -> choice(text, "on", "off")),
+                policy,
+                file.take("verify-shared", text -> choice(text, "checksum", "presence")),
+                file.take("auto-gc", text -> choice(text, "on", "off")));
+        file.checkAllTaken();
+        return config;
+    }
+
+    public String compression() {
+        return level == Compressor.NONE ? "none" : "zstd:" + level;
+    }
+
+    byte[] encode() {
+        return String.join(
+                        "\n",
+                        "# A Varve volume. Do not change this part.",
+                        "format = " + Framing.FORMAT,
+                        "features =",
+                        "id = " + id,
+                        "segmenter = " + SEGMENTER,
+                        "align = " + alignment,
+                        "",
+                        "# These may be changed while the volume is not in use. They apply to files stored afterwards.",
+                        "compression = " + compression(),
+                        "deviations = " + (deviations ? "on" : "off"),
+                        policyLines("\n"),
+                        "verify-shared = " + (checksumShared ? "checksum" : "presence"),
+                        "auto-gc = " + (autoGc ? "on" : "off"),
+                        "")
+                .getBytes(UTF_8);
+    }
+
+    String policyLines(String separator) {
+        return String.join(
+                separator,
+                "grace = " + policy.grace(),
+                "retain = " + policy.retain(),
+                "lock-after = " + policy.lockAfter(),
+                "lock-exclude = " + String.join(" / ", policy.lockExclude()));
+    }
+
+    /** No name contains a slash, so slashes separate the globs. */
+    private static List<String> parseGlobs(String text) throws VarveException {
+        List<String> globs = new ArrayList<>();
+        for (String part : text.split("/", -1)) {
+            if (!part.isBlank()) {
+                globs.add(Glob.checked(part.strip()));
+            }
+        }
+        return globs;
+    }
+
+    private static UUID parseId(String text) throws VarveException {
+        try {
+            return UUID.fromString(text);
+        } catch (IllegalArgumentException e) {
+            throw invalid(text, "a volume id");
+        }
+    }
+
+    private static boolean choice(String text, String yes, String no) throws VarveException {
+        if (!text.strip().equalsIgnoreCase(yes) && !text.strip().equalsIgnoreCase(no)) {
+            throw invalid(text, "valid: write " + (yes.equals(no) ? yes : yes + " or " + no));
+        }
+        return text.strip().equalsIgnoreCase(yes);
+    }
+
+    private static VarveException invalid(String text, String expected) {
+        return new VarveException(Reason.INVALID, "'" + shown(text) + "' is not " + expected);
+    }
+
+    private static String shown(String text) {
+        return Name.display(text.getBytes(UTF_8));
+    }
+}

@@ -1,0 +1,175 @@
+package dev.varve.volume;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.varve.FileState;
+import dev.varve.dedup.ByteSource;
+import dev.varve.dedup.ObjectWriter;
+import dev.varve.dedup.StoredObject;
+import dev.varve.namespace.Caller;
+import dev.varve.namespace.FileType;
+import dev.varve.namespace.Inode;
+import dev.varve.namespace.Metadata;
+import dev.varve.namespace.Namespace;
+import dev.varve.namespace.Node;
+import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.VolumePath;
+import dev.varve.storage.LocalStorage;
+import dev.varve.storage.Storage;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.EngineOptions;
+import dev.varve.volume.engine.VolumeConfig;
+import dev.varve.volume.engine.VolumeFolder;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** A real volume in a folder, with short ways to do what most tests need. */
+public final class TestVolume implements AutoCloseable {
+    public static final Caller CALLER = new Caller(1000, 1000);
+
+    public final Path folder;
+    public final FakeTime time = new FakeTime();
+    private Function<Path, Storage> storage = LocalStorage::new;
+    private Engine engine;
+
+    public TestVolume(Path folder) throws IOException {
+        this(folder, VolumeConfig.defaults());
+    }
+
+    public TestVolume(Path folder, VolumeConfig config) throws IOException {
+        this.folder = folder;
+        VolumeFolder.create(folder, config, options());
+        open();
+    }
+
+    public static byte[] random(long seed, int length) {
+        byte[] bytes = new byte[length];
+        new SplittableRandom(seed).nextBytes(bytes);
+        return bytes;
+    }
+
+    public static VolumePath path(String path) throws IOException {
+        return VolumePath.of(path);
+    }
+
+    public static Metadata plainFile() {
+        return new Metadata(FileType.FILE, 0644, 1000, 1000, Instant.EPOCH, Instant.EPOCH, 0, new byte[0], Map.of());
+    }
+
+    /** Nothing is committed unless the test syncs or closes. */
+    public EngineOptions options() {
+        return new EngineOptions(EngineOptions.Access.READ_WRITE, 256 << 20, false, time, storage);
+    }
+
+    public Engine engine() {
+        return engine;
+    }
+
+    public Namespace namespace() {
+        return engine.namespace();
+    }
+
+    public void useStorage(Function<Path, Storage> factory) {
+        storage = factory;
+    }
+
+    public void open() throws IOException {
+        engine = Engine.open(folder, options());
+    }
+
+    public void reopen() throws IOException {
+        close();
+        open();
+    }
+
+    public void reindex() throws IOException {
+        close();
+        engine = Engine.reindex(folder, options());
+    }
+
+    public StoredObject put(String path, byte[] content) throws IOException {
+        try (ObjectWriter writer = namespace().newContent()) {
+            writer.write(content, 0, content.length);
+            StoredObject object = writer.finish();
+            namespace().names().createFolders(path(path).parent(), CALLER);
+            namespace().names().put(path(path), plainFile(), object, true, CALLER);
+            return object;
+        }
+    }
+
+    public Node node(String path) throws IOException {
+        return namespace().lookup(path(path));
+    }
+
+    public Inode stat(String path) throws IOException {
+        return namespace().stat(node(path));
+    }
+
+    public FileState state(String path) throws IOException {
+        return namespace().state(stat(path));
+    }
+
+    public OpenFile create(String path) throws IOException {
+        return namespace().files().create(path(path), 0644, CALLER);
+    }
+
+    public OpenFile open(String path, boolean write) throws IOException {
+        return namespace().files().open(node(path), write);
+    }
+
+    public static void write(OpenFile file, long position, byte[] bytes) throws IOException {
+        file.write(position, ByteSource.of(bytes, 0, bytes.length), bytes.length);
+    }
+
+    public byte[] read(String path) throws IOException {
+        try (OpenFile file = open(path, false)) {
+            byte[] bytes = new byte[Math.toIntExact(stat(path).size())];
+            assertThat(file.read(0, bytes, 0, bytes.length)).isEqualTo(bytes.length);
+            return bytes;
+        }
+    }
+
+    /** Compares without printing megabytes on failure. */
+    public void assertHolds(String path, byte[] expected) throws IOException {
+        assertThat(Arrays.mismatch(read(path), expected))
+                .as("first difference in %s", path)
+                .isEqualTo(-1);
+    }
+
+    public void delete(String path) throws IOException {
+        namespace().names().deleteTree(path(path), CALLER, refusal -> {
+            throw new UncheckedIOException(refusal);
+        });
+    }
+
+    /** The size of the closed volume's folder. */
+    public long size() throws IOException {
+        reopen();
+        return engine.stats().storedBytes();
+    }
+
+    /** The files in one of the volume's folders, sorted. */
+    public List<Path> files(String name) throws IOException {
+        try (Stream<Path> files = Files.list(folder.resolve(name))) {
+            return files.sorted().toList();
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        if (engine != null) {
+            Engine closing = engine;
+            engine = null;
+            closing.close();
+        }
+    }
+}
