@@ -1,0 +1,45 @@
+package dev.varve;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.NotDirectoryException;
+
+/** Words for failures that are not a {@link VarveException}, whose own messages may be empty or a bare path. */
+public final class Failures {
+    private Failures() {}
+
+    public static String describe(Throwable failure) {
+        if (failure instanceof UncheckedIOException && failure.getCause() != null) {
+            return describe(failure.getCause());
+        }
+        if (failure instanceof FileSystemException host && host.getReason() == null) {
+            return host.getMessage() + ": " + reason(host);
+        }
+        if (failure instanceof OutOfMemoryError) {
+            return "out of memory (" + failure.getMessage() + "); raise VARVE_MEMORY";
+        }
+        if (failure instanceof IOException) {
+            return failure.getMessage() == null ? failure.toString() : failure.getMessage();
+        }
+        return "internal error: " + failure + "; VARVE_LOG=debug shows where";
+    }
+
+    private static String reason(FileSystemException failure) {
+        if (failure instanceof NoSuchFileException) {
+            return "no such file or folder";
+        }
+        if (failure instanceof AccessDeniedException) {
+            return "permission denied";
+        }
+        if (failure instanceof FileAlreadyExistsException) {
+            return "exists already";
+        }
+        return failure instanceof NotDirectoryException
+                ? "not a folder"
+                : failure.getClass().getSimpleName();
+    }
+}

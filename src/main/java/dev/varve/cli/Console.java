@@ -1,0 +1,113 @@
+package dev.varve.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.varve.namespace.Name;
+import java.io.BufferedOutputStream;
+import java.io.FileDescriptor;
+import java.io.FileInputStream;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.util.StringJoiner;
+
+/** A command's standard streams. Unlike with {@code System.out}, a failed write of a result is a failure. */
+final class Console {
+    private final InputStream in;
+    private final OutputStream out;
+    private final PrintStream err;
+    private final boolean real;
+
+    /** Standard output could not be written. */
+    static final class OutputException extends IOException {
+        private static final long serialVersionUID = 1L;
+
+        OutputException(IOException cause) {
+            super("cannot write to standard output: " + cause.getMessage(), cause);
+        }
+
+        boolean isClosedPipe() {
+            return String.valueOf(getMessage()).endsWith("Broken pipe");
+        }
+    }
+
+    /** {@code real} tells whether these are the process's own streams, which may be a terminal. */
+    Console(InputStream in, OutputStream out, OutputStream err, boolean real) {
+        this.in = in;
+        this.out = new BufferedOutputStream(new Checked(out), 16 << 10);
+        this.err = new PrintStream(err, true, UTF_8);
+        this.real = real;
+    }
+
+    static Console ofProcess() {
+        return new Console(
+                new FileInputStream(FileDescriptor.in),
+                new FileOutputStream(FileDescriptor.out),
+                new FileOutputStream(FileDescriptor.err),
+                true);
+    }
+
+    InputStream in() {
+        return in;
+    }
+
+    /** Buffered; flushed when the command ends. */
+    OutputStream out() {
+        return out;
+    }
+
+    PrintStream err() {
+        return err;
+    }
+
+    boolean isReal() {
+        return real;
+    }
+
+    /** Prints part of a result. Names must have been through {@link Name#display}. */
+    void print(String text) throws IOException {
+        out.write(text.getBytes(UTF_8));
+    }
+
+    void println(String line) throws IOException {
+        print(line + "\n");
+    }
+
+    void flush() throws IOException {
+        out.flush();
+    }
+
+    /** Prints a message on standard error as one line, whatever it quotes. */
+    void warn(String message) {
+        // Backslashes are kept apart, so that names that are escaped already are not escaped twice.
+        StringJoiner line = new StringJoiner("\\", "varve: ", "\n");
+        for (String part : message.split("\\\\", -1)) {
+            line.add(Name.display(Arguments.bytes(part)));
+        }
+        err.print(line);
+    }
+
+    private static final class Checked extends OutputStream {
+        private final OutputStream target;
+
+        Checked(OutputStream target) {
+            this.target = target;
+        }
+
+        @Override
+        public void write(int b) throws IOException {
+            write(new byte[] {(byte) b}, 0, 1);
+        }
+
+        @Override
+        public void write(byte[] bytes, int offset, int length) throws IOException {
+            try {
+                target.write(bytes, offset, length);
+            } catch (IOException e) {
+                throw new OutputException(e);
+            }
+        }
+    }
+}

@@ -1,0 +1,55 @@
+package dev.varve.cli;
+
+import dev.varve.VarveException;
+import dev.varve.namespace.Glob;
+import dev.varve.namespace.Name;
+import dev.varve.namespace.Policy;
+import dev.varve.namespace.Span;
+import dev.varve.volume.engine.EngineOptions;
+import dev.varve.volume.engine.VolumeConfig;
+import dev.varve.volume.engine.VolumeFolder;
+import java.io.IOException;
+import java.util.List;
+
+final class InitCommand implements Command {
+    @Override
+    public void describe(Syntax syntax) {
+        syntax.volume()
+                .option("--align", "64", "Cut segments only at multiples of 64 bytes. Fixed for the volume's life.")
+                .option("--compression", "CODEC", "zstd (level 3, the default), zstd:1 to zstd:19, or none.")
+                .flag("--no-deviations", "Share only identical data, not similar data.")
+                .option("--grace", "SPAN", "Seal a file this long after its last writer closes it (default: 5s).")
+                .option("--retain", "SPAN", "Lock every file for this long (default: 0, no locking).")
+                .option("--lock-after", "SPAN", "With --retain, lock a file this long after sealing (default: 5m).")
+                .repeatedOption(
+                        "--lock-exclude",
+                        "GLOB",
+                        "Names that do not lock until renamed; may be repeated, or '' for none"
+                                + " (default: .*.??????, rsync's temporary names).")
+                .notes("A SPAN is 0, 30s, 5m, 12h, 30d or 7y.");
+    }
+
+    @Override
+    public int run(Input input, Console console) throws IOException {
+        List<String> globs = input.values("--lock-exclude", InitCommand::glob);
+        globs.removeIf(String::isEmpty);
+        Policy policy = new Policy(
+                input.value("--grace", Span::parse, Policy.DEFAULT.grace()),
+                input.value("--retain", Span::parse, Policy.DEFAULT.retain()),
+                input.value("--lock-after", Span::parse, Policy.DEFAULT.lockAfter()),
+                input.has("--lock-exclude") ? globs : Policy.DEFAULT.lockExclude());
+        VolumeConfig config = VolumeConfig.of(
+                input.value("--align", VolumeConfig::parseAlignment, 1),
+                input.value("--compression", VolumeConfig::parseCompression, VolumeConfig.DEFAULT_LEVEL),
+                !input.flag("--no-deviations"),
+                policy);
+        VolumeFolder.create(input.volume(), config, EngineOptions.of(EngineOptions.Access.READ_WRITE));
+        return Exit.DONE;
+    }
+
+    private static String glob(String text) throws VarveException {
+        // The configuration file is UTF-8.
+        Name.utf8(text);
+        return text.isEmpty() ? text : Glob.checked(text);
+    }
+}

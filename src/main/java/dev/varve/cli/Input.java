@@ -1,0 +1,111 @@
+package dev.varve.cli;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.namespace.Name;
+import dev.varve.namespace.VolumePath;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.ArgSpec;
+import picocli.CommandLine.Model.CommandSpec;
+
+/**
+ * A parsed command line. A key is an option's name, such as {@code --grace}, or a parameter's label, such as
+ * {@code PATH}. A value that makes no sense is a {@link UsageException}.
+ */
+final class Input {
+    private final CommandSpec spec;
+    private final List<String> arguments;
+
+    interface Parser<T> {
+        T parse(String text) throws VarveException;
+    }
+
+    Input(CommandSpec spec, List<String> arguments) {
+        this.spec = spec;
+        this.arguments = arguments;
+    }
+
+    /** All that followed the command's name. */
+    List<String> arguments() {
+        return arguments;
+    }
+
+    /** Whether an option or parameter was given. */
+    boolean has(String key) {
+        return !all(key).isEmpty();
+    }
+
+    boolean flag(String name) {
+        return Boolean.TRUE.equals(find(name).getValue());
+    }
+
+    /** The values given, in the form of {@link Arguments}. */
+    List<String> all(String key) {
+        return find(key).originalStringValues();
+    }
+
+    @Nullable
+    String text(String key) {
+        return has(key) ? all(key).get(0) : null;
+    }
+
+    <T> T value(String key, Parser<T> parser, T fallback) {
+        return has(key) ? values(key, parser).get(0) : fallback;
+    }
+
+    <T> List<T> values(String key, Parser<T> parser) {
+        List<T> values = new ArrayList<>();
+        for (String text : all(key)) {
+            try {
+                values.add(parser.parse(text));
+            } catch (VarveException e) {
+                throw new UsageException(key + ": " + e.getMessage());
+            }
+        }
+        return values;
+    }
+
+    /** A required host path, as raw bytes. */
+    byte[] bytes(String key) {
+        String text = all(key).get(0);
+        if (text.isEmpty()) {
+            throw new UsageException(key + " is empty");
+        }
+        return Arguments.bytes(text);
+    }
+
+    /** A path inside the volume; the root if it was left out. */
+    VolumePath path(String key) {
+        return has(key) ? paths(key).get(0) : VolumePath.ROOT;
+    }
+
+    List<VolumePath> paths(String key) {
+        return values(key, text -> VolumePath.of(Arguments.bytes(text)));
+    }
+
+    /** The volume's folder. */
+    Path volume() throws VarveException {
+        byte[] bytes = bytes("VOLUME");
+        String text = all("VOLUME").get(0);
+        if (!Arguments.isText(text)) {
+            throw new VarveException(
+                    Reason.INVALID, Name.display(bytes) + ": the path of a volume's folder must be valid UTF-8");
+        }
+        return Path.of(text);
+    }
+
+    private ArgSpec find(String key) {
+        if (key.startsWith("-")) {
+            return spec.findOption(key);
+        }
+        for (ArgSpec parameter : spec.positionalParameters()) {
+            if (parameter.paramLabel().equals(key)) {
+                return parameter;
+            }
+        }
+        throw new IllegalArgumentException("no parameter " + key);
+    }
+}

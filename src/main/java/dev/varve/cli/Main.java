@@ -1,0 +1,66 @@
+package dev.varve.cli;
+
+import dev.varve.kernel.Kernel;
+import java.io.IOException;
+import java.util.List;
+import java.util.Objects;
+
+/** The entry point of {@code varve}. */
+public final class Main {
+    private Main() {}
+
+    public static void main(String[] decoded) {
+        Logging.forCommand();
+        System.exit(run(Arguments.ofProcess(decoded), Console.ofProcess()));
+    }
+
+    /** Runs one command line, and returns its exit code. It never throws. */
+    static int run(List<String> arguments, Console console) {
+        try {
+            try {
+                return dispatch(arguments, console);
+            } finally {
+                console.flush();
+            }
+        } catch (IOException | RuntimeException | Error e) {
+            return Exit.report(e, console);
+        }
+    }
+
+    private static int dispatch(List<String> arguments, Console console) throws IOException {
+        if (arguments.isEmpty()) {
+            throw new UsageException("a command is needed; `varve --help` lists them");
+        }
+        List<String> rest = arguments.subList(1, arguments.size());
+        switch (arguments.get(0)) {
+            case "-V", "--version" -> console.println(version());
+            case "-h", "--help", "help" -> {
+                if (!rest.isEmpty() && !rest.get(0).startsWith("-")) {
+                    return execute(Commands.named(rest.get(0)), List.of("--help"), console);
+                }
+                console.print(Commands.overview());
+            }
+            default -> {
+                return execute(Commands.named(arguments.get(0)), rest, console);
+            }
+        }
+        return Exit.DONE;
+    }
+
+    private static int execute(Commands listed, List<String> arguments, Console console) throws IOException {
+        Command command = listed.create();
+        Syntax syntax = new Syntax(listed.label(), listed.summary());
+        command.describe(syntax);
+        Input input = syntax.parse(arguments);
+        if (input.flag("--help")) {
+            console.print(syntax.help());
+            return Exit.DONE;
+        }
+        return command.run(input, console);
+    }
+
+    private static String version() {
+        String release = Objects.requireNonNullElse(Main.class.getPackage().getImplementationVersion(), "unreleased");
+        return "varve " + release + " (kernels: " + Kernel.best().name() + "; Java " + Runtime.version() + ")";
+    }
+}
