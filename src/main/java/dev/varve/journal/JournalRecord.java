@@ -5,7 +5,6 @@ import dev.varve.storage.Compressor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import dev.varve.storage.Framing;
-import java.nio.ByteBuffer;
 
 /**
  * One record as read from a journal file, still compressed.
@@ -13,7 +12,7 @@ import java.nio.ByteBuffer;
  * @param number consecutive, from 1
  * @param base the first record that a rebuild needs: 1, or the start of the newest finished checkpoint
  */
-public record JournalRecord(long number, long base, ByteBuffer compressed) {
+public record JournalRecord(long number, long base, Decoder compressed) {
     /** "VREC" */
     static final int TAG = 0x5652_4543;
 
@@ -33,12 +32,11 @@ public record JournalRecord(long number, long base, ByteBuffer compressed) {
         if (base < 1 || base > number) {
             throw Decoder.malformed("journal record");
         }
-        int length = in.remaining();
-        return new JournalRecord(number, base, ByteBuffer.wrap(in.array(), in.skip(length), length));
+        return new JournalRecord(number, base, in);
     }
 
     public byte[] content(Compressor compressor) throws VarveException {
         return compressor.decompress(
-                new Decoder(compressed.array(), compressed.position(), compressed.remaining()), MAX_CONTENT);
+                new Decoder(compressed.array(), compressed.skip(0), compressed.remaining()), MAX_CONTENT);
     }
 }

@@ -186,13 +186,13 @@ public final class OpenFile implements Closeable {
 
     private ObjectReader reader() throws IOException {
         checkOpen();
-        if (reader == null || readerVersion != open.version) {
+        if (reader == null || readerVersion != open.version.get()) {
             if (reader != null) {
                 reader.close();
                 reader = null;
             }
             synchronized (tree) {
-                readerVersion = open.version;
+                readerVersion = open.version.get();
                 reader = tree.store.newReader(tree.store.objects().get(tree.inode(node).object));
             }
         }

@@ -6,6 +6,7 @@ import dev.varve.index.Table;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,7 +28,7 @@ final class OpenInode {
     volatile boolean failed;
 
     /** Changes whenever the stored content does, so that handles renew their readers. */
-    volatile int version;
+    final AtomicInteger version = new AtomicInteger();
 
     volatile @Nullable Draft draft;
     /** Whether the draft has changes that the inode lacks. */
@@ -73,7 +74,7 @@ final class OpenInode {
         inode.modified = Objects.requireNonNullElse(writeTime, inode.modified);
         writeTime = null;
         ahead = false;
-        version++;
+        version.incrementAndGet();
     }
 
     /** Drops the changes that were never stored. */
