@@ -56,6 +56,11 @@ public final class VarveException extends IOException {
         this.reason = reason;
     }
 
+    /** Whether a failure is a {@code VarveException} of this kind. */
+    public static boolean is(Throwable failure, Reason reason) {
+        return failure instanceof VarveException known && known.reason == reason;
+    }
+
     public Reason reason() {
         return reason;
     }

@@ -64,10 +64,6 @@ final class Frames {
         this.capacity = capacity;
     }
 
-    static boolean isDamage(IOException failure) {
-        return failure instanceof VarveException known && known.reason() == Reason.DAMAGED;
-    }
-
     /** The frame's bodies, which are not to be changed. */
     byte[] read(FrameRef frame) throws IOException {
         return Tasks.finish(slot(frame).bodies);
@@ -150,7 +146,7 @@ final class Frames {
         if (cache.remove(slot.frame, slot)) {
             weight -= slot.size;
         }
-        if (isDamage(failure)) {
+        if (VarveException.is(failure, Reason.DAMAGED)) {
             judge(slot.frame, false);
         }
     }

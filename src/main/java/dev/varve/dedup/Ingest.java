@@ -35,6 +35,8 @@ final class Ingest {
     private final Trail trail = new Trail();
     private final Savings savings = new Savings();
     private @Nullable StoredObject result;
+    private Roots.@Nullable Visitor lastVisitor;
+    private long visited;
 
     Ingest(ObjectStore store) {
         this.store = store;
@@ -134,12 +136,18 @@ final class Ingest {
         return savings;
     }
 
-    /** Shows a collection what this stream relies on. The caller holds the store's lock. */
+    /** Shows a collection what this stream has come to rely on since that collection last asked. The caller holds the store's lock. */
     void visit(Roots.Visitor visitor) throws IOException {
         visitor.list(list.list());
-        list.forEachExtent(visitor::extent);
+        list.forEachExtent(visitor == lastVisitor ? visited : 0, visitor::extent);
+        lastVisitor = visitor;
+        visited = list.length();
+    }
+
+    /** Has a collection that begins now keep the object that this stream last gave out. */
+    void touchResult() {
         if (result != null) {
-            visitor.object(result);
+            store.roots().touch(result);
         }
     }
 

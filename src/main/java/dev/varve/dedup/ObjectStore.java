@@ -57,8 +57,8 @@ public final class ObjectStore implements Closeable {
         objects = new ObjectTable(index);
         frames = new Frames(packs, index, pool, options.checksumShared(), options.memory() / 16);
         int queuedFrames = Math.min(32, 4 * Runtime.getRuntime().availableProcessors());
-        packWriter = new PackWriter(packs, pool, queuedFrames, new PackRecorder(index));
-        segments = new SegmentStore(index, frames, packWriter, merkle);
+        packWriter = new PackWriter(packs, options.packSize(), pool, queuedFrames, new PackRecorder(index));
+        segments = new SegmentStore(index, frames, packWriter, merkle, kernel);
         judge = new DeviationJudge(options.compressed());
         Planner planner = new Planner(index, segments, kernel, options.deviations(), judge);
         resolver = new Resolver(index, objects, segments, planner, new Healer(segments, merkle, kernel));

@@ -39,7 +39,7 @@ public final class PackLoader {
     public Delta load(long pack, @Nullable PackState state, boolean fresh) throws IOException {
         Delta delta = new Delta();
         for (Frame frame : packs.frames(pack, state == null ? Long.MAX_VALUE : state.length())) {
-            List<Hints> hints = frame.hints().isEmpty() && state != null ? recomputeHints(frame) : frame.hints();
+            List<Hints> hints = state == null ? List.of() : hints(frame);
             List<Location> locations = frame.locations();
             for (int i = 0; i < locations.size(); i++) {
                 Location location = locations.get(i);
@@ -59,8 +59,11 @@ public final class PackLoader {
         return delta;
     }
 
-    /** A pack without a table has lost its hints, but they follow from each segment's own bytes. */
-    private List<Hints> recomputeHints(Frame frame) throws IOException {
+    /** A frame's hints. A pack without a table has lost them, but they follow from each segment's own bytes. */
+    public List<Hints> hints(Frame frame) throws IOException {
+        if (!frame.hints().isEmpty()) {
+            return frame.hints();
+        }
         List<Hints> hints = new ArrayList<>();
         try {
             byte[] bodies = packs.read(frame.ref());

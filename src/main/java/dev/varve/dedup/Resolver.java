@@ -43,7 +43,7 @@ final class Resolver {
             });
             return object;
         } catch (VarveException e) {
-            if (!Frames.isDamage(e)) {
+            if (e.reason() != Reason.DAMAGED) {
                 throw e;
             }
             return null;
@@ -103,7 +103,7 @@ final class Resolver {
             savings.promote();
             return known;
         } catch (VarveException e) {
-            if (!Frames.isDamage(e)) {
+            if (e.reason() != Reason.DAMAGED) {
                 throw e;
             }
             // Its list is lost. The new list takes its place, for the old files too.

@@ -28,18 +28,21 @@ public final class Roots {
         void extent(Extent extent) throws IOException;
     }
 
-    /** Starts or stops remembering the objects that are opened or stored. */
-    public synchronized void watch(boolean on) {
-        touched = on ? new HashMap<>() : null;
+    /** Starts remembering the objects that are open, opened or stored. The caller holds the store's lock. */
+    public synchronized void watch() {
+        touched = new HashMap<>();
+        readers.values().forEach(this::touch);
+        writers.forEach(Ingest::touchResult);
     }
 
-    /** Visits all open roots, and those touched since the last visit. The caller holds the store's lock. */
+    public synchronized void stopWatching() {
+        touched = null;
+    }
+
+    /** Visits the open writers' lists, and the objects remembered since the last visit. The caller holds the store's lock. */
     public void visit(Visitor visitor) throws IOException {
         for (Ingest writer : writers) {
             writer.visit(visitor);
-        }
-        for (StoredObject object : readers.values()) {
-            visitor.object(object);
         }
         for (StoredObject object : takeTouched()) {
             visitor.object(object);

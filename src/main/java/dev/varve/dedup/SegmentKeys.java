@@ -20,8 +20,8 @@ public final class SegmentKeys {
     private static final int MIN_BLOCK = 256;
 
     /** Receives the index entries of a segment. */
-    public interface Visitor {
-        void visit(Hint hint, long key, long value);
+    public interface Visitor<E extends Exception> {
+        void visit(Hint hint, long key, long value) throws E;
     }
 
     private SegmentKeys() {}
@@ -64,7 +64,8 @@ public final class SegmentKeys {
                 basis ? Features.of(kernel, piece.data, piece.offset, piece.length()) : new long[0]);
     }
 
-    public static void forEach(long number, Fingerprint fingerprint, Hints hints, Visitor visitor) {
+    public static <E extends Exception> void forEach(
+            long number, Fingerprint fingerprint, Hints hints, Visitor<E> visitor) throws E {
         visitor.visit(Hint.SEGMENT, fingerprint.key(), number);
         long blocks = hints.blocks();
         for (long key : hints.blockKeys()) {

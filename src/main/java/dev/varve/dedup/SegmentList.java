@@ -68,8 +68,9 @@ final class SegmentList {
         return page != null && page.holds(offset) ? page : table.storedPage(list, offset);
     }
 
-    void forEachExtent(ObjectTable.ExtentVisitor visitor) throws IOException {
-        for (long position = 0; position < length; ) {
+    /** Visits the extents of the pages from the one that holds {@code from} on. */
+    void forEachExtent(long from, ObjectTable.ExtentVisitor visitor) throws IOException {
+        for (long position = from; position < length; ) {
             Page page = page(position);
             for (Extent extent : page.extents()) {
                 visitor.visit(extent);

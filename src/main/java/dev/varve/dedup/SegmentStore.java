@@ -7,6 +7,7 @@ import dev.varve.fingerprint.Merkle;
 import dev.varve.fingerprint.SegmentPrint;
 import dev.varve.index.Counter;
 import dev.varve.index.Index;
+import dev.varve.kernel.Kernel;
 import dev.varve.pack.Body;
 import dev.varve.pack.Hints;
 import dev.varve.pack.Location;
@@ -33,9 +34,11 @@ public final class SegmentStore {
     private final Frames frames;
     private final PackWriter writer;
     private final Merkle merkle;
+    private final Kernel kernel;
     private final Map<Integer, Fingerprint> longestZeros = new ConcurrentHashMap<>();
 
-    SegmentStore(Index index, Frames frames, PackWriter writer, Merkle merkle) {
+    SegmentStore(Index index, Frames frames, PackWriter writer, Merkle merkle, Kernel kernel) {
+        this.kernel = kernel;
         this.index = index;
         this.frames = frames;
         this.writer = writer;
@@ -77,7 +80,7 @@ public final class SegmentStore {
         if (location == null) {
             throw lost(number);
         }
-        return new Body(location.segment(), frames.read(location.frame()), location.offset());
+        return body(location);
     }
 
     /** A segment's body, or null if it is unknown or damaged. */
@@ -86,7 +89,7 @@ public final class SegmentStore {
         try {
             return body(number);
         } catch (VarveException e) {
-            if (!Frames.isDamage(e)) {
+            if (e.reason() != Reason.DAMAGED) {
                 throw e;
             }
             return null;
@@ -174,13 +177,12 @@ public final class SegmentStore {
         return !doubtful || isReadable(number, info.length());
     }
 
-    /** Starts decompressing a segment's frame, and says whether the segment exists. */
-    boolean prefetch(long number) throws IOException {
+    /** Starts decompressing a segment's frame, if it has one. */
+    public void prefetch(long number) throws IOException {
         Location location = locate(number);
         if (location != null) {
             frames.prefetch(location.frame());
         }
-        return location != null;
     }
 
     long nextNumber() {
@@ -188,10 +190,36 @@ public final class SegmentStore {
     }
 
     /** Stores the segment at {@code data[offset]}; only the bytes of its own runs are read. */
-    public void put(long number, Fingerprint fingerprint, Recipe recipe, byte[] data, int offset, Hints hints)
+    void put(long number, Fingerprint fingerprint, Recipe recipe, byte[] data, int offset, Hints hints)
             throws IOException {
         writer.add(number, fingerprint, recipe, data, offset, hints);
         index.edit(delta -> SegmentKeys.forEach(number, fingerprint, hints, delta::putHint));
+    }
+
+    /**
+     * Stores a segment again, with a recipe that keeps all its own bytes, unless it has been stored again since it was
+     * found at {@code old}. Returns whether it did.
+     *
+     * @param bytes the segment; only those of its own runs are read
+     */
+    public boolean move(Location old, Recipe recipe, byte[] bytes, Hints hints) throws IOException {
+        long number = old.segment().number();
+        Location now = writer.unwritten(number) == null ? locate(number) : null;
+        if (now == null || !now.isAt(old)) {
+            return false;
+        }
+        put(number, old.segment().fingerprint(), recipe, bytes, 0, hints);
+        return true;
+    }
+
+    /** The keys for a verified segment that is stored with this recipe. */
+    public Hints hints(byte[] bytes, SegmentPrint print, Recipe recipe) {
+        return SegmentKeys.ofOwnBytes(kernel, new Piece(bytes, 0, print), recipe);
+    }
+
+    /** The body at a location, whether or not that is still the segment's newest. */
+    public Body body(Location location) throws IOException {
+        return new Body(location.segment(), frames.read(location.frame()), location.offset());
     }
 
     private boolean isReadable(long number, int length) throws IOException {

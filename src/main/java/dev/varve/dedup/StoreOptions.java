@@ -5,7 +5,8 @@ package dev.varve.dedup;
  *
  * @param alignment 1 or 64
  * @param checksumShared whether a frame's checksum is confirmed before new data relies on it, or just its presence
+ * @param packSize the size at which a pack is closed
  * @param memory the cap on the whole process, of which the store's caches and buffers take a quarter
  */
 public record StoreOptions(
-        int alignment, boolean deviations, boolean compressed, boolean checksumShared, long memory) {}
+        int alignment, boolean deviations, boolean compressed, boolean checksumShared, long packSize, long memory) {}

@@ -29,6 +29,7 @@ public final class Index {
     private final Projection projection;
     private final Map<Counter, Long> counters = new EnumMap<>(Counter.class);
     private final Set<Counter> changedCounters = EnumSet.noneOf(Counter.class);
+    private final Set<Counter> skippedCounters = EnumSet.noneOf(Counter.class);
     private Delta active = new Delta();
     private Delta frozen = new Delta();
 
@@ -117,8 +118,16 @@ public final class Index {
     public synchronized long add(Counter counter, long amount) {
         long value = count(counter) + amount;
         counters.put(counter, value);
-        changedCounters.add(counter);
+        if (amount != 0) {
+            changedCounters.add(counter);
+        }
         return value;
+    }
+
+    /** Adds to a counter, to be journalled with the next commit but not to cause one. */
+    public synchronized void skip(Counter counter, long amount) {
+        counters.put(counter, count(counter) + amount);
+        skippedCounters.add(counter);
     }
 
     /** The value under a short key, or 0. */
@@ -172,11 +181,13 @@ public final class Index {
 
     /** Roughly the memory that the changes take that no commit has begun on. */
     public synchronized long pendingWeight() {
-        return active.weight();
+        return active.weight() + changedCounters.size();
     }
 
     /** Sets the new changes aside for a commit, and returns them. They stay visible until {@link #retire}. */
     public synchronized Delta freeze() {
+        changedCounters.addAll(skippedCounters);
+        skippedCounters.clear();
         for (Counter counter : changedCounters) {
             active.put(counter.key(), new Encoder().signed(count(counter)).toBytes());
         }

@@ -29,7 +29,6 @@ public final class Projection implements AutoCloseable {
     private @Nullable Rocks rocks;
     private volatile boolean writable;
     private volatile boolean unflushed;
-    private volatile boolean damaged;
 
     private interface Call<T> {
         T on(Rocks rocks) throws RocksDBException;
@@ -52,11 +51,6 @@ public final class Projection implements AutoCloseable {
                 }
             }
         }
-    }
-
-    /** Whether a read has met a file of the index that fails its checksum. */
-    public boolean isDamaged() {
-        return damaged;
     }
 
     /** The number of the last journal record applied. */
@@ -237,7 +231,6 @@ public final class Projection implements AutoCloseable {
             return new VarveException(Reason.NO_SPACE, "the disk that holds " + folder + " is full", e);
         }
         if (status != null && status.getCode() == Status.Code.Corruption) {
-            damaged = true;
             return new VarveException(
                     Reason.DAMAGED, "the index " + folder + " is damaged (" + cause + "); run `varve reindex`", e);
         }

@@ -19,7 +19,7 @@ public final class Mending {
     public void ensureRoot() throws IOException {
         synchronized (tree) {
             if (tree.findInode(Inode.ROOT) == null) {
-                Inode root = folder(Inode.ROOT, 0755, Caller.self());
+                Inode root = folder(tree, Inode.ROOT, 0755, Caller.self());
                 Change change = new Change()
                         .add(Counter.LAST_INODE, tree.index.count(Counter.LAST_INODE) == 0 ? Inode.ROOT : 0);
                 tree.save(root, change);
@@ -45,6 +45,17 @@ public final class Mending {
         }
     }
 
+    /** Makes the name space a tree again; returns how many entries it put in {@code /lost+found}. */
+    public long reconnect(Caller caller) throws IOException {
+        synchronized (tree) {
+            try {
+                return new Reconnection(tree, caller).run();
+            } finally {
+                tree.forgetFolders();
+            }
+        }
+    }
+
     private boolean isNamed(byte[] entryKey, Inode inode, Change change) throws IOException {
         byte[] value = Table.ENTRY.holds(entryKey) ? tree.index.get(entryKey) : null;
         boolean named = value != null
@@ -55,7 +66,7 @@ public final class Mending {
         return named;
     }
 
-    private Inode folder(long number, int permissions, Caller owner) {
+    static Inode folder(Tree tree, long number, int permissions, Caller owner) {
         Inode folder = new Inode(number, FileType.FOLDER);
         folder.permissions = permissions;
         folder.uid = owner.uid();

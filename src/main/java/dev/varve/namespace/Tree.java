@@ -174,7 +174,7 @@ final class Tree {
         change.delete(Entry.key(folder.number(), name));
         if (type == FileType.FOLDER) {
             folder.links--;
-            folders.clear();
+            forgetFolders();
         }
         saveModified(folder, change);
     }
@@ -228,6 +228,11 @@ final class Tree {
     Fingerprint fingerprint(Inode inode) throws IOException {
         StoredObject content = inode.type() == FileType.FILE ? store.objects().find(inode.object) : null;
         return content == null ? null : content.fingerprint();
+    }
+
+    /** Empties the cache of folders' paths. */
+    void forgetFolders() {
+        folders.clear();
     }
 
     private void saveModified(Inode folder, Change change) {

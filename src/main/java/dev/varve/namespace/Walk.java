@@ -1,5 +1,6 @@
 package dev.varve.namespace;
 
+import dev.varve.VarveException.Reason;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Collections;
@@ -59,6 +60,11 @@ public final class Walk {
             node = new Node(level.folder.path().child(entry.name()), entry.inode(), entry.type());
         }
         if (node.type() == FileType.FOLDER) {
+            for (Level above : levels) {
+                if (above.folder.inode() == node.inode()) {
+                    throw node.path().failure(Reason.DAMAGED, "the folder contains itself; run `varve check`");
+                }
+            }
             levels.push(new Level(node));
         }
         return new Step(node, false);

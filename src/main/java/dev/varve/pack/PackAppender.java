@@ -11,11 +11,11 @@ import org.jspecify.annotations.Nullable;
  * the same call may be repeated. The caller serializes all calls but {@link Batch#sync}.
  */
 final class PackAppender {
-    private static final long TARGET_SIZE = 32 << 20;
     /** Bounds the table, which is built in memory, when data compresses very well. */
     private static final long MAX_BODY_BYTES = 256 << 20;
 
     private final Packs packs;
+    private final long targetSize;
     private final PackWriter.Listener listener;
     private final List<Frame> frames = new ArrayList<>();
     private final List<Storage.Appender> closed = new ArrayList<>();
@@ -43,14 +43,15 @@ final class PackAppender {
         }
     }
 
-    PackAppender(Packs packs, PackWriter.Listener listener) {
+    PackAppender(Packs packs, long targetSize, PackWriter.Listener listener) {
+        this.targetSize = targetSize;
         this.packs = packs;
         this.listener = listener;
     }
 
     void append(byte[] envelope, List<SegmentInfo> directory, List<Hints> hints) throws IOException {
         if (file != null
-                && (file.length() >= TARGET_SIZE
+                && (file.length() >= targetSize
                         || bodyBytes >= MAX_BODY_BYTES
                         || segments + directory.size() > PackWriter.MAX_SEGMENTS_PER_PACK)) {
             closePack();

@@ -73,11 +73,11 @@ public final class PackWriter implements Closeable {
 
     private record Sealed(List<SegmentInfo> segments, List<Hints> hints, FutureTask<byte[]> envelope) {}
 
-    public PackWriter(Packs packs, Executor pool, int maxQueued, Listener listener) {
+    public PackWriter(Packs packs, long packSize, Executor pool, int maxQueued, Listener listener) {
         this.packs = packs;
         this.pool = pool;
         this.maxQueued = maxQueued;
-        this.appender = new PackAppender(packs, listener);
+        this.appender = new PackAppender(packs, packSize, listener);
     }
 
     /** Adds the segment at {@code data[offset]}, replacing any earlier one of that number. The bytes are copied. */

@@ -23,6 +23,7 @@ import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.EngineOptions;
 import dev.varve.volume.engine.VolumeConfig;
 import dev.varve.volume.engine.VolumeFolder;
+import dev.varve.volume.gc.AutoCollector;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -73,6 +74,7 @@ public final class Volume implements Closeable {
             for (Companion companion : ServiceLoader.load(Companion.class, Volume.class.getClassLoader())) {
                 volume.companions.add(companion.start(volume.engine));
             }
+            volume.companions.add(AutoCollector.start(volume.engine));
             return volume;
         } catch (IOException | RuntimeException e) {
             volume.close();
@@ -228,7 +230,7 @@ public final class Volume implements Closeable {
         try {
             return Optional.of(info(new Node(folder.path().child(entry.name()), entry.inode(), entry.type())));
         } catch (IOException e) {
-            if (e instanceof VarveException known && known.reason() == Reason.NOT_FOUND) {
+            if (VarveException.is(e, Reason.NOT_FOUND)) {
                 return Optional.empty();
             }
             throw new UncheckedIOException(e);

@@ -205,7 +205,7 @@ public final class Committer {
             }
         } catch (IOException e) {
             projectionStuck = true;
-            if (!isNoSpace(e)) {
+            if (!VarveException.is(e, Reason.NO_SPACE)) {
                 stop("its index failed", e);
             }
         }
@@ -222,7 +222,7 @@ public final class Committer {
         try {
             step.run();
         } catch (IOException e) {
-            if (!isNoSpace(e) || !space.release()) {
+            if (!VarveException.is(e, Reason.NO_SPACE) || !space.release()) {
                 throw e;
             }
             withReserve(step);
@@ -253,9 +253,5 @@ public final class Committer {
         if (stopped != null) {
             throw stopped;
         }
-    }
-
-    private static boolean isNoSpace(IOException e) {
-        return e instanceof VarveException known && known.reason() == Reason.NO_SPACE;
     }
 }

@@ -47,6 +47,7 @@ public final class Engine implements Closeable {
     private final Committer committer;
     private final Namespace namespace;
     private final Lock maintenance = new ReentrantLock();
+    private final AtomicBoolean discardIndex = new AtomicBoolean();
     private final AtomicBoolean closing = new AtomicBoolean();
 
     private Engine(Path folder, VolumeConfig config, EngineOptions options, boolean rebuild, Deque<AutoCloseable> owned)
@@ -70,6 +71,7 @@ public final class Engine implements Closeable {
                 config.deviations(),
                 config.level() != Compressor.NONE,
                 config.checksumShared(),
+                space.packSize(),
                 options.memory());
         store = own(new ObjectStore(index, disk.packs(), storeOptions, gate));
         VolumeClock clock = new VolumeClock(
@@ -171,6 +173,15 @@ public final class Engine implements Closeable {
         return gate;
     }
 
+    /** Has the index deleted when the volume closes, so that the next open rebuilds it. */
+    public void condemnIndex() {
+        discardIndex.set(true);
+    }
+
+    public long memory() {
+        return options.memory();
+    }
+
     public long indexMemory() {
         return options.memory() / 8;
     }
@@ -211,7 +222,7 @@ public final class Engine implements Closeable {
                 flushIndex();
             }
         } finally {
-            if (projection.isDamaged()) {
+            if (discardIndex.get()) {
                 projection.discard();
             }
             release(owned);

@@ -67,7 +67,12 @@ public final class FreeSpace {
         return existed;
     }
 
-    boolean isTight() {
+    /** Packs are small enough for the reserve to hold the live part of one while it is compacted. */
+    public long packSize() {
+        return Math.max(1 << 18, reserveSize / 2);
+    }
+
+    public boolean isTight() {
         return tight;
     }
 

@@ -20,7 +20,7 @@ public record Loss(long first, long last) {
         return new Loss(in.varint(), in.varint());
     }
 
-    Loss and(@Nullable Loss other) {
+    public Loss and(@Nullable Loss other) {
         return other == null ? this : new Loss(Math.min(first, other.first), Math.max(last, other.last));
     }
 

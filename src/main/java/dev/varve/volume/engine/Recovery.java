@@ -95,7 +95,7 @@ final class Recovery {
                 }
             }
         } catch (IOException e) {
-            if (e instanceof VarveException known && known.reason() == Reason.NO_SPACE) {
+            if (VarveException.is(e, Reason.NO_SPACE)) {
                 close(projection);
                 throw e;
             }
@@ -120,11 +120,10 @@ final class Recovery {
         byte[] state = index.get(Table.PACK.key(recorded));
         if (unrecorded > 0
                 || (state != null && !PackState.decode(recorded, state).isClosed())) {
-            index.add(Counter.LAST_SEGMENT, (unrecorded + 1) * PackWriter.MAX_SEGMENTS_PER_PACK);
+            // Every later open would come to the same numbers, so they need no commit of their own.
+            index.skip(Counter.LAST_SEGMENT, (unrecorded + 1) * PackWriter.MAX_SEGMENTS_PER_PACK);
         }
-        if (newest > recorded) {
-            index.add(Counter.LAST_PACK, newest - recorded);
-        }
+        index.skip(Counter.LAST_PACK, Math.max(0, newest - recorded));
     }
 
     private boolean isOurs(Projection projection) throws IOException {

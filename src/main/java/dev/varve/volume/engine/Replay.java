@@ -36,17 +36,8 @@ public final class Replay {
     public void run(long base, long last, @Nullable Loss known) throws IOException {
         long start = projection.position();
         Set<Long> packs = new TreeSet<>();
-        Loss loss = known;
-        long expected = start == 0 ? base : start + 1;
-        JournalReader journal = disk.readJournal(expected - 1);
-        for (JournalRecord next = journal.next(); next != null && next.number() <= last; next = journal.next()) {
-            loss = next.number() == expected ? loss : new Loss(expected, next.number() - 1).and(loss);
-            Delta delta = Delta.decode(next.content(disk.compressor()));
-            ObjectTable.project(delta);
-            packs.addAll(delta.touched(Table.PACK));
-            projection.write(delta, start);
-            expected = next.number() + 1;
-        }
+        Loss gaps = applyRows(start == 0 ? base : start + 1, last, packs);
+        Loss loss = gaps == null ? known : gaps.and(known);
         if (loss != null) {
             projection.write(admit(loss, packs), start);
         }
@@ -58,6 +49,26 @@ public final class Replay {
             }
         }
         projection.write(new Delta(), last);
+    }
+
+    /**
+     * Applies the rows of the records from {@code first} to {@code last}, adds the packs that they name to a set, and
+     * returns the gaps among them, or null.
+     */
+    public @Nullable Loss applyRows(long first, long last, Set<Long> packs) throws IOException {
+        long position = projection.position();
+        Loss loss = null;
+        long expected = first;
+        JournalReader journal = disk.readJournal(first - 1);
+        for (JournalRecord next = journal.next(); next != null && next.number() <= last; next = journal.next()) {
+            loss = next.number() == expected ? loss : new Loss(expected, next.number() - 1).and(loss);
+            Delta delta = Delta.decode(next.content(disk.compressor()));
+            ObjectTable.project(delta);
+            packs.addAll(delta.touched(Table.PACK));
+            projection.write(delta, position);
+            expected = next.number() + 1;
+        }
+        return expected > last ? loss : new Loss(expected, last).and(loss);
     }
 
     /** Notes a loss, and takes in every pack whole, since the lost records may have vouched for any of them. */

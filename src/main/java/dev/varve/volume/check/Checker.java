@@ -1,0 +1,160 @@
+package dev.varve.volume.check;
+
+import dev.varve.index.Change;
+import dev.varve.index.Counter;
+import dev.varve.index.Setting;
+import dev.varve.index.Table;
+import dev.varve.namespace.AuditEntry;
+import dev.varve.namespace.Caller;
+import dev.varve.pack.FrameRef;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.Loss;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/** One check of a whole volume, and the repair of what it finds. The volume may be in use meanwhile. */
+public final class Checker {
+    private final Engine engine;
+    private final Listener listener;
+    private final Findings findings;
+    private final PackCheck packs;
+    private final ContentCheck content;
+    private final List<String> advice = new ArrayList<>();
+
+    /** How far a check may go. */
+    public enum Mode {
+        /** Change nothing. */
+        REPORT,
+        REPAIR,
+        /** Repair, and also give up the journal records that are lost, which lets deletion and collection resume. */
+        ACCEPT_LOSS
+    }
+
+    /** Hears of findings as they are made, on the calling thread. */
+    public interface Listener {
+        void found(Finding finding) throws IOException;
+
+        default void progress(long segmentsDone, long segments) throws IOException {}
+    }
+
+    private Checker(Engine engine, Listener listener) {
+        this.engine = engine;
+        this.listener = listener;
+        this.findings = new Findings(listener);
+        this.packs = new PackCheck(engine, findings);
+        this.content = new ContentCheck(engine, findings);
+    }
+
+    public static CheckReport run(Engine engine, Mode mode, Caller caller, Listener listener) throws IOException {
+        return engine.maintain(() -> new Checker(engine, listener).run(mode, caller));
+    }
+
+    private CheckReport run(Mode mode, Caller caller) throws IOException {
+        if (mode != Mode.REPORT) {
+            engine.admission().admitSmall();
+        }
+        if (engine.committer().failure() == null) {
+            engine.admission().sync();
+        }
+        // What is cached says nothing about what the disk holds now.
+        engine.store().forgetFrames();
+        if (isIndexReadable()) {
+            new JournalCheck(engine, findings).run();
+            NamesCheck.run(engine, findings);
+            String broken = engine.namespace().audit().verify();
+            if (broken != null) {
+                findings.add(Finding.Kind.AUDIT_LOG, "the audit log's hash chain is broken: " + broken);
+            }
+            packs.run();
+            content.run(listener);
+        }
+        if (mode == Mode.REPORT) {
+            advise();
+        } else {
+            repair(mode, caller);
+        }
+        if (findings.count(Finding.Kind.FILE) > 0) {
+            advice.add("to heal the damaged files, store a good copy of each again, under any name");
+        }
+        return new CheckReport(
+                engine.index().count(Counter.FILES),
+                content.segmentCount(),
+                content.verifiedBytes(),
+                findings.total(),
+                findings.count(Finding.Kind.FILE),
+                advice);
+    }
+
+    private boolean isIndexReadable() throws IOException {
+        try {
+            engine.projection().verify();
+            return true;
+        } catch (IOException e) {
+            findings.add(Finding.Kind.INDEX, e.getMessage() + "; nothing else could be checked");
+            return false;
+        }
+    }
+
+    private void advise() throws IOException {
+        if (findings.count(Finding.Kind.INDEX) > 0) {
+            advice.add("`varve reindex` rebuilds the index; check again afterwards");
+        } else if (engine.loss() != null) {
+            adviseOnLoss();
+        } else if (findings.total() > findings.count(Finding.Kind.FILE) + findings.count(Finding.Kind.AUDIT_LOG)) {
+            advice.add("`varve check --repair` withdraws damaged data and mends the journal");
+        }
+    }
+
+    private void adviseOnLoss() {
+        advice.add(
+                "restore the journal's files from a copy and run `varve reindex`, or give those records up with `varve check --repair --accept-loss`");
+    }
+
+    private void repair(Mode mode, Caller caller) throws IOException {
+        // Nothing may be concluded from a wrong index, least of all a new journal.
+        if (findings.count(Finding.Kind.INDEX) > 0) {
+            engine.condemnIndex();
+            advice.add("the index will be rebuilt when the volume is next opened; check again then");
+            return;
+        }
+        withdraw();
+        Loss loss = engine.loss();
+        if (loss != null && mode != Mode.ACCEPT_LOSS) {
+            adviseOnLoss();
+            return;
+        }
+        if (loss != null || findings.count(Finding.Kind.NAMES) > 0) {
+            long adopted = engine.namespace().mending().reconnect(caller);
+            advice.add("mended the names"
+                    + (adopted > 0 ? "; " + adopted + " entries that had none are in /lost+found" : ""));
+        }
+        if (loss != null) {
+            engine.namespace().retention().note(AuditEntry.Action.ACCEPT_LOSS, loss.toString(), caller);
+            engine.index().apply(new Change().delete(Setting.LOSS.key()));
+            advice.add("accepted that " + loss);
+        }
+        engine.admission().sync();
+        if (findings.count(Finding.Kind.JOURNAL) > 0) {
+            engine.committer().checkpoint();
+            advice.add("wrote the journal anew, in two copies");
+        }
+    }
+
+    private void withdraw() throws IOException {
+        Set<FrameRef> frames = new LinkedHashSet<>(packs.damaged());
+        frames.addAll(content.suspectFrames(packs.damaged()));
+        for (FrameRef frame : frames) {
+            engine.admission().admitSmall();
+            engine.index().apply(new Change().put(Table.WITHDRAWN.key(frame.pack(), frame.offset()), new byte[0]));
+        }
+        engine.admission().sync();
+        engine.store().forgetFrames();
+        if (!frames.isEmpty()) {
+            advice.add("withdrew " + frames.size()
+                    + " damaged parts of packs; `varve gc` removes them once no file needs them");
+        }
+    }
+}

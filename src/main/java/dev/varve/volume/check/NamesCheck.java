@@ -1,0 +1,89 @@
+package dev.varve.volume.check;
+
+import dev.varve.index.Index;
+import dev.varve.index.NumberSet;
+import dev.varve.index.Projection;
+import dev.varve.index.Row;
+import dev.varve.index.Table;
+import dev.varve.namespace.Entry;
+import dev.varve.namespace.FileType;
+import dev.varve.namespace.Inode;
+import dev.varve.volume.engine.Engine;
+import java.io.IOException;
+import java.util.List;
+import java.util.SplittableRandom;
+
+/** Checks that names, inodes and link counts agree, on the projection while no commit changes it. */
+final class NamesCheck {
+    private static final int PAGE = 2048;
+
+    private final Projection projection;
+    private final NumberSet inodes = new NumberSet();
+    private final NumberSet unnamed = new NumberSet();
+    private final NumberSet named = new NumberSet();
+    /** Link counts and names are compared as weighted sums, which takes no memory for each inode. */
+    private long balance;
+
+    private long danglingNames;
+
+    private NamesCheck(Projection projection) {
+        this.projection = projection;
+    }
+
+    static void run(Engine engine, Findings findings) throws IOException {
+        NamesCheck check = new NamesCheck(engine.projection());
+        engine.committer().paused((last, base) -> {
+            check.forEach(Table.INODE, check::inode);
+            check.forEach(Table.ENTRY, check::entry);
+            return true;
+        });
+        long nameless = check.inodes.size() - check.named.size() - check.unnamed.size();
+        if (check.danglingNames > 0) {
+            findings.add(Finding.Kind.NAMES, check.danglingNames + " names have lost their inode or their folder");
+        }
+        if (nameless > 0) {
+            findings.add(Finding.Kind.NAMES, nameless + " files or folders have lost their names");
+        }
+        if (check.balance != 0 && nameless <= 0 && check.danglingNames == 0) {
+            findings.add(Finding.Kind.NAMES, "link counts do not match the names");
+        }
+    }
+
+    private void inode(Row row) throws IOException {
+        Inode inode = Inode.decode(row.number(), row.value());
+        inodes.add(inode.number());
+        if (inode.number() == Inode.ROOT || inode.links() == 0) {
+            unnamed.add(inode.number());
+        }
+        balance += weight(inode.number())
+                * (inode.links() - (inode.type() != FileType.FOLDER ? 0 : inode.number() == Inode.ROOT ? 2 : 1));
+    }
+
+    private void entry(Row row) throws IOException {
+        Entry entry = Entry.decode(row);
+        if (inodes.contains(entry.inode()) && inodes.contains(row.number())) {
+            named.add(entry.inode());
+            balance -= weight(entry.inode()) + (entry.type() == FileType.FOLDER ? weight(row.number()) : 0);
+        } else {
+            danglingNames++;
+        }
+    }
+
+    private void forEach(Table table, Index.RowVisitor visitor) throws IOException {
+        List<Row> rows = projection.rowsAfter(table.prefix(), PAGE);
+        for (;
+                !rows.isEmpty();
+                rows = projection.rowsAfter(rows.get(rows.size() - 1).key(), PAGE)) {
+            for (Row row : rows) {
+                if (!table.holds(row.key())) {
+                    return;
+                }
+                visitor.visit(row);
+            }
+        }
+    }
+
+    private static long weight(long number) {
+        return new SplittableRandom(number).nextLong();
+    }
+}

@@ -1,0 +1,119 @@
+package dev.varve.volume.gc;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.dedup.PackLoader;
+import dev.varve.dedup.SegmentStore;
+import dev.varve.index.Change;
+import dev.varve.index.Table;
+import dev.varve.pack.Body;
+import dev.varve.pack.Frame;
+import dev.varve.pack.Hints;
+import dev.varve.pack.Location;
+import dev.varve.pack.SegmentInfo;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.FreeSpace;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/** Moves what is needed out of swept packs, and deletes them once the move, and the index's word of it, are durable. */
+final class Compactor {
+    /** Packs are deleted after about this much has been moved, so little extra space is ever needed. */
+    private static final long BATCH = 128 << 20;
+    /** Left for the journal and the index. */
+    private static final long MARGIN = 1 << 20;
+
+    private final Engine engine;
+    private final SegmentStore segments;
+    private final Marks marks;
+    private final Survey survey;
+    private final Sweeper sweeper;
+    private final PackLoader loader;
+    private final List<Long> emptied = new ArrayList<>();
+    /** The emptied packs that may hold segments that neither table nor scan could list. */
+    private final Set<Long> doubtful = new HashSet<>();
+
+    private long moved;
+
+    Compactor(Engine engine, Marks marks, Survey survey, Sweeper sweeper) {
+        this.sweeper = sweeper;
+        this.engine = engine;
+        this.segments = engine.store().segments();
+        this.marks = marks;
+        this.survey = survey;
+        this.loader = new PackLoader(engine.disk().packs(), engine.projection());
+    }
+
+    /** Empties a pack, unless the disk has no room for what it holds. Returns whether it did. */
+    boolean empty(PackUse pack) throws IOException {
+        FreeSpace space = engine.space();
+        if (moved > BATCH || (space.isTight() && pack.keptBytes() > 0)) {
+            deleteEmptied();
+        }
+        long room = pack.keptBytes() + pack.keptBytes() / 8 + MARGIN;
+        if (pack.keptBytes() > 0 && space.usableBytes() < room && (!space.release() || space.usableBytes() < room)) {
+            return false;
+        }
+        for (Frame frame : engine.disk().packs().frames(pack.pack(), Long.MAX_VALUE)) {
+            moveFrom(frame);
+        }
+        if (engine.disk().packs().table(pack.pack()) == null) {
+            doubtful.add(pack.pack());
+        }
+        moved += pack.keptBytes();
+        emptied.add(pack.pack());
+        return true;
+    }
+
+    /** Deletes the packs emptied so far. */
+    void deleteEmptied() throws IOException {
+        if (emptied.isEmpty()) {
+            return;
+        }
+        engine.committer().commit();
+        if (!sweeper.dropUnlisted(doubtful).isEmpty()) {
+            throw new VarveException(Reason.DAMAGED, "a pack with data that files need is damaged; run `varve check`");
+        }
+        for (long pack : emptied) {
+            Change change = new Change().delete(Table.PACK.key(pack));
+            engine.index().forEach(Table.WITHDRAWN.key(pack), row -> change.delete(row.key()));
+            engine.index().apply(change);
+        }
+        // A replay could not tell what a pack held once its file is gone, so the index must not need one.
+        engine.committer().flush(false);
+        for (long pack : emptied) {
+            engine.disk().packs().delete(pack);
+        }
+        doubtful.clear();
+        emptied.clear();
+        moved = 0;
+    }
+
+    private void moveFrom(Frame frame) throws IOException {
+        List<Location> locations = frame.locations();
+        List<Hints> hints = frame.hints();
+        for (int i = 0; i < locations.size(); i++) {
+            Location location = locations.get(i);
+            if (survey.isCurrent(location)) {
+                engine.checkNotClosing();
+                engine.admission().admitSmall();
+                hints = hints.isEmpty() ? loader.hints(frame) : hints;
+                move(location, hints.get(i));
+            }
+        }
+    }
+
+    private void move(Location location, Hints hints) throws IOException {
+        SegmentInfo segment = location.segment();
+        Body body = segments.body(location);
+        byte[] bytes = body.ownBytesInPlace();
+        // A dead base's own sources may be gone, so its frame's checksum is all that can vouch for it.
+        if (marks.liveSegments().contains(segment.number()) && !segment.partial()) {
+            segments.read(segment.number(), bytes.length, bytes, 0);
+        }
+        engine.store().locked(() -> segments.move(location, body.recipe(), bytes, hints));
+    }
+}

@@ -1,0 +1,24 @@
+package dev.varve.volume.gc;
+
+/**
+ * How much of a pack is needed.
+ *
+ * @param keptBytes the part of the file that the needed segments take
+ * @param savedBytes what compression saves on those segments
+ * @param baseBytes the size before compression of the dead bases among them
+ * @param flawed whether it has no table or was found damaged, so that it is better rewritten
+ * @param missingData whether a needed segment lies in a frame that is gone or withdrawn
+ */
+record PackUse(
+        long pack,
+        long fileBytes,
+        long keptBytes,
+        long savedBytes,
+        long baseBytes,
+        long deadSegments,
+        boolean flawed,
+        boolean missingData) {
+    long garbageBytes() {
+        return Math.max(0, fileBytes - keptBytes);
+    }
+}
