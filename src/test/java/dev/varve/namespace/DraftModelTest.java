@@ -48,7 +48,12 @@ class DraftModelTest {
                         model = Arrays.copyOf(model, length);
                     }
                     case 1 -> file.sync();
-                    case 2 -> file.flush();
+                    case 2 -> {
+                        file.flush();
+                        if (step % 3 == 0) {
+                            volume.gc();
+                        }
+                    }
                     case 3 -> {
                         file.close();
                         file = volume.open("/f", true);
@@ -77,7 +82,8 @@ class DraftModelTest {
             volume.assertHolds("/f", model);
             assertThat(volume.namespace().fingerprint(volume.node("/f")))
                     .isEqualTo(volume.put("/straight", model).fingerprint());
-            assertThat(volume.engine().stats().logicalBytes()).isGreaterThanOrEqualTo(2L * model.length);
+            assertThat(volume.engine().stats().logicalBytes()).isEqualTo(2L * model.length + (seed % 3 == 2 ? 16 : 0));
+            volume.assertClean();
         }
     }
 

@@ -1,8 +1,12 @@
 package dev.varve.volume;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.FileState;
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
 import dev.varve.dedup.ByteSource;
 import dev.varve.dedup.ObjectWriter;
 import dev.varve.dedup.StoredObject;
@@ -16,21 +20,32 @@ import dev.varve.namespace.OpenFile;
 import dev.varve.namespace.VolumePath;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.Storage;
+import dev.varve.volume.check.Checker;
+import dev.varve.volume.check.Finding;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.EngineOptions;
 import dev.varve.volume.engine.VolumeConfig;
 import dev.varve.volume.engine.VolumeFolder;
+import dev.varve.volume.gc.Collector;
+import dev.varve.volume.gc.GcReport;
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 
 /** A real volume in a folder, with short ways to do what most tests need. */
 public final class TestVolume implements AutoCloseable {
@@ -49,6 +64,80 @@ public final class TestVolume implements AutoCloseable {
         this.folder = folder;
         VolumeFolder.create(folder, config, options());
         open();
+    }
+
+    private TestVolume(Path folder, boolean reindex) throws IOException {
+        this.folder = folder;
+        engine = reindex ? Engine.reindex(folder, options()) : Engine.open(folder, options());
+    }
+
+    public static TestVolume existing(Path folder, boolean reindex) throws IOException {
+        return new TestVolume(folder, reindex);
+    }
+
+    /** Compressible lines, all different. */
+    public static byte[] text(long seed, int length) {
+        SplittableRandom random = new SplittableRandom(seed);
+        StringBuilder text = new StringBuilder();
+        while (text.length() < length) {
+            text.append("record ")
+                    .append(random.nextInt(1 << 24))
+                    .append(" holds ")
+                    .append(random.nextInt(1000))
+                    .append(" items\n");
+        }
+        return Arrays.copyOf(text.toString().getBytes(UTF_8), length);
+    }
+
+    /** A copy in which a few bytes differ about every {@code spacing} bytes. */
+    public static byte[] edited(long seed, byte[] original, int spacing) {
+        SplittableRandom random = new SplittableRandom(seed);
+        byte[] bytes = original.clone();
+        for (int at = random.nextInt(spacing); at + 4 < bytes.length; at += 4 + random.nextInt(2 * spacing)) {
+            ByteBuffer.wrap(bytes).putInt(at, random.nextInt());
+        }
+        return bytes;
+    }
+
+    public static void copyFolder(Path from, Path to) throws IOException {
+        Files.createDirectories(to);
+        try (DirectoryStream<Path> entries = Files.newDirectoryStream(from)) {
+            for (Path entry : entries) {
+                if (Files.isDirectory(entry)) {
+                    copyFolder(entry, to.resolve(entry.getFileName()));
+                } else {
+                    try {
+                        Files.copy(entry, to.resolve(entry.getFileName()));
+                    } catch (NoSuchFileException e) {
+                        // RocksDB has deleted it meanwhile.
+                    }
+                }
+            }
+        }
+    }
+
+    public static void deleteFolder(Path folder) throws IOException {
+        try (Stream<Path> all = Files.walk(folder)) {
+            for (Path path : all.sorted(Comparator.reverseOrder()).toList()) {
+                Files.delete(path);
+            }
+        }
+    }
+
+    public static void flipBit(Path file, long offset) throws IOException {
+        try (RandomAccessFile open = new RandomAccessFile(file.toFile(), "rw")) {
+            open.seek(offset);
+            int value = open.read();
+            open.seek(offset);
+            open.write(value ^ 0x10);
+        }
+    }
+
+    public static void assertFails(Reason reason, ThrowingCallable call) {
+        assertThatThrownBy(call)
+                .isInstanceOfSatisfying(
+                        VarveException.class,
+                        e -> assertThat(e.reason()).as(e.getMessage()).isEqualTo(reason));
     }
 
     public static byte[] random(long seed, int length) {
@@ -149,6 +238,28 @@ public final class TestVolume implements AutoCloseable {
         namespace().names().deleteTree(path(path), CALLER, refusal -> {
             throw new UncheckedIOException(refusal);
         });
+    }
+
+    public GcReport gc() throws IOException {
+        return Collector.run(engine, false, Collector.THOROUGH, phase -> {});
+    }
+
+    public List<Finding> check(Checker.Mode mode) throws IOException {
+        List<Finding> findings = new ArrayList<>();
+        Checker.run(engine, mode, CALLER, findings::add);
+        return findings;
+    }
+
+    /** The paths that a check names. */
+    public List<String> damagedFiles() throws IOException {
+        return check(Checker.Mode.REPORT).stream()
+                .filter(finding -> finding.path() != null)
+                .map(finding -> finding.path().toString())
+                .toList();
+    }
+
+    public void assertClean() throws IOException {
+        assertThat(check(Checker.Mode.REPORT)).isEmpty();
     }
 
     /** The size of the closed volume's folder. */

@@ -1,0 +1,104 @@
+package dev.varve.volume.engine;
+
+import static dev.varve.volume.TestVolume.assertFails;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.varve.FileState;
+import dev.varve.VarveException.Reason;
+import dev.varve.namespace.OpenFile;
+import dev.varve.volume.TestVolume;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class FailingDiskTest {
+    private final byte[] old = TestVolume.text(1, 300_000);
+    private final byte[] fresh = TestVolume.random(2, 2_000_000);
+
+    @TempDir
+    Path folder;
+
+    private TestVolume volume;
+    private FaultyStorage storage;
+
+    @BeforeEach
+    void storeOneFile() throws IOException {
+        volume = new TestVolume(folder);
+        storage = new FaultyStorage(folder);
+        volume.useStorage(unused -> storage);
+        volume.reopen();
+        volume.put("/old", old);
+        volume.namespace().sync();
+    }
+
+    @AfterEach
+    void close() throws IOException {
+        volume.close();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {".pack", ".a", ".b"})
+    void aWriteThatFindsNoRoomIsKeptAndFinishedLater(String suffix) throws IOException {
+        storage.isFull = name -> name.endsWith(suffix);
+        volume.put("/fresh", fresh);
+        assertFails(Reason.NO_SPACE, () -> volume.namespace().sync());
+        volume.delete("/old");
+        assertFails(Reason.NO_SPACE, () -> volume.namespace().sync());
+        volume.assertHolds("/fresh", fresh);
+
+        storage.isFull = name -> false;
+        volume.namespace().sync();
+        volume.assertClean();
+        volume.reindex();
+        volume.assertHolds("/fresh", fresh);
+        assertThat(volume.namespace().find(TestVolume.path("/old"))).isNull();
+        volume.assertClean();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {".pack", ".a", ".b"})
+    void aFailedSyncMakesTheVolumeReadOnlyEvenIfTheNextWouldSucceed(String suffix) throws IOException {
+        storage.failsSync = name -> name.endsWith(suffix);
+        volume.put("/fresh", fresh);
+        assertThatThrownBy(() -> volume.namespace().sync())
+                .hasMessageContaining("read-only")
+                .hasMessageContaining("Input/output error");
+        storage.failsSync = name -> false;
+
+        assertFails(Reason.READ_ONLY, () -> volume.namespace().sync());
+        assertFails(Reason.READ_ONLY, () -> volume.put("/more", old));
+        assertFails(Reason.READ_ONLY, () -> volume.delete("/old"));
+        assertFails(Reason.READ_ONLY, () -> volume.gc());
+        assertThat(volume.engine().stats().warnings())
+                .singleElement()
+                .asString()
+                .contains("failed to sync");
+        volume.assertHolds("/old", old);
+        assertFails(Reason.READ_ONLY, () -> volume.close());
+
+        volume.open();
+        volume.assertHolds("/old", old);
+        volume.put("/fresh", fresh);
+        volume.assertClean();
+    }
+
+    @Test
+    void aFileWhoseSyncFailedStaysADraft() throws IOException {
+        try (OpenFile file = volume.create("/fresh")) {
+            TestVolume.write(file, 0, fresh);
+            storage.isFull = name -> true;
+            assertFails(Reason.NO_SPACE, file::sync);
+            storage.isFull = name -> false;
+        }
+        volume.time.pass(Duration.ofHours(1));
+        assertThat(volume.state("/fresh")).isEqualTo(FileState.DRAFT);
+        volume.assertClean();
+    }
+}
