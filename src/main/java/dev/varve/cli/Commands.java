@@ -4,7 +4,9 @@ import java.util.Locale;
 
 /** The subcommands, in the order of {@code varve --help}. */
 enum Commands {
-    INIT("Make a volume in a new or empty folder.");
+    INIT("Make a volume in a new or empty folder."),
+    MOUNT("Mount a volume on an empty folder."),
+    UMOUNT("Unmount a volume, and wait until everything is durable.");
 
     private final String summary;
 
@@ -15,6 +17,8 @@ enum Commands {
     Command create() {
         return switch (this) {
             case INIT -> new InitCommand();
+            case MOUNT -> new MountCommand();
+            case UMOUNT -> new UmountCommand();
         };
     }
 

@@ -1,0 +1,92 @@
+package dev.varve.cli;
+
+import dev.varve.Failures;
+import dev.varve.VarveException;
+import dev.varve.control.ControlServer;
+import dev.varve.fuse.Mount;
+import dev.varve.fuse.MountOptions;
+import dev.varve.fuse.MountPoint;
+import dev.varve.fuse.MountRecord;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.EngineOptions;
+import dev.varve.volume.engine.VolumeFolder;
+import java.io.IOException;
+import java.nio.file.Path;
+
+final class MountCommand implements Command {
+    @Override
+    public void describe(Syntax syntax) {
+        syntax.volume()
+                .parameter("DIR", "An empty folder to mount it on.")
+                .flag("-f --foreground", "Stay until it is unmounted, and log to standard error too.")
+                .flag("--read-only", "Refuse every change, by commands too.")
+                .repeatedOption("-o", "OPTIONS", "Mount options, separated by commas, such as allow_other,noexec.")
+                .hiddenFlag(MountDaemon.FLAG)
+                .notes("Refusals and failures are logged in VOLUME/" + MountLog.NAME
+                        + ". `varve umount DIR` unmounts.");
+    }
+
+    @Override
+    public int run(Input input, Console console) throws IOException {
+        String chosen = String.join(",", input.all("-o")) + (input.flag("--read-only") ? ",ro" : "");
+        MountOptions options;
+        try {
+            options = MountOptions.parse(chosen);
+        } catch (VarveException e) {
+            throw new UsageException("-o: " + e.getMessage());
+        }
+        byte[] dir = input.bytes("DIR");
+        VolumeFolder.read(input.volume());
+        Path volume = input.volume().toRealPath();
+        MountPoint point = MountPoint.of(dir);
+        boolean daemon = input.flag(MountDaemon.FLAG);
+        if (!daemon && !input.flag("--foreground")) {
+            return MountDaemon.launch(volume, point, chosen, console);
+        }
+        MountLog.install(volume);
+        point.prepare(volume);
+        Mount.checkHost(options);
+        MountRecord.awaitVacant(volume);
+        try (Termination termination = new Termination()) {
+            serve(volume, point, options, daemon, termination, console);
+            termination.succeed();
+        }
+        return Exit.DONE;
+    }
+
+    private static void serve(
+            Path volume,
+            MountPoint point,
+            MountOptions options,
+            boolean daemon,
+            Termination termination,
+            Console console)
+            throws IOException {
+        EngineOptions.Access access =
+                options.isReadOnly() ? EngineOptions.Access.READ_ONLY : EngineOptions.Access.READ_WRITE;
+        MountRecord.Owner record = null;
+        boolean mounted = false;
+        try (Engine engine = Engine.open(volume, EngineOptions.of(access))) {
+            record = MountRecord.claim(volume);
+            try (ControlServer server = ControlServer.start(engine);
+                    Mount mount = Mount.start(engine, point, options)) {
+                mounted = true;
+                if (daemon) {
+                    MountDaemon.detach(console);
+                }
+                mount.await(termination.requested());
+                if (record != null) {
+                    record.markUnmounted();
+                }
+            }
+        } catch (IOException | RuntimeException | Error e) {
+            if (mounted) {
+                MountLog.noteFailure(volume, "the mount did not end cleanly: " + Failures.describe(e));
+            }
+            throw e;
+        }
+        if (record != null) {
+            record.markDurable();
+        }
+    }
+}

@@ -1,0 +1,43 @@
+package dev.varve.cli;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.fuse.MountPoint;
+import dev.varve.fuse.MountRecord;
+import dev.varve.volume.engine.VolumeFolder;
+import java.io.IOException;
+import java.nio.file.Path;
+
+final class UmountCommand implements Command {
+    @Override
+    public void describe(Syntax syntax) {
+        syntax.parameter("DIR", "The folder on which a volume is mounted.")
+                .notes("It returns when everything is durable and the mount's process is gone.");
+    }
+
+    @Override
+    public int run(Input input, Console console) throws IOException {
+        MountPoint point = MountPoint.of(input.bytes("DIR"));
+        Path volume = point.volume();
+        if (point.isDead()) {
+            point.unmount(true);
+            console.warn("the process behind " + point + " had died; its mount is cleared");
+            return Exit.DONE;
+        }
+        String shown = VolumeFolder.shown(volume);
+        try (MountRecord.Observer process = MountRecord.observe(volume)) {
+            point.unmount(false);
+            if (process != null && !process.awaitExit()) {
+                throw new VarveException(
+                        Reason.BUSY,
+                        point + " is unmounted, but a bind mount or a container still has " + shown
+                                + " mounted; its process ends when that does");
+            }
+            if (process != null && !process.isDurable()) {
+                throw new IOException(point + " is unmounted, but its last changes may not be stored; see " + shown
+                        + "/" + MountLog.NAME);
+            }
+        }
+        return Exit.DONE;
+    }
+}

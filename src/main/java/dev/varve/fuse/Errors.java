@@ -1,0 +1,126 @@
+package dev.varve.fuse;
+
+import dev.varve.Failures;
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.kernel.Errno;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The one place where failures become error numbers. jnr-fuse would report an exception that escapes as success. */
+final class Errors {
+    /** Makes the kernel look the name up again and repeat the call. */
+    static final int ESTALE = 116;
+
+    private static final int ENOMEM = 12;
+
+    /** A callback that returns a count. */
+    interface Counting {
+        int run() throws IOException;
+    }
+
+    /** A callback that only succeeds or fails. */
+    interface Action {
+        void run() throws IOException;
+    }
+
+    private Errors() {}
+
+    /** Returns 0 or a negated errno. */
+    static int status(Action action) {
+        try {
+            action.run();
+            return 0;
+        } catch (Throwable failure) {
+            return -report(failure);
+        }
+    }
+
+    /** Returns the callback's result or a negated errno. */
+    static int result(Counting callback) {
+        try {
+            return callback.run();
+        } catch (Throwable failure) {
+            return -report(failure);
+        }
+    }
+
+    /** Logs what the number alone would not explain. */
+    private static int report(Throwable thrown) {
+        int errno = Errno.EIO;
+        try {
+            Throwable failure = thrown instanceof UncheckedIOException wrapped ? wrapped.getCause() : thrown;
+            errno = errno(failure);
+            if (failure instanceof VarveException known) {
+                if (errno == Errno.EPERM || errno == Errno.EROFS || errno == Errno.ENOSPC) {
+                    log().warn("refused: {}", known.getMessage());
+                } else if (errno == Errno.EIO) {
+                    log().error("{}", known.getMessage());
+                }
+            } else if (!(failure instanceof Rejection)) {
+                log().error("{}", Failures.describe(thrown), thrown);
+            }
+        } catch (Throwable ignored) {
+            // Without memory even logging fails; the caller must still get its error.
+        }
+        return errno;
+    }
+
+    private static int errno(@Nullable Throwable failure) {
+        if (failure instanceof VarveException known) {
+            return errno(known.reason());
+        }
+        if (failure instanceof Rejection rejection) {
+            return rejection.errno;
+        }
+        if (failure instanceof IOException) {
+            // Java has no type for a full disk. Other errors of the host's would mislead a caller about its own file.
+            String message = String.valueOf(failure.getMessage());
+            boolean full = message.contains("No space left on device") || message.contains("Disk quota exceeded");
+            return full ? Errno.ENOSPC : Errno.EIO;
+        }
+        return failure instanceof OutOfMemoryError ? ENOMEM : Errno.EIO;
+    }
+
+    private static int errno(Reason reason) {
+        return switch (reason) {
+            case NOT_FOUND -> Errno.ENOENT;
+            case EXISTS -> Errno.EEXIST;
+            case NOT_A_FOLDER -> Errno.ENOTDIR;
+            case IS_A_FOLDER -> Errno.EISDIR;
+            case NOT_EMPTY -> Errno.ENOTEMPTY;
+            case NAME_TOO_LONG -> Errno.ENAMETOOLONG;
+            case NO_ATTRIBUTE -> Errno.ENODATA;
+            case TOO_LARGE -> Errno.EFBIG;
+            case INVALID -> Errno.EINVAL;
+            case REFUSED -> Errno.EPERM;
+            case READ_ONLY -> Errno.EROFS;
+            case NO_SPACE -> Errno.ENOSPC;
+            case BUSY -> Errno.EBUSY;
+            case NOT_A_VOLUME, UNSUPPORTED, DAMAGED, CLOSED -> Errno.EIO;
+        };
+    }
+
+    private static Logger log() {
+        return LoggerFactory.getLogger(Errors.class);
+    }
+
+    /** An error number that is itself the answer, with nothing to log. */
+    static final class Rejection extends IOException {
+        private static final long serialVersionUID = 1L;
+
+        private final int errno;
+
+        Rejection(int errno) {
+            this.errno = errno;
+        }
+
+        @Override
+        public synchronized Throwable fillInStackTrace() {
+            return this;
+        }
+    }
+}

@@ -1,0 +1,112 @@
+package dev.varve.fuse;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.kernel.ErrnoException;
+import dev.varve.kernel.HostEntry;
+import dev.varve.kernel.HostFile;
+import dev.varve.kernel.Libc;
+import dev.varve.volume.engine.Engine;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * An open volume, mounted. Closing it leaves the engine open. The native side is never taken down, so a process has
+ * one mount and ends after it.
+ */
+public final class Mount implements Closeable {
+    /** How long requests that were under way when the mount was told to end are still served. */
+    private static final long DRAIN_MILLIS = 1000;
+
+    private final Path volume;
+    private final MountPoint point;
+    private final Callbacks callbacks;
+    private final Session session;
+
+    private Mount(Path volume, MountPoint point, Callbacks callbacks, Session session) {
+        this.volume = volume;
+        this.point = point;
+        this.callbacks = callbacks;
+        this.session = session;
+    }
+
+    /** Refuses, in one line, what libfuse or fusermount would complain of in their own words. */
+    public static void checkHost(MountOptions options) throws IOException {
+        if (!Charset.defaultCharset().equals(StandardCharsets.ISO_8859_1)) {
+            throw new VarveException(
+                    Reason.INVALID, "a mount needs -Dfile.encoding=ISO-8859-1, or file names would lose bytes");
+        }
+        try (HostFile device = HostEntry.of(Path.of("/dev/fuse")).open(Libc.O_RDWR)) {
+            Path settings = Path.of("/etc/fuse.conf");
+            boolean allowed = Libc.geteuid() == 0
+                    || (Files.exists(settings)
+                            && (!Files.isReadable(settings)
+                                    || Files.readAllLines(settings, StandardCharsets.ISO_8859_1).stream()
+                                            .anyMatch(line -> line.strip().startsWith("user_allow_other"))));
+            if (options.admitsOthers() && !allowed) {
+                throw new VarveException(
+                        Reason.REFUSED, "to let others use the mount, root must put user_allow_other in " + settings);
+            }
+        } catch (ErrnoException e) {
+            throw new VarveException(
+                    Reason.REFUSED,
+                    "cannot open /dev/fuse: " + e.getMessage() + "; it needs the fuse module and mode 666",
+                    e);
+        }
+    }
+
+    /** Mounts on a {@link MountPoint#prepare prepared} mount point. It can be used at once. */
+    public static Mount start(Engine engine, MountPoint point, MountOptions options) throws IOException {
+        FuseLibrary library;
+        try {
+            library = new FuseLibrary();
+        } catch (UnsatisfiedLinkError e) {
+            throw new VarveException(
+                    Reason.NOT_FOUND, "libfuse 2.9 is needed; on Debian or Ubuntu, mount.sh installs it", e);
+        }
+        Callbacks callbacks = new Callbacks(engine);
+        long arguments = library.arguments(options.encode(engine.folder()));
+        int device = library.mount(point.bytes(), arguments);
+        if (device < 0) {
+            throw new VarveException(Reason.REFUSED, "cannot mount on " + point);
+        }
+        try {
+            Session session = new Session(library, device, arguments, callbacks.operations());
+            session.start();
+            return new Mount(engine.folder(), point, callbacks, session);
+        } catch (IOException | RuntimeException | Error e) {
+            point.unmount(true);
+            throw e;
+        }
+    }
+
+    /** Waits until it has been unmounted, or {@code stop} completes. */
+    public void await(CompletableFuture<?> stop) {
+        CompletableFuture.anyOf(session.ended(), stop).join();
+    }
+
+    /** Unmounts if that is still to do, even if it is busy. Files that are open for writing stay drafts. */
+    @Override
+    public void close() throws IOException {
+        try {
+            if (!session.isUnmounted() && point.shows(volume)) {
+                point.unmount(true);
+                session.ended()
+                        .copy()
+                        .completeOnTimeout(0, DRAIN_MILLIS, TimeUnit.MILLISECONDS)
+                        .join();
+            }
+        } finally {
+            session.stop();
+        }
+        if (session.isUnmounted()) {
+            callbacks.files().releaseClosed();
+        }
+    }
+}

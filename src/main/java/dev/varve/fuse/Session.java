@@ -1,0 +1,152 @@
+package dev.varve.fuse;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.kernel.Errno;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import jnr.ffi.Pointer;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Reads the kernel's requests and hands them to libfuse, which runs the callbacks on the same thread. libfuse's own
+ * threads would each be attached to the JVM anew for their first thousand calls, and would hide the {@link Request}.
+ */
+final class Session {
+    /** A thread is added whenever all are busy, so that writers who wait for the disk hold up nobody else. */
+    private static final int MAX_THREADS = 48;
+
+    private static final int ENODEV = 19;
+
+    private final FuseLibrary library;
+    private final int device;
+    private final Replies replies;
+    private final FuseLibrary.Link link;
+
+    private final AtomicInteger threads = new AtomicInteger();
+    private final AtomicInteger idle = new AtomicInteger();
+    private final CompletableFuture<Integer> ended = new CompletableFuture<>();
+
+    /** Held shared while a request is served. */
+    private final ReadWriteLock serving = new ReentrantReadWriteLock();
+
+    private boolean stopped;
+
+    Session(FuseLibrary library, int device, long arguments, byte[] operations) throws VarveException {
+        this.library = library;
+        this.device = device;
+        this.replies = new Replies(library, device);
+        FuseLibrary.Link made = library.link(device, Request.BUFFER_SIZE, arguments, operations, this::send);
+        if (made == null) {
+            throw new VarveException(Reason.INVALID, "libfuse refused the mount's options");
+        }
+        this.link = made;
+    }
+
+    /** The request that the calling callback serves. */
+    static Request request() {
+        return ((Worker) Thread.currentThread()).request;
+    }
+
+    void start() {
+        addThread();
+    }
+
+    /** Completes, with the errno that says why, when the kernel sends no more requests. */
+    CompletableFuture<Integer> ended() {
+        return ended;
+    }
+
+    /** Whether the session has ended because nothing uses the file system any more. */
+    boolean isUnmounted() {
+        return ended.getNow(0) == ENODEV;
+    }
+
+    /** Waits for the requests that are being served. Later ones fail when the process ends. */
+    void stop() {
+        serving.writeLock().lock();
+        try {
+            stopped = true;
+        } finally {
+            serving.writeLock().unlock();
+        }
+    }
+
+    private void addThread() {
+        if (threads.get() < MAX_THREADS && threads.incrementAndGet() <= MAX_THREADS) {
+            Worker worker = new Worker();
+            idle.incrementAndGet();
+            worker.start();
+        }
+    }
+
+    private void serve(Request request, long length) {
+        serving.readLock().lock();
+        try {
+            if (!stopped) {
+                request.accept();
+                do {
+                    library.process(link, request.buffer(), length);
+                } while (request.takeRepeat());
+            }
+        } finally {
+            serving.readLock().unlock();
+        }
+    }
+
+    private int send(Pointer vectors, int count) {
+        if (count == 0) {
+            // The request has no reply, and there are no vectors.
+            return 0;
+        }
+        Request request = request();
+        if (!Replies.answers(request, vectors)) {
+            return replies.send(vectors, count);
+        }
+        if (request.hasChangedAttributes()) {
+            library.invalidateAttributes(link, request.subject());
+        }
+        return replies.reply(request, vectors, count);
+    }
+
+    private final class Worker extends Thread {
+        private final Request request = new Request();
+
+        Worker() {
+            super("varve-fuse");
+            setDaemon(true);
+        }
+
+        @Override
+        public void run() {
+            int errno = Errno.EIO;
+            try {
+                do {
+                    errno = serveNext();
+                    // ENOENT is a request that was withdrawn.
+                } while (errno == 0 || errno == Errno.EINTR || errno == Errno.EAGAIN || errno == Errno.ENOENT);
+            } catch (RuntimeException | Error e) {
+                // Its caller would wait for ever, so the whole mount ends.
+                errno = Errno.EIO;
+                LoggerFactory.getLogger(Session.class).error("cannot serve a request: {}", e.toString(), e);
+            } finally {
+                ended.complete(errno);
+            }
+        }
+
+        private int serveNext() {
+            long length = library.read(device, request.buffer(), Request.BUFFER_SIZE);
+            if (length < 0) {
+                return FuseLibrary.errno();
+            }
+            if (idle.decrementAndGet() == 0) {
+                addThread();
+            }
+            serve(request, length);
+            idle.incrementAndGet();
+            return 0;
+        }
+    }
+}

@@ -1,0 +1,16 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- The properties come from dev.varve.cli.Logging. -->
+<configuration>
+  <appender name="stderr" class="ch.qos.logback.core.ConsoleAppender">
+    <target>System.err</target>
+    <encoder>
+      <charset>UTF-8</charset>
+      <pattern>${varve.log.pattern}</pattern>
+    </encoder>
+  </appender>
+  <appender name="file" class="dev.varve.cli.MountLog"/>
+  <root level="${varve.log.level}">
+    <appender-ref ref="stderr"/>
+    <appender-ref ref="file"/>
+  </root>
+</configuration>
