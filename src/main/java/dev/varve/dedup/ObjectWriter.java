@@ -2,6 +2,7 @@ package dev.varve.dedup;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.index.Change;
 import dev.varve.segment.Segmenter;
 import java.io.IOException;
 import java.util.Arrays;
@@ -185,6 +186,11 @@ public final class ObjectWriter implements AutoCloseable {
     /** What this object saved; final once it is finished. */
     public Savings savings() {
         return ingest.savings();
+    }
+
+    /** Takes a finished object's savings out of the volume's totals again, if no file is to have it after all. */
+    public void uncount() {
+        store.index.apply(savings().subtractFrom(new Change()));
     }
 
     @Override

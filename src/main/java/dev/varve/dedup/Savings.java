@@ -82,6 +82,14 @@ public final class Savings {
         deviation = 0;
     }
 
+    Change subtractFrom(Change change) {
+        return change.add(Counter.SAVED_OBJECT, -object)
+                .add(Counter.SAVED_SEGMENT, -segment)
+                .add(Counter.SAVED_BLOCK, -block)
+                .add(Counter.SAVED_DEVIATION, -deviation)
+                .add(Counter.SAVED_ZERO, -zero);
+    }
+
     public Change addTo(Change change) {
         return change.add(Counter.SAVED_OBJECT, object)
                 .add(Counter.SAVED_SEGMENT, segment)

@@ -133,8 +133,8 @@ public final class HostEntry {
         return new HostXattrs(folder, this);
     }
 
-    /** A path for the calls that have no variant relative to a folder. */
-    byte[] path() throws ErrnoException {
+    /** A short path for the calls that have no variant relative to a folder; valid while that is open. */
+    public byte[] path() throws ErrnoException {
         int descriptor = folder.descriptor();
         if (descriptor == AT_FDCWD || name.length == 0 || name[0] == '/') {
             return name;

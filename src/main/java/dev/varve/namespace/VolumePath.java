@@ -53,7 +53,7 @@ public final class VolumePath {
     }
 
     /** A path as it was stored; renames can have made it longer than any that may be asked for. */
-    static VolumePath ofStored(byte[] path) throws VarveException {
+    public static VolumePath ofStored(byte[] path) throws VarveException {
         return path.length > MAX_LENGTH && path[0] == '/' ? new VolumePath(path) : of(path);
     }
 
