@@ -20,8 +20,8 @@ class ArchitectureTest {
     /** Top to bottom. A sub-package belongs to its parent; the empty name is the root package. */
     private static final List<Set<String>> ROWS = List.of(
             Set.of("cli"),
-            Set.of("fuse", "control", "transfer", "report"),
-            Set.of("capacity", "estimate", "dataset"),
+            Set.of("fuse", "control", "report"),
+            Set.of("transfer", "capacity", "estimate", "dataset"),
             Set.of("volume"),
             Set.of("namespace"),
             Set.of("dedup"),

@@ -6,7 +6,16 @@ import java.util.Locale;
 enum Commands {
     INIT("Make a volume in a new or empty folder."),
     MOUNT("Mount a volume on an empty folder."),
-    UMOUNT("Unmount a volume, and wait until everything is durable.");
+    UMOUNT("Unmount a volume, and wait until everything is durable."),
+    IMPORT("Copy a file, a folder or standard input into a volume."),
+    EXPORT("Copy a file or a folder out of a volume."),
+    LS("List entries."),
+    RM("Delete entries."),
+    STATS("Show what a volume holds, and what it has saved."),
+    RETAIN("Lock entries until a date."),
+    HOLD("Set or release a legal hold."),
+    LOG("Show the history of deletions, retention and holds."),
+    CLOCK("Compare the volume's clock with the host's.");
 
     private final String summary;
 
@@ -19,6 +28,15 @@ enum Commands {
             case INIT -> new InitCommand();
             case MOUNT -> new MountCommand();
             case UMOUNT -> new UmountCommand();
+            case IMPORT -> new ImportCommand();
+            case EXPORT -> new ExportCommand();
+            case LS -> new LsCommand();
+            case RM -> new RmCommand();
+            case STATS -> new StatsCommand();
+            case RETAIN -> new RetainCommand();
+            case HOLD -> new HoldCommand();
+            case LOG -> new LogCommand();
+            case CLOCK -> new ClockCommand();
         };
     }
 
@@ -39,7 +57,7 @@ enum Commands {
 
                 """);
         for (Commands command : values()) {
-            text.append(String.format("  %-9s %s\n", command.label(), command.summary));
+            text.append("  " + Words.padRight(command.label(), 10) + command.summary + "\n");
         }
         return text.append("""
 

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.namespace.Name;
 import java.io.BufferedOutputStream;
+import java.io.Closeable;
 import java.io.FileDescriptor;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
@@ -12,13 +13,16 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
 import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
 
 /** A command's standard streams. Unlike with {@code System.out}, a failed write of a result is a failure. */
 final class Console {
     private final InputStream in;
+    private final OutputStream target;
     private final OutputStream out;
     private final PrintStream err;
     private final boolean real;
+    private @Nullable Closeable last;
 
     /** Standard output could not be written. */
     static final class OutputException extends IOException {
@@ -36,6 +40,7 @@ final class Console {
     /** {@code real} tells whether these are the process's own streams, which may be a terminal. */
     Console(InputStream in, OutputStream out, OutputStream err, boolean real) {
         this.in = in;
+        this.target = out;
         this.out = new BufferedOutputStream(new Checked(out), 16 << 10);
         this.err = new PrintStream(err, true, UTF_8);
         this.real = real;
@@ -77,6 +82,24 @@ final class Console {
 
     void flush() throws IOException {
         out.flush();
+    }
+
+    /** Leaves something for {@link #finish} to close. */
+    void closeLast(Closeable resource) {
+        last = resource;
+    }
+
+    /**
+     * Closes what was left to close. That may wait for the other commands of a pipeline, so they must first be shown
+     * the end of both pipes.
+     */
+    void finish() throws IOException {
+        if (last != null) {
+            try (Closeable closing = last;
+                    InputStream input = in) {
+                target.close();
+            }
+        }
     }
 
     /** Prints a message on standard error as one line, whatever it quotes. */

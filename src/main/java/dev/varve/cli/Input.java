@@ -4,6 +4,8 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.namespace.Name;
 import dev.varve.namespace.VolumePath;
+import dev.varve.volume.engine.VolumeFolder;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -95,6 +97,12 @@ final class Input {
                     Reason.INVALID, Name.display(bytes) + ": the path of a volume's folder must be valid UTF-8");
         }
         return Path.of(text);
+    }
+
+    /** The same, after making sure that it is a volume's. */
+    Path existingVolume() throws IOException {
+        VolumeFolder.read(volume());
+        return volume();
     }
 
     private ArgSpec find(String key) {

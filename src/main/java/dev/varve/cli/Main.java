@@ -1,6 +1,7 @@
 package dev.varve.cli;
 
 import dev.varve.kernel.Kernel;
+import java.io.Closeable;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
@@ -16,15 +17,19 @@ public final class Main {
 
     /** Runs one command line, and returns its exit code. It never throws. */
     static int run(List<String> arguments, Console console) {
-        try {
-            try {
-                return dispatch(arguments, console);
-            } finally {
-                console.flush();
-            }
+        int code;
+        try (Closeable flushing = console::flush) {
+            code = dispatch(arguments, console);
         } catch (IOException | RuntimeException | Error e) {
-            return Exit.report(e, console);
+            code = Exit.report(e, console);
         }
+        try {
+            console.finish();
+        } catch (IOException | RuntimeException | Error e) {
+            // After a failure, closing the volume tends to fail for the same reason.
+            return code == Exit.DONE ? Exit.report(e, console) : code;
+        }
+        return code;
     }
 
     private static int dispatch(List<String> arguments, Console console) throws IOException {

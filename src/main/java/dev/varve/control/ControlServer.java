@@ -1,17 +1,145 @@
 package dev.varve.control;
 
+import dev.varve.Failures;
 import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.VolumeFolder;
 import java.io.Closeable;
+import java.io.IOException;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.SocketChannel;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
-/** Lets commands in other processes reach a volume that this process has open. */
+/** Lets commands in other processes reach a volume that this process has open, each on a thread of its own. */
 public final class ControlServer implements Closeable {
-    private ControlServer() {}
+    /** How long {@link #close} lets commands finish, and then how long it waits for their threads. */
+    private static final Duration GRACE = Duration.ofSeconds(3);
+
+    private static final long ACCEPT_RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
+    private final Engine engine;
+    private final SocketFile socket;
+
+    // Guarded by this server.
+    private final Set<SocketChannel> clients = new HashSet<>();
+    private @Nullable ServerSocketChannel listener;
+
+    ControlServer(Engine engine) {
+        this.engine = engine;
+        this.socket = new SocketFile(engine.folder());
+    }
 
     /** Starts serving. It never fails: without a socket, commands find the volume in use. Close it before the engine. */
     public static ControlServer start(Engine engine) {
-        return new ControlServer();
+        ControlServer server = new ControlServer(engine);
+        try {
+            server.listen();
+        } catch (IOException e) {
+            LoggerFactory.getLogger(ControlServer.class)
+                    .warn(
+                            "commands cannot reach {} while it is open, for it can hold no socket: {}",
+                            VolumeFolder.shown(engine.folder()),
+                            Failures.describe(e));
+        }
+        return server;
     }
 
+    /** Takes no more commands, and cuts off those that do not finish within a few seconds. */
     @Override
-    public void close() {}
+    public synchronized void close() {
+        stopListening();
+        if (!awaitIdle(GRACE)) {
+            clients.forEach(ControlServer::hangUp);
+            awaitIdle(GRACE);
+        }
+    }
+
+    synchronized void listen() throws IOException {
+        ServerSocketChannel opened = socket.listen();
+        listener = opened;
+        spawn("varve-control", () -> accept(opened));
+    }
+
+    /** Serves until no command is left, however long that takes; {@code onDelay} runs once if it is not at once. */
+    synchronized void finish(Runnable onDelay) {
+        if (!awaitIdle(GRACE)) {
+            onDelay.run();
+            awaitIdle(Duration.ofNanos(Long.MAX_VALUE));
+        }
+        close();
+    }
+
+    private void accept(ServerSocketChannel from) {
+        while (from.isOpen()) {
+            try {
+                admit(from.accept());
+            } catch (IOException e) {
+                // Closed, or out of descriptors for now.
+                LockSupport.parkNanos(ACCEPT_RETRY_NANOS);
+            }
+        }
+    }
+
+    private synchronized void admit(SocketChannel channel) {
+        if (listener == null) {
+            // It has not been greeted, so it will try again.
+            hangUp(channel);
+            return;
+        }
+        clients.add(channel);
+        spawn("varve-command", () -> serve(channel));
+    }
+
+    private void serve(SocketChannel channel) {
+        try {
+            Service.serve(engine, socket, channel);
+        } catch (IOException ignored) {
+            // Nobody is left to tell.
+        } finally {
+            hangUp(channel);
+            synchronized (this) {
+                clients.remove(channel);
+                notifyAll();
+            }
+        }
+    }
+
+    private void stopListening() {
+        if (listener != null) {
+            hangUp(listener);
+            hangUp(socket::delete);
+            listener = null;
+        }
+    }
+
+    private boolean awaitIdle(Duration patience) {
+        long start = System.nanoTime();
+        try {
+            while (!clients.isEmpty() && System.nanoTime() - start < patience.toNanos()) {
+                TimeUnit.NANOSECONDS.timedWait(this, patience.toNanos() - (System.nanoTime() - start));
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+        return clients.isEmpty();
+    }
+
+    private static void hangUp(Closeable end) {
+        try {
+            end.close();
+        } catch (IOException ignored) {
+            // No data depends on it, and the next owner replaces a socket that is left.
+        }
+    }
+
+    private static void spawn(String name, Runnable work) {
+        Thread thread = new Thread(work, name);
+        thread.setDaemon(true);
+        thread.start();
+    }
 }

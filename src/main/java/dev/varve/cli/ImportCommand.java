@@ -1,0 +1,100 @@
+package dev.varve.cli;
+
+import dev.varve.control.ImportRequest;
+import dev.varve.control.Request;
+import dev.varve.transfer.HostReader;
+import dev.varve.transfer.Imported;
+import dev.varve.transfer.Meter;
+import dev.varve.transfer.SourceException;
+import dev.varve.transfer.StreamReader;
+import dev.varve.transfer.TreeSink;
+import dev.varve.transfer.TreeSource;
+import java.io.IOException;
+import java.util.Map;
+import java.util.Set;
+import java.util.StringJoiner;
+
+final class ImportCommand implements Command {
+    @Override
+    public void describe(Syntax syntax) {
+        syntax.volume()
+                .parameter("SOURCE", "A file, a folder, or - for standard input. A FIFO or block device is read.")
+                .parameter("PATH", "What becomes the copy; the folders above it are made as needed.")
+                .flag("--replace", "Replace entries that differ, unless they are locked or folders.")
+                .json()
+                .notes(
+                        "Types, modes, owners, times, extended attributes, hard links and holes are kept. Links inside"
+                                + " SOURCE are never followed.",
+                        "Entries that are there already are left alone, so running an interrupted import again"
+                                + " finishes it. A file that cannot be read, or changes meanwhile, is named and left"
+                                + " out, and the exit code is 1.",
+                        "Example: pg_dump shop | varve import /srv/vault - /shop/monday.sql");
+    }
+
+    @Override
+    public int run(Input input, Console console) throws IOException {
+        ImportRequest request = new ImportRequest(input.path("PATH"), input.flag("--replace"));
+        Importer importer = new Importer(input, console);
+        Imported imported = importer.ask(input.volume(), request);
+        if (input.flag("--json")) {
+            new Json(console)
+                    .object()
+                    .number("files", imported.files())
+                    .number("folders", imported.folders())
+                    .number("others", imported.others())
+                    .number("unchanged", imported.unchanged())
+                    .number("failed", importer.problems())
+                    .number("logical_bytes", imported.logicalBytes())
+                    .number("stored_bytes", imported.storedBytes())
+                    .saved(imported.saved())
+                    .end();
+        } else {
+            console.println(closingLine(imported, importer.problems()));
+        }
+        return importer.exitCode();
+    }
+
+    private static String closingLine(Imported imported, long failed) {
+        long logical = imported.logicalBytes();
+        StringBuilder line = new StringBuilder("imported ").append(Words.count(imported.files(), "file", "files"));
+        if (imported.folders() + imported.others() > 0) {
+            line.append(" and ")
+                    .append(Words.count(imported.folders() + imported.others(), "other entry", "other entries"));
+        }
+        if (logical > 0) {
+            StringJoiner levels = new StringJoiner(", ", " (", ")").setEmptyValue("");
+            for (Map.Entry<String, Long> level : Words.levels(imported.saved()).entrySet()) {
+                if (level.getValue() > 0) {
+                    levels.add(level.getKey() + " " + Words.size(level.getValue()));
+                }
+            }
+            line.append(": " + Words.size(logical) + " stored in " + Words.size(imported.storedBytes()))
+                    .append(", saved " + Words.percent(logical - imported.storedBytes(), logical) + levels);
+        }
+        line.append(imported.unchanged() > 0 ? "; " + imported.unchanged() + " there already" : "");
+        return line.append(failed > 0 ? "; " + failed + " failed" : "").toString();
+    }
+
+    private static final class Importer extends Reporter<Request.None> {
+        private final TreeSource source;
+
+        Importer(Input input, Console console) throws IOException {
+            super(console, "import");
+            byte[] path = input.bytes("SOURCE");
+            if (Set.of("-", "/dev/stdin").contains(input.text("SOURCE"))) {
+                source = new StreamReader(console.in()::read, "standard input");
+            } else {
+                source = new HostReader(path, input.existingVolume(), this);
+            }
+        }
+
+        @Override
+        public void upload(TreeSink sink) throws IOException {
+            try {
+                source.sendTo(new Meter(sink, this));
+            } catch (SourceException e) {
+                problem(e.problem());
+            }
+        }
+    }
+}

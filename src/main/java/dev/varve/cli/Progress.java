@@ -1,0 +1,57 @@
+package dev.varve.cli;
+
+import dev.varve.kernel.Libc;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** Shows a bar on standard error if that is a terminal and the work is not over at once. Thread-safe. */
+final class Progress {
+    private static final long DELAY_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+    private static final int STANDARD_ERROR = 2;
+
+    private final Console console;
+    private final String activity;
+    private final long start = System.nanoTime();
+    private volatile boolean off;
+    private @Nullable Bar bar;
+
+    Progress(Console console, String activity) {
+        this.console = console;
+        this.activity = activity;
+        this.off = !console.isReal();
+    }
+
+    void show(long done, long total) {
+        if (off || System.nanoTime() - start < DELAY_NANOS) {
+            return;
+        }
+        synchronized (this) {
+            if (bar == null && !off) {
+                off = !Libc.isatty(STANDARD_ERROR) || "dumb".equals(System.getenv("TERM"));
+                bar = off ? null : new Bar(console.err(), activity, total);
+            }
+            if (bar != null) {
+                bar.show(done, total);
+            }
+        }
+    }
+
+    /** Prints a message without mixing it up with the bar. */
+    synchronized void warn(String message) {
+        synchronized (console.err()) {
+            if (bar != null) {
+                bar.clear();
+            }
+            console.warn(message);
+        }
+    }
+
+    /** Removes the bar. */
+    synchronized void close() {
+        off = true;
+        if (bar != null) {
+            bar.finish();
+            bar = null;
+        }
+    }
+}

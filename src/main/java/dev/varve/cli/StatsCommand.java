@@ -1,0 +1,62 @@
+package dev.varve.cli;
+
+import dev.varve.control.Request;
+import dev.varve.control.StatsRequest;
+import dev.varve.volume.engine.VolumeStats;
+import java.io.IOException;
+import java.util.Map;
+
+final class StatsCommand implements Command {
+    @Override
+    public void describe(Syntax syntax) {
+        syntax.volume().json().notes("Savings are counted as data arrives; `varve gc` recounts them for what is left.");
+    }
+
+    @Override
+    public int run(Input input, Console console) throws IOException {
+        VolumeStats stats = new Reporter<Request.None>(console, "stats").ask(input.volume(), new StatsRequest());
+        if (input.flag("--json")) {
+            new Json(console)
+                    .object()
+                    .number("files", stats.files())
+                    .number("folders", stats.folders())
+                    .number("logical_bytes", stats.logicalBytes())
+                    .number("stored_bytes", stats.storedBytes())
+                    .saved(stats.saved())
+                    .number("journal_bytes", stats.journalBytes())
+                    .number("index_bytes", stats.indexBytes())
+                    .number("audit_bytes", stats.auditBytes())
+                    .number("reserve_bytes", stats.reserveBytes())
+                    .texts("warnings", stats.warnings())
+                    .end();
+        } else {
+            print(stats, console);
+        }
+        console.flush();
+        stats.warnings().forEach(console::warn);
+        return Exit.DONE;
+    }
+
+    private static void print(VolumeStats stats, Console console) throws IOException {
+        long logical = stats.logicalBytes();
+        console.println(row("files", Long.toString(stats.files())));
+        console.println(row("folders", Long.toString(stats.folders())));
+        console.println(row("logical size", Words.size(logical)));
+        String share = stats.storedBytes() < logical
+                ? "  " + Words.percent(stats.storedBytes(), logical) + " of the logical size"
+                : "";
+        console.println(row("stored size", Words.size(stats.storedBytes())) + share);
+        console.println(row("  journal", Words.size(stats.journalBytes())));
+        console.println(row("  index", Words.size(stats.indexBytes())));
+        console.println("saved by");
+        for (Map.Entry<String, Long> level : Words.levels(stats.saved()).entrySet()) {
+            console.println(row("  " + level.getKey(), Words.size(level.getValue())));
+        }
+        console.println(row("audit log", Words.size(stats.auditBytes())) + "  before compression");
+        console.println(row("reserve", Words.size(stats.reserveBytes())) + "  set aside for a full disk");
+    }
+
+    private static String row(String label, String value) {
+        return Words.padRight(label, 14) + Words.padLeft(value, 11);
+    }
+}

@@ -1,0 +1,26 @@
+package dev.varve.control;
+
+import dev.varve.transfer.Meter;
+import dev.varve.transfer.Problem;
+import dev.varve.transfer.TreeSink;
+import dev.varve.transfer.TreeSource;
+import java.io.IOException;
+
+/**
+ * The command's side of a {@link Request}, which may be in another process. Any call may throw because the command has
+ * gone away, which ends the request. Problems and progress may be reported from any thread.
+ */
+public interface Client<I> extends Problem.Listener, Meter.Gauge {
+    /** Takes the next of the request's streamed results. */
+    void item(I item) throws IOException;
+
+    /** Gives the tree that the command wants stored. */
+    default void upload(TreeSink sink) throws IOException {
+        throw new IOException("this command has no tree to give");
+    }
+
+    /** Takes the tree that the command asked for. */
+    default void download(TreeSource source) throws IOException {
+        throw new IOException("this command asked for no tree");
+    }
+}

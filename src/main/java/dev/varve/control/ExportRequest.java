@@ -1,0 +1,34 @@
+package dev.varve.control;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.namespace.Caller;
+import dev.varve.namespace.FileType;
+import dev.varve.namespace.Node;
+import dev.varve.namespace.VolumePath;
+import dev.varve.transfer.VolumeReader;
+import dev.varve.volume.engine.Engine;
+import java.io.IOException;
+
+/**
+ * Gives the client the tree at a path.
+ *
+ * @param toStream whether only bytes can be taken: then it must be a regular file, and damage ends the request
+ */
+public record ExportRequest(VolumePath path, boolean toStream) implements Request<Request.None, Request.None> {
+    @Override
+    public boolean changes() {
+        return false;
+    }
+
+    @Override
+    public None run(Engine engine, Caller caller, Client<None> client) throws IOException {
+        Node node = engine.namespace().lookup(path);
+        if (toStream && node.type() != FileType.FILE) {
+            throw new VarveException(
+                    Reason.INVALID, path + ": only a regular file can be written to a stream; give a path as TARGET");
+        }
+        client.download(new VolumeReader(engine.namespace(), node, !toStream, client));
+        return new None();
+    }
+}

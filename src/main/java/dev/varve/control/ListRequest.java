@@ -1,0 +1,115 @@
+package dev.varve.control;
+
+import dev.varve.FileState;
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.fingerprint.Fingerprint;
+import dev.varve.namespace.Caller;
+import dev.varve.namespace.Entry;
+import dev.varve.namespace.FileType;
+import dev.varve.namespace.Inode;
+import dev.varve.namespace.Namespace;
+import dev.varve.namespace.Node;
+import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.Walk;
+import dev.varve.transfer.Problem;
+import dev.varve.volume.engine.Engine;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Streams a folder's entries in order of their names' bytes, or the one entry at a path that is no folder. */
+public record ListRequest(VolumePath path, boolean recursive, boolean detailed)
+        implements Request<ListRequest.Listed, Request.None> {
+    private static final int PAGE = 256;
+
+    /** An entry; it has details if they were asked for. */
+    public record Listed(
+            VolumePath path, FileType type, @Nullable Details details) {}
+
+    /** See {@link Inode}. */
+    @SuppressWarnings("ArrayRecordComponent") // A carrier that is never compared.
+    public record Details(
+            int permissions,
+            int uid,
+            int gid,
+            long size,
+            Instant accessed,
+            Instant modified,
+            Instant changed,
+            long inode,
+            long links,
+            long device,
+            byte[] target,
+            FileState state,
+            @Nullable Instant retainUntil,
+            boolean hold,
+            @Nullable Fingerprint fingerprint) {}
+
+    @Override
+    public boolean changes() {
+        return false;
+    }
+
+    @Override
+    public None run(Engine engine, Caller caller, Client<Listed> client) throws IOException {
+        Namespace namespace = engine.namespace();
+        Node top = namespace.lookup(path);
+        if (top.type() != FileType.FOLDER) {
+            send(namespace, top, client);
+        } else if (recursive) {
+            Walk walk = namespace.walk(top);
+            for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
+                if (!step.leaving() && step.node().inode() != top.inode()) {
+                    send(namespace, step.node(), client);
+                }
+            }
+        } else {
+            List<Entry> page = namespace.list(top, null, PAGE);
+            for (;
+                    !page.isEmpty();
+                    page = namespace.list(top, page.get(page.size() - 1).name(), PAGE)) {
+                for (Entry entry : page) {
+                    send(namespace, new Node(path.child(entry.name()), entry.inode(), entry.type()), client);
+                }
+            }
+        }
+        return new None();
+    }
+
+    private void send(Namespace namespace, Node node, Client<Listed> client) throws IOException {
+        Details details;
+        try {
+            details = detailed ? describe(namespace, node) : null;
+        } catch (VarveException e) {
+            // What was deleted since it was listed is simply not there.
+            if (e.reason() != Reason.NOT_FOUND) {
+                client.problem(Problem.of(e));
+            }
+            return;
+        }
+        client.item(new Listed(node.path(), node.type(), details));
+    }
+
+    private static Details describe(Namespace namespace, Node node) throws IOException {
+        Fingerprint fingerprint = node.type() == FileType.FILE ? namespace.fingerprint(node) : null;
+        Inode inode = namespace.stat(node);
+        return new Details(
+                inode.permissions(),
+                inode.uid(),
+                inode.gid(),
+                inode.size(),
+                inode.accessed(),
+                inode.modified(),
+                inode.changed(),
+                inode.number(),
+                inode.links(),
+                inode.device(),
+                inode.target(),
+                namespace.state(inode),
+                inode.retainUntil(),
+                inode.isHeld(),
+                fingerprint);
+    }
+}

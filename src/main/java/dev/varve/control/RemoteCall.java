@@ -1,0 +1,88 @@
+package dev.varve.control;
+
+import dev.varve.Failures;
+import dev.varve.control.Protocol.Kind;
+import dev.varve.namespace.Caller;
+import dev.varve.transfer.Problem;
+import java.io.IOException;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The command's side of one connection: it sends one request, and passes on what the owner replies. */
+final class RemoteCall<I, R> {
+    private final Wire wire;
+    private final Request<I, R> request;
+    private final Client<I> client;
+    private final Protocol.Signature signature;
+    private volatile @Nullable IOException uploadFailure;
+
+    RemoteCall(Wire wire, Request<I, R> request, Client<I> client) {
+        this.wire = wire;
+        this.request = request;
+        this.client = client;
+        this.signature = Protocol.Signature.of(request.getClass());
+    }
+
+    @SuppressWarnings("unchecked") // The signature's types are the request's type arguments.
+    R run() throws IOException {
+        Class<?> type = request.getClass();
+        wire.send(Kind.CALL, Protocol.Call.class, new Protocol.Call(Caller.self(), type.getName(), signature.shape()));
+        wire.send(Kind.REQUEST, type, request);
+        wire.flush();
+        try {
+            while (true) {
+                switch (next()) {
+                    case ITEM -> client.item((I) wire.decode(signature.item()));
+                    case UPLOAD -> startUpload();
+                    case DOWNLOAD -> client.download(new TreeReceiver(wire, this::next, client));
+                    case RESULT -> {
+                        return (R) wire.decode(signature.result());
+                    }
+                    default -> throw Protocol.violation();
+                }
+            }
+        } catch (Wire.LostException e) {
+            throw Objects.requireNonNullElse(uploadFailure, e);
+        }
+    }
+
+    /** The next frame, after those that may come at any time. */
+    private Kind next() throws IOException {
+        while (true) {
+            Kind kind = wire.next();
+            switch (kind) {
+                case PROBLEM -> client.problem(wire.value(Problem.class));
+                case PROGRESS -> {
+                    Protocol.Progress progress = wire.value(Protocol.Progress.class);
+                    client.progress(progress.done(), progress.total());
+                }
+                case FAILURE -> throw wire.value(Protocol.Failure.class).toException();
+                default -> {
+                    return kind;
+                }
+            }
+        }
+    }
+
+    /** The owner replies while it receives, so with one thread for both, each end could wait for the other. */
+    private void startUpload() {
+        Thread thread = new Thread(this::upload, "varve-upload");
+        thread.setDaemon(true);
+        thread.start();
+    }
+
+    private void upload() {
+        try {
+            TreeSender.send(client::upload, wire);
+        } catch (Wire.LostException ignored) {
+            // The receiving thread finds out why.
+        } catch (IOException | RuntimeException | Error e) {
+            uploadFailure = e instanceof IOException io ? io : new IOException(Failures.describe(e), e);
+            try {
+                wire.close();
+            } catch (IOException also) {
+                e.addSuppressed(also);
+            }
+        }
+    }
+}

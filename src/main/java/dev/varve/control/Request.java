@@ -1,0 +1,41 @@
+package dev.varve.control;
+
+import dev.varve.namespace.Caller;
+import dev.varve.volume.engine.Engine;
+import java.io.IOException;
+
+/**
+ * Something that a command asks of a volume. A request is a record that is listed here; it, its items and its result
+ * cross the socket by themselves, provided that they are made of the types that {@link Codec} knows.
+ *
+ * @param <I> what it streams while it runs, or {@link Request.None}
+ * @param <R> what it ends with
+ */
+public sealed interface Request<I, R>
+        permits ClockRequest,
+                ExportRequest,
+                HoldRequest,
+                ImportRequest,
+                ListRequest,
+                LogRequest,
+                RemoveRequest,
+                RetainRequest,
+                StatsRequest {
+    /** No item, or no result. */
+    record None() {}
+
+    /** Whether it may change the volume. If so, its changes are made durable before its result is given. */
+    boolean changes();
+
+    /** Runs in the process that owns the volume, and must touch no host file outside the volume. */
+    R run(Engine engine, Caller caller, Client<I> client) throws IOException;
+
+    /** Runs it, and keeps the promise of {@link #changes}. */
+    default R runDurably(Engine engine, Caller caller, Client<I> client) throws IOException {
+        R result = run(engine, caller, client);
+        if (changes()) {
+            engine.namespace().sync();
+        }
+        return result;
+    }
+}

@@ -1,0 +1,33 @@
+package dev.varve.control;
+
+import dev.varve.namespace.Caller;
+import dev.varve.namespace.Namespace;
+import dev.varve.namespace.Retention;
+import dev.varve.namespace.Span;
+import dev.varve.namespace.VolumePath;
+import dev.varve.volume.engine.Engine;
+import java.io.IOException;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/** Locks an entry and all beneath it until a time or, without one, for a span from now. */
+public record RetainRequest(VolumePath path, @Nullable Instant until, Span span)
+        implements Request<Request.None, RetainRequest.Retained> {
+    /** {@code until} is when the retention of the entry at the path now ends. */
+    public record Retained(
+            Retention.Result entries, @Nullable Instant until) {}
+
+    @Override
+    public boolean changes() {
+        return true;
+    }
+
+    @Override
+    public Retained run(Engine engine, Caller caller, Client<None> client) throws IOException {
+        Namespace namespace = engine.namespace();
+        Retention.Result entries = until != null
+                ? namespace.retention().retain(path, until, caller)
+                : namespace.retention().retain(path, span, caller);
+        return new Retained(entries, namespace.stat(namespace.lookup(path)).retainUntil());
+    }
+}

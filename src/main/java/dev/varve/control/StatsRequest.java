@@ -1,0 +1,19 @@
+package dev.varve.control;
+
+import dev.varve.namespace.Caller;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.VolumeStats;
+import java.io.IOException;
+
+/** Gives the volume's totals. */
+public record StatsRequest() implements Request<Request.None, VolumeStats> {
+    @Override
+    public boolean changes() {
+        return false;
+    }
+
+    @Override
+    public VolumeStats run(Engine engine, Caller caller, Client<None> client) throws IOException {
+        return engine.stats();
+    }
+}

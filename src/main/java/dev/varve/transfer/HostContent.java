@@ -1,0 +1,80 @@
+package dev.varve.transfer;
+
+import dev.varve.dedup.ByteSource;
+import dev.varve.kernel.Errno;
+import dev.varve.kernel.ErrnoException;
+import dev.varve.kernel.HostFile;
+import dev.varve.kernel.HostStat;
+import dev.varve.kernel.Libc;
+import java.io.IOException;
+
+/** The content of an open regular file of the host. It fails unless the file stays as it was when it was listed. */
+final class HostContent implements Content, ByteSource {
+    private static final int SECTOR = 512;
+
+    private final HostFile file;
+    private final HostStat listed;
+    private final Place place;
+    private long position;
+
+    HostContent(HostFile file, HostStat listed, Place place) {
+        this.file = file;
+        this.listed = listed;
+        this.place = place;
+    }
+
+    @Override
+    public void writeTo(Sink sink) throws IOException {
+        long size = listed.size();
+        boolean sparse = listed.blocks() * SECTOR < size;
+        while (position < size) {
+            long data = sparse ? seek(Libc.SEEK_DATA, position) : position;
+            if (data > position) {
+                sink.zeros(data - position);
+                position = data;
+            }
+            long hole = sparse && data < size ? seek(Libc.SEEK_HOLE, size) : size;
+            long wanted = (hole > data ? hole : size) - data;
+            // Files in /sys end before their stated size.
+            if (sink.pull(this, wanted) < wanted) {
+                break;
+            }
+        }
+        checkUnchanged();
+    }
+
+    @Override
+    public int read(byte[] into, int offset, int length) throws SourceException {
+        try {
+            int count = file.pread(into, offset, length, position);
+            position += count;
+            return count;
+        } catch (ErrnoException e) {
+            throw new SourceException(place.failed("read", e));
+        }
+    }
+
+    /** The next data or hole within the listed size, or {@code fallback} on a file system that cannot tell. */
+    private long seek(int whence, long fallback) {
+        try {
+            return Math.min(listed.size(), file.lseek(position, whence));
+        } catch (ErrnoException e) {
+            return e.errno() == Errno.ENXIO ? listed.size() : fallback;
+        }
+    }
+
+    private void checkUnchanged() throws SourceException {
+        HostStat now;
+        try {
+            now = file.stat();
+        } catch (ErrnoException e) {
+            throw new SourceException(place.failed("read", e));
+        }
+        if (now.ino() != listed.ino()
+                || now.mode() >> 12 != listed.mode() >> 12
+                || now.size() != listed.size()
+                || !now.mtime().equals(listed.mtime())) {
+            throw new SourceException(place + ": changed while it was read, and was not stored");
+        }
+    }
+}

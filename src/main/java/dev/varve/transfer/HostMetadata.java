@@ -1,0 +1,98 @@
+package dev.varve.transfer;
+
+import dev.varve.kernel.ErrnoException;
+import dev.varve.kernel.HostEntry;
+import dev.varve.kernel.HostFile;
+import dev.varve.kernel.HostXattrs;
+import dev.varve.kernel.Libc;
+import dev.varve.namespace.FileType;
+import dev.varve.namespace.Metadata;
+import dev.varve.namespace.Name;
+import java.io.IOException;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * Gives new host entries their owners, extended attributes, modes and times, in the one order in which none undoes
+ * another. What only root may set is passed over for other users; any other failure is reported.
+ */
+final class HostMetadata {
+    private static final int SET_UID = 04000;
+    private static final int SET_GID = 02000;
+
+    private final Problem.Listener problems;
+    private final boolean root = Libc.geteuid() == 0;
+
+    private interface Chown {
+        void to(int uid, int gid) throws ErrnoException;
+    }
+
+    HostMetadata(Problem.Listener problems) {
+        this.problems = problems;
+    }
+
+    void apply(HostFile file, Metadata metadata, Place place) throws IOException {
+        int permissions = own(file::chown, metadata, place);
+        setXattrs(file.xattrs(), metadata, place);
+        try {
+            file.chmod(permissions);
+            file.setTimes(metadata.accessed(), metadata.modified());
+        } catch (ErrnoException e) {
+            report(place, "set its mode and times", e);
+        }
+    }
+
+    /** For entries that cannot be opened. */
+    void apply(HostEntry entry, Metadata metadata, Place place) throws IOException {
+        int permissions = own(entry::chown, metadata, place);
+        setXattrs(entry.xattrs(), metadata, place);
+        try {
+            if (metadata.type() != FileType.SYMLINK) {
+                entry.chmod(permissions);
+            }
+            entry.setTimes(metadata.accessed(), metadata.modified());
+        } catch (ErrnoException e) {
+            report(place, "set its mode and times", e);
+        }
+    }
+
+    /** Returns the permissions to set: no set-ID bit may come to stand for another owner. */
+    private int own(Chown chown, Metadata metadata, Place place) throws IOException {
+        try {
+            chown.to(metadata.uid(), metadata.gid());
+            return metadata.permissions();
+        } catch (ErrnoException e) {
+            if (root) {
+                report(place, "set its owner", e);
+            }
+        }
+        try {
+            chown.to(-1, metadata.gid());
+            return metadata.permissions() & ~SET_UID;
+        } catch (ErrnoException e) {
+            return metadata.permissions() & ~(SET_UID | SET_GID);
+        }
+    }
+
+    private void setXattrs(HostXattrs xattrs, Metadata metadata, Place place) throws IOException {
+        if (metadata.xattrs().isEmpty()) {
+            return;
+        }
+        // In reverse order user.* comes before an ACL, which may take away the write permission that it needs.
+        for (Map.Entry<Name, byte[]> xattr :
+                new TreeMap<>(metadata.xattrs()).descendingMap().entrySet()) {
+            try {
+                xattrs.set(xattr.getKey().bytes(), xattr.getValue());
+            } catch (ErrnoException e) {
+                String name = xattr.getKey().toString();
+                if (root || !(name.startsWith("trusted.") || name.startsWith("security."))) {
+                    report(place, "set the attribute " + name, e);
+                }
+            }
+        }
+    }
+
+    private void report(Place place, String action, ErrnoException cause) throws IOException {
+        problems.problem(new Problem(place.failed(action, cause), false));
+    }
+}

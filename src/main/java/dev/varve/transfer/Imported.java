@@ -1,0 +1,22 @@
+package dev.varve.transfer;
+
+import dev.varve.volume.engine.VolumeStats;
+
+/**
+ * What an import did.
+ *
+ * @param files the regular files that it stored, one with several names counting once
+ * @param others the symbolic links, further names, FIFOs, sockets and device nodes that it made
+ * @param unchanged the entries other than folders that were there already
+ * @param logicalBytes the size of the files that it stored
+ * @param storedBytes what is left of that after {@code saved}; metadata is not counted
+ * @param saved its share of compression also has that of any other writer at the same time
+ */
+public record Imported(
+        long files,
+        long folders,
+        long others,
+        long unchanged,
+        long logicalBytes,
+        long storedBytes,
+        VolumeStats.Saved saved) {}

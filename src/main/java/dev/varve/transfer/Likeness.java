@@ -1,0 +1,58 @@
+package dev.varve.transfer;
+
+import dev.varve.FileState;
+import dev.varve.fingerprint.Fingerprint;
+import dev.varve.namespace.FileType;
+import dev.varve.namespace.Inode;
+import dev.varve.namespace.Metadata;
+import dev.varve.namespace.Name;
+import dev.varve.namespace.Namespace;
+import dev.varve.namespace.Node;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.Map;
+
+/** Compares what a volume holds with what an import brings. Access times never count. */
+final class Likeness {
+    private Likeness() {}
+
+    /** Whether an entry that is neither file nor folder is of this type, and leads to the same place. */
+    static boolean isSameNode(Inode inode, Metadata wanted) {
+        boolean device = inode.type() == FileType.BLOCK_DEVICE || inode.type() == FileType.CHARACTER_DEVICE;
+        return inode.type() == wanted.type()
+                && Arrays.equals(inode.target(), wanted.target())
+                && (!device || inode.device() == wanted.device());
+    }
+
+    /** Whether two entries other than folders have the same type and content. */
+    static boolean isSame(Namespace namespace, Node one, Node other) throws IOException {
+        if (one.type() != FileType.FILE) {
+            return isSameNode(namespace.stat(one), namespace.attributes().metadata(namespace.stat(other)));
+        }
+        Fingerprint fingerprint = namespace.fingerprint(one);
+        return fingerprint != null && fingerprint.equals(namespace.fingerprint(other));
+    }
+
+    /** Gives an entry this metadata, unless it has it. A locked one can therefore match, but not change. */
+    static void mend(Namespace namespace, Node node, Metadata wanted) throws IOException {
+        Inode inode = namespace.stat(node);
+        // A locked folder still takes new entries, and its time then moves for good.
+        boolean timeless = inode.type() == FileType.FOLDER && namespace.state(inode) == FileState.LOCKED;
+        if (inode.permissions() != wanted.permissions()
+                || inode.uid() != wanted.uid()
+                || inode.gid() != wanted.gid()
+                || !(timeless || inode.modified().equals(wanted.modified()))
+                || !areSame(namespace.attributes().metadata(inode).xattrs(), wanted.xattrs())) {
+            namespace.attributes().setAll(node, wanted);
+        }
+    }
+
+    private static boolean areSame(Map<Name, byte[]> some, Map<Name, byte[]> others) {
+        for (Map.Entry<Name, byte[]> xattr : some.entrySet()) {
+            if (!Arrays.equals(xattr.getValue(), others.get(xattr.getKey()))) {
+                return false;
+            }
+        }
+        return some.size() == others.size();
+    }
+}

@@ -1,0 +1,22 @@
+package dev.varve.transfer;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import java.io.IOException;
+
+/** Something that went wrong with one entry while the work went on. */
+public record Problem(String message, boolean damage) {
+    /** Hears of problems, from any thread. */
+    public interface Listener {
+        void problem(Problem problem) throws IOException;
+    }
+
+    /** The problem that a failure is, if it concerns one entry. One that concerns the whole volume is thrown. */
+    public static Problem of(VarveException failure) throws VarveException {
+        Reason reason = failure.reason();
+        if (reason == Reason.READ_ONLY || reason == Reason.NO_SPACE || reason == Reason.CLOSED) {
+            throw failure;
+        }
+        return new Problem(String.valueOf(failure.getMessage()), reason == Reason.DAMAGED);
+    }
+}

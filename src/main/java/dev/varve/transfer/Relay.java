@@ -1,0 +1,214 @@
+package dev.varve.transfer;
+
+import dev.varve.dedup.ByteSource;
+import dev.varve.namespace.Name;
+import dev.varve.storage.Tasks;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a source on a second thread, so that reading the next small files overlaps with writing the last. The order is
+ * kept, and at most about 12 MiB are under way. Larger files are not copied: the sink's thread reads them itself.
+ */
+final class Relay implements TreeSink {
+    private static final int SMALL = 512 << 10;
+    private static final int BATCH_BYTES = 1 << 20;
+    /** What an entry counts for without its content, which makes a batch at most 64 entries. */
+    private static final int ENTRY_BYTES = BATCH_BYTES / 64;
+
+    private static final int BATCHES = 6;
+
+    private final TreeSink sink;
+
+    // Guarded by this relay.
+    private final Deque<List<Step>> batches = new ArrayDeque<>();
+    private boolean sinkBusy;
+    private boolean sinkGone;
+    private boolean sourceDone;
+
+    // The source thread's own.
+    private List<Step> batch = new ArrayList<>();
+    private long batchBytes;
+
+    private interface Step {
+        void run() throws IOException;
+    }
+
+    private Relay(TreeSink sink) {
+        this.sink = sink;
+    }
+
+    /** The sink is called on this thread only, and the source has ended by the time this returns or throws. */
+    static void run(TreeSource source, TreeSink sink) throws IOException {
+        Relay relay = new Relay(sink);
+        FutureTask<Boolean> reading = new FutureTask<>(() -> relay.read(source));
+        Thread thread = new Thread(reading, "varve-relay");
+        thread.setDaemon(true);
+        thread.start();
+        try {
+            for (List<Step> steps = relay.take(); steps != null; steps = relay.take()) {
+                for (Step step : steps) {
+                    step.run();
+                }
+            }
+        } catch (IOException | RuntimeException | Error e) {
+            relay.abandon();
+            try {
+                Tasks.await(reading);
+            } catch (IOException expected) {
+                // It ends by being told that the sink is gone.
+            }
+            throw e;
+        }
+        Tasks.await(reading);
+    }
+
+    @Override
+    public void enter(TreeEntry folder) throws IOException {
+        add(() -> sink.enter(folder), weight(folder));
+    }
+
+    @Override
+    public void leave() throws IOException {
+        add(sink::leave, 0);
+    }
+
+    @Override
+    public void put(TreeEntry entry, Content content) throws IOException {
+        // A further name of a file needs no content, and only the sink knows whether this is one.
+        if (!entry.isFile() || (entry.size() >= 0 && entry.size() <= SMALL && entry.identity() == null)) {
+            Held held = new Held((int) entry.size());
+            content.writeTo(held);
+            add(() -> sink.put(entry, held), weight(entry) + entry.size());
+            return;
+        }
+        AtomicReference<SourceException> failure = new AtomicReference<>();
+        batch.add(() -> {
+            try {
+                sink.put(entry, content);
+            } catch (SourceException e) {
+                failure.set(e);
+            }
+        });
+        pass(true);
+        SourceException failed = failure.get();
+        if (failed != null) {
+            throw failed;
+        }
+    }
+
+    private boolean read(TreeSource source) throws IOException {
+        try {
+            source.sendTo(this);
+            pass(false);
+            return true;
+        } finally {
+            synchronized (this) {
+                sourceDone = true;
+                notifyAll();
+            }
+        }
+    }
+
+    private void add(Step step, long bytes) throws IOException {
+        batch.add(step);
+        batchBytes += ENTRY_BYTES + bytes;
+        if (batchBytes >= BATCH_BYTES) {
+            pass(false);
+        }
+    }
+
+    /** Hands over the batch; waits for room, or with {@code whollyDone} until the sink has had all. */
+    private synchronized void pass(boolean whollyDone) throws IOException {
+        batches.add(batch);
+        batch = new ArrayList<>();
+        batchBytes = 0;
+        notifyAll();
+        while (!sinkGone && (whollyDone ? sinkBusy || !batches.isEmpty() : batches.size() >= BATCHES)) {
+            await();
+        }
+        if (sinkGone) {
+            throw new IOException("the transfer was given up");
+        }
+    }
+
+    private synchronized @Nullable List<Step> take() throws IOException {
+        sinkBusy = false;
+        notifyAll();
+        while (batches.isEmpty() && !sourceDone) {
+            await();
+        }
+        sinkBusy = true;
+        return batches.poll();
+    }
+
+    private synchronized void abandon() {
+        sinkGone = true;
+        notifyAll();
+    }
+
+    @SuppressWarnings("WaitNotInLoop") // The callers loop.
+    private void await() throws InterruptedIOException {
+        try {
+            wait();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("the transfer was interrupted");
+        }
+    }
+
+    private static long weight(TreeEntry entry) {
+        long bytes = 0;
+        for (byte[] value : entry.metadata().xattrs().values()) {
+            bytes += Name.MAX_LENGTH + value.length;
+        }
+        return bytes;
+    }
+
+    /** A small file's content in memory. */
+    private static final class Held implements Content, Content.Sink {
+        private final byte[] bytes;
+        private int size;
+
+        Held(int capacity) {
+            bytes = new byte[capacity];
+        }
+
+        @Override
+        public void bytes(byte[] array, int offset, int length) {
+            System.arraycopy(array, offset, bytes, size, length);
+            size += length;
+        }
+
+        @Override
+        public void zeros(long length) {
+            size += (int) length;
+        }
+
+        @Override
+        public long pull(ByteSource source, long limit) throws IOException {
+            int start = size;
+            int end = start + (int) limit;
+            while (size < end) {
+                int count = source.read(bytes, size, end - size);
+                if (count <= 0) {
+                    break;
+                }
+                size += count;
+            }
+            return (long) size - start;
+        }
+
+        @Override
+        public void writeTo(Content.Sink out) throws IOException {
+            out.bytes(bytes, 0, size);
+        }
+    }
+}

@@ -1,0 +1,75 @@
+package dev.varve.transfer;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.varve.kernel.ErrnoException;
+import dev.varve.kernel.HostFile;
+import dev.varve.kernel.Libc;
+import java.io.IOException;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** Fills a new host file, leaving a hole wherever a block is all zeros. One instance serves one file after another. */
+final class SparseOutput extends Content.CopyingSink {
+    private static final int BLOCK = 4096;
+    /** Write-back starts after this many bytes, so that the final sync finds little to do. */
+    private static final long WRITE_BACK = 8 << 20;
+
+    private static final byte[] ZEROS = new byte[BLOCK];
+
+    private @Nullable HostFile file;
+    private long position;
+    private long written;
+    private long writtenBack;
+
+    void fill(HostFile empty, Content content) throws IOException {
+        file = empty;
+        position = 0;
+        written = 0;
+        writtenBack = 0;
+        content.writeTo(this);
+        if (written < position) {
+            empty.truncate(position);
+        }
+    }
+
+    @Override
+    public void bytes(byte[] array, int offset, int length) throws IOException {
+        int data = 0;
+        for (int at = 0; at < length; ) {
+            // Parts of a block are skipped too: the block is a hole if all of them were.
+            int size = (int) Math.min(length - at, BLOCK - (position + at) % BLOCK);
+            int start = offset + at;
+            if (array[start] == 0 && Arrays.equals(array, start, start + size, ZEROS, 0, size)) {
+                write(array, offset + data, at - data, position + data);
+                data = at + size;
+            }
+            at += size;
+        }
+        write(array, offset + data, length - data, position + data);
+        position += length;
+    }
+
+    @Override
+    public void zeros(long length) {
+        position += length;
+    }
+
+    private void write(byte[] array, int offset, int length, long at) throws ErrnoException {
+        if (length == 0) {
+            return;
+        }
+        HostFile target = requireNonNull(file);
+        target.pwrite(array, offset, length, at);
+        written = at + length;
+        if (written - writtenBack >= WRITE_BACK) {
+            long end = written / WRITE_BACK * WRITE_BACK;
+            try {
+                target.syncFileRange(writtenBack, end - writtenBack, Libc.SYNC_FILE_RANGE_WRITE);
+            } catch (ErrnoException ignored) {
+                // It is only a hint; the final sync reports what matters.
+            }
+            writtenBack = end;
+        }
+    }
+}

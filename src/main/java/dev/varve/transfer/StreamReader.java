@@ -1,0 +1,40 @@
+package dev.varve.transfer;
+
+import dev.varve.dedup.ByteSource;
+import dev.varve.namespace.Caller;
+import dev.varve.namespace.FileType;
+import dev.varve.namespace.Metadata;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.Map;
+
+/** Gives a stream of bytes as one file, which belongs to this process's user and dates from now. */
+public final class StreamReader implements TreeSource {
+    private static final int PERMISSIONS = 0644;
+
+    private final ByteSource stream;
+    private final String label;
+
+    /** {@code label} names the stream in messages. */
+    public StreamReader(ByteSource stream, String label) {
+        this.stream = stream;
+        this.label = label;
+    }
+
+    @Override
+    public void sendTo(TreeSink sink) throws IOException {
+        Caller self = Caller.self();
+        Instant now = Instant.now();
+        Metadata metadata =
+                new Metadata(FileType.FILE, PERMISSIONS, self.uid(), self.gid(), now, now, 0, new byte[0], Map.of());
+        sink.put(new TreeEntry(null, metadata, TreeEntry.UNKNOWN, null), out -> out.pull(this::read, Long.MAX_VALUE));
+    }
+
+    private int read(byte[] into, int offset, int length) throws SourceException {
+        try {
+            return stream.read(into, offset, length);
+        } catch (IOException e) {
+            throw new SourceException(label + ": cannot read: " + e.getMessage());
+        }
+    }
+}

@@ -1,0 +1,22 @@
+package dev.varve.transfer;
+
+import java.io.IOException;
+
+/**
+ * Receives one entry, or one folder and all beneath it, depth-first. An entry that a sink cannot take is reported as a
+ * {@link Problem} and passed over; an exception ends the whole transfer.
+ */
+public interface TreeSink {
+    /** Begins a folder. */
+    void enter(TreeEntry folder) throws IOException;
+
+    /** Ends the folder that was begun last. */
+    void leave() throws IOException;
+
+    /**
+     * Takes anything but a folder. The content is read at most once, and only during the call.
+     *
+     * @throws SourceException from the content; nothing of the entry is kept, and the transfer may go on
+     */
+    void put(TreeEntry entry, Content content) throws IOException;
+}

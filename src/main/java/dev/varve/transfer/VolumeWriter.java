@@ -1,0 +1,246 @@
+package dev.varve.transfer;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.varve.FileState;
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.dedup.ByteSource;
+import dev.varve.dedup.ObjectWriter;
+import dev.varve.dedup.Savings;
+import dev.varve.dedup.StoredObject;
+import dev.varve.index.Counter;
+import dev.varve.namespace.Caller;
+import dev.varve.namespace.FileType;
+import dev.varve.namespace.Inode;
+import dev.varve.namespace.Metadata;
+import dev.varve.namespace.Namespace;
+import dev.varve.namespace.Node;
+import dev.varve.namespace.VolumePath;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.VolumeStats;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stores a tree at a path in a volume. Each entry appears whole or not at all, and one that is there already is left
+ * alone, so the same tree sent again finishes an interrupted import.
+ */
+public final class VolumeWriter implements TreeSink {
+    private final Engine engine;
+    private final Namespace namespace;
+    private final VolumePath top;
+    private final boolean replace;
+    private final Caller caller;
+    private final Problem.Listener problems;
+    private final Deque<Level> levels = new ArrayDeque<>();
+    private final Links<First> links = new Links<>();
+    private final Savings savings = new Savings();
+    private final long compressedBefore;
+    /** How deep we are inside a folder that could not be made. */
+    private int skipping;
+
+    private long files;
+    private long folders;
+    private long others;
+    private long unchanged;
+    private long logicalBytes;
+
+    private record Level(Node folder, Metadata metadata) {}
+
+    /** A file's first name; {@code fresh} if this import made it. */
+    private record First(Node node, boolean fresh) {}
+
+    /** {@code replace} lets an entry that differs give way, unless it is a folder or locked. */
+    public VolumeWriter(Engine engine, VolumePath top, boolean replace, Caller caller, Problem.Listener problems) {
+        this.engine = engine;
+        this.namespace = engine.namespace();
+        this.top = top;
+        this.replace = replace;
+        this.caller = caller;
+        this.problems = problems;
+        this.compressedBefore = engine.index().count(Counter.SAVED_COMPRESSION);
+    }
+
+    @Override
+    public void enter(TreeEntry entry) throws IOException {
+        if (skipping > 0) {
+            skipping++;
+            return;
+        }
+        try {
+            VolumePath path = pathOf(entry);
+            Node there = namespace.find(path);
+            if (there != null && there.type() == FileType.FOLDER) {
+                levels.push(new Level(there, entry.metadata()));
+                return;
+            }
+            checkReplaceable(there);
+            levels.push(new Level(make(path, entry, StoredObject.EMPTY, there != null), entry.metadata()));
+            folders++;
+        } catch (VarveException e) {
+            skipping = 1;
+            problems.problem(Problem.of(e));
+        }
+    }
+
+    @Override
+    public void leave() throws IOException {
+        if (skipping > 0) {
+            skipping--;
+            return;
+        }
+        Level level = levels.pop();
+        try {
+            Likeness.mend(namespace, level.folder, level.metadata);
+        } catch (VarveException e) {
+            problems.problem(Problem.of(e));
+        }
+    }
+
+    @Override
+    public void put(TreeEntry entry, Content content) throws IOException {
+        if (skipping > 0) {
+            return;
+        }
+        try {
+            VolumePath path = pathOf(entry);
+            Node there = namespace.find(path);
+            if (there != null && there.type() == FileType.FOLDER) {
+                throw new VarveException(
+                        Reason.IS_A_FOLDER, path + ": a folder is there; give the file a path of its own");
+            }
+            First first = links.earlier(entry);
+            if (first != null) {
+                link(first, path, there);
+            } else {
+                Node node = entry.isFile() ? putFile(path, entry, content, there) : putOther(path, entry, there);
+                links.remember(entry, new First(node, there == null || there.inode() != node.inode()));
+            }
+        } catch (VarveException e) {
+            problems.problem(Problem.of(e));
+        }
+    }
+
+    /** Makes the import durable, and says what it did. */
+    public Imported finish() throws IOException {
+        namespace.sync();
+        long left = logicalBytes - savings.total();
+        long compressed = engine.index().count(Counter.SAVED_COMPRESSION) - compressedBefore;
+        long compression = Math.max(0, Math.min(left, compressed));
+        VolumeStats.Saved saved = new VolumeStats.Saved(
+                savings.object(), savings.segment(), savings.block(), savings.deviation(), savings.zero(), compression);
+        return new Imported(files, folders, others, unchanged, logicalBytes, left - compression, saved);
+    }
+
+    private Node putFile(VolumePath path, TreeEntry entry, Content content, @Nullable Node there) throws IOException {
+        boolean sized = entry.size() != TreeEntry.UNKNOWN;
+        if (there != null
+                && (there.type() != FileType.FILE
+                        || (sized && namespace.stat(there).size() != entry.size()))) {
+            checkReplaceable(there);
+        }
+        // Content that seems to be there goes through the writer too, which heals it if it is damaged.
+        try (ObjectWriter writer = namespace.newContent()) {
+            content.writeTo(new Storing(writer));
+            StoredObject object = writer.finish();
+            boolean named = false;
+            try {
+                boolean same = there != null && object.fingerprint().equals(namespace.fingerprint(there));
+                if (there != null && same && !isDraft(there)) {
+                    if (sized) {
+                        Likeness.mend(namespace, there, entry.metadata());
+                    }
+                    unchanged++;
+                    return there;
+                }
+                checkReplaceable(same ? null : there);
+                Node node = make(path, entry, object, there != null);
+                named = true;
+                files++;
+                logicalBytes += object.length();
+                savings.add(writer.savings());
+                return node;
+            } finally {
+                if (!named) {
+                    writer.uncount();
+                }
+            }
+        }
+    }
+
+    private Node putOther(VolumePath path, TreeEntry entry, @Nullable Node there) throws IOException {
+        if (there != null && Likeness.isSameNode(namespace.stat(there), entry.metadata())) {
+            Likeness.mend(namespace, there, entry.metadata());
+            unchanged++;
+            return there;
+        }
+        checkReplaceable(there);
+        Node node = make(path, entry, StoredObject.EMPTY, there != null);
+        others++;
+        return node;
+    }
+
+    private void link(First first, VolumePath path, @Nullable Node there) throws IOException {
+        if (there != null && there.inode() == first.node.inode()) {
+            unchanged++;
+            return;
+        }
+        boolean same = there != null && Likeness.isSame(namespace, there, first.node);
+        if (there != null && same && !replace && !isDraft(there)) {
+            unchanged++;
+            return;
+        }
+        checkReplaceable(same ? null : there);
+        namespace.names().link(first.node, path, there != null, first.fresh, caller);
+        others++;
+    }
+
+    private Node make(VolumePath path, TreeEntry entry, StoredObject object, boolean over) throws IOException {
+        if (levels.isEmpty()) {
+            namespace.names().createFolders(path.parent(), caller);
+        }
+        Inode inode = namespace.names().put(path, entry.metadata(), object, over || replace, caller);
+        return new Node(path, inode.number(), inode.type());
+    }
+
+    /** An imported file is sealed, so a draft gives way even to the same content. */
+    private boolean isDraft(Node node) throws IOException {
+        return namespace.state(namespace.stat(node)) == FileState.DRAFT;
+    }
+
+    private void checkReplaceable(@Nullable Node there) throws VarveException {
+        if (there != null && !replace) {
+            throw new VarveException(
+                    Reason.EXISTS, there.path() + ": something different exists there; --replace would replace it");
+        }
+    }
+
+    private VolumePath pathOf(TreeEntry entry) throws VarveException {
+        if (levels.isEmpty()) {
+            return top;
+        }
+        VolumePath path = levels.element().folder.path().child(requireNonNull(entry.name()));
+        // Parsing refuses a path that nobody could ask for.
+        return path.bytes().length > VolumePath.MAX_LENGTH ? VolumePath.of(path.bytes()) : path;
+    }
+
+    private record Storing(ObjectWriter writer) implements Content.Sink {
+        @Override
+        public void bytes(byte[] array, int offset, int length) throws IOException {
+            writer.write(array, offset, length);
+        }
+
+        @Override
+        public void zeros(long length) throws IOException {
+            writer.writeZeros(length);
+        }
+
+        @Override
+        public long pull(ByteSource source, long limit) throws IOException {
+            return writer.write(source, limit);
+        }
+    }
+}
