@@ -13,9 +13,17 @@ final class DeviationJudge implements AutoCloseable {
     /** Copies this long are worth keeping in any case. */
     private static final int LONG_COPY = Merkle.BLOCK / 2;
 
-    private static final int BYTES_PER_RUN = 4;
+    /**
+     * Rows of one table resemble each other in short runs only. Such a patchwork is a kind of compression that every
+     * later generation would pay for again, whereas the plain form is paid for once.
+     */
+    private static final double MAX_PATCHWORK_SHARE = 0.25;
+    /** An earlier version of the same data shows in copies this long, leaving at most this share of the segment. */
+    static final int KIN_COPY = 512;
+
+    private static final double KIN = 0.85;
     /** Data is rarely this compressible, so a deviation this much smaller than the plain form needs no trial. */
-    private static final int CLEAR_WIN = 24;
+    private static final int CLEAR_WIN = 16;
 
     private final Compressor trial;
 
@@ -27,15 +35,19 @@ final class DeviationJudge implements AutoCloseable {
     Plan choose(Piece piece, Plan deviation) {
         Plan plain = deviation.withoutShortCopies(LONG_COPY);
         int scraps = deviation.runCount() - plain.runCount();
-        int size = deviation.ownBytes() + BYTES_PER_RUN * scraps;
+        int size = deviation.ownBytes() + Plan.BYTES_PER_RUN * scraps;
         if (scraps == 0 || size * CLEAR_WIN <= piece.length()) {
             return deviation;
         }
         if (size > plain.ownBytes() * 0.8) {
             return plain;
         }
+        boolean related = deviation.withoutShortCopies(KIN_COPY).ownBytes() < piece.length() * KIN;
         int cost = cost(piece, deviation);
-        return cost * CLEAR_WIN <= plain.ownBytes() || cost < MAX_SHARE * cost(piece, plain) ? deviation : plain;
+        if (related && cost * CLEAR_WIN <= plain.ownBytes()) {
+            return deviation;
+        }
+        return cost < (related ? MAX_SHARE : MAX_PATCHWORK_SHARE) * cost(piece, plain) ? deviation : plain;
     }
 
     @Override

@@ -18,7 +18,7 @@ final class Differ {
 
     private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
     /** A run on the same diagonal costs two or three bytes of recipe, one on a new diagonal twice that. */
-    private static final int MIN_RESUME = 12;
+    private static final int MIN_RESUME = 16;
 
     private static final int MIN_JUMP = 32;
     /** How far past a difference the diagonal is tried before any hashing. */
@@ -59,7 +59,12 @@ final class Differ {
         for (Run gap : gaps) {
             int position = piece.offset + gap.start();
             int end = piece.offset + gap.end();
-            while (resume(position, end) || search(position, end)) {
+            int shortRuns = 0;
+            // A string of short runs may be a wrong diagonal through similar rows, so look for better now and then.
+            while ((shortRuns > 1 && Integer.bitCount(shortRuns) == 1 && probe(position, end))
+                    || resume(position, end)
+                    || search(position, end)) {
+                shortRuns = matchEnd - matchStart >= TRUSTED ? 0 : shortRuns + 1;
                 body.addCopies(matchStart + diagonal, matchEnd - matchStart, matchStart - piece.offset, copies);
                 home = matchEnd - matchStart >= TRUSTED ? diagonal : home;
                 position = matchEnd;
@@ -71,6 +76,23 @@ final class Differ {
         for (int at = from; at < from + PATIENCE && at + MIN_RESUME <= end; at++) {
             if (extend(at, home, from, end, MIN_RESUME)
                     || (diagonal != home && extend(at, diagonal, from, end, MIN_RESUME))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Looks for a trusted run through the differing bytes at {@code from}, which is what tells similar rows apart. */
+    private boolean probe(int from, int end) {
+        if (end - from < TRUSTED || high - low < TRUSTED) {
+            return false;
+        }
+        if (!hashed) {
+            hashBasis();
+        }
+        for (int at = from - STRIDE / 2; at < from + STRIDE / 2; at++) {
+            int place = table[hash(target, at)] - 1;
+            if (place >= 0 && extend(from, place - at, from, end, TRUSTED)) {
                 return true;
             }
         }

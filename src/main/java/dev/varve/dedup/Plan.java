@@ -8,6 +8,9 @@ import java.util.List;
 
 /** A recipe in the making: the runs of a new segment that need not be stored. Not thread-safe. */
 final class Plan {
+    /** About what a copy and the own run after it cost in a recipe. */
+    static final int BYTES_PER_RUN = 4;
+
     private final int length;
     private final List<Run> runs;
     private int covered;
@@ -35,6 +38,11 @@ final class Plan {
         return length - covered;
     }
 
+    /** What storing the segment would take, before compression. */
+    int size() {
+        return ownBytes() + BYTES_PER_RUN * runs.size();
+    }
+
     int runCount() {
         return runs.size();
     }
@@ -53,13 +61,13 @@ final class Plan {
         return gaps;
     }
 
-    /** The uncovered bytes of each block. */
-    int[] ownBytesByBlock() {
+    /** What storing each block would take, before compression. */
+    int[] sizeByBlock() {
         int[] own = new int[Merkle.blocksIn(length)];
         for (Run gap : gaps(1)) {
             for (int at = gap.start(); at < gap.end(); ) {
                 int stop = Math.min(gap.end(), (at / Merkle.BLOCK + 1) * Merkle.BLOCK);
-                own[at / Merkle.BLOCK] += stop - at;
+                own[at / Merkle.BLOCK] += stop - at + BYTES_PER_RUN;
                 at = stop;
             }
         }

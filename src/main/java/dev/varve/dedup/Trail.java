@@ -5,6 +5,9 @@ import dev.varve.pack.Run;
 
 /** Where a stream's previous segment ended among stored bytes: the best guess for the next segment's basis. */
 final class Trail {
+    private static final int MAX_REST = 32;
+    private static final int SUBSTANTIAL = 1024;
+
     /** A segment number, or 0 if there is no guess. */
     long segment;
 
@@ -20,6 +23,23 @@ final class Trail {
     /** What storing that tail saved, to be counted if it turns out to be the stream's last segment. */
     Savings provisionalSavings = new Savings();
 
+    /** How many segments are to go without a search by similarity, and how many after the next fruitless one. */
+    private int restLeft;
+
+    private int nextRest;
+
+    /** Whether to search by similarity now. Data that only seems familiar is searched ever more rarely. */
+    boolean maySearch() {
+        restLeft = Math.max(0, restLeft - 1);
+        return restLeft == 0;
+    }
+
+    /** Notes whether copies that were found turned out to be worth keeping. */
+    void searched(boolean fruitful) {
+        restLeft = fruitful ? 0 : nextRest;
+        nextRest = fruitful ? 0 : Math.min(MAX_REST, 2 * nextRest + 1);
+    }
+
     void set(long number, int start) {
         segment = number;
         offset = start;
@@ -27,9 +47,13 @@ final class Trail {
 
     /** Follows a new segment's last substantial copy to the segment's end. */
     void follow(Recipe recipe, int length) {
+        int longest = 0;
+        for (Run run : recipe.runs()) {
+            longest = Math.max(longest, run.kind() == Run.Kind.COPY ? run.length() : 0);
+        }
         segment = 0;
         for (Run run : recipe.runs()) {
-            if (run.kind() == Run.Kind.COPY && (segment == 0 || run.length() >= 128)) {
+            if (run.kind() == Run.Kind.COPY && run.length() >= Math.min(longest, SUBSTANTIAL)) {
                 set(run.source(), run.sourceStart() + length - run.start());
             }
         }

@@ -28,8 +28,6 @@ import org.rocksdb.WriteOptions;
 final class Rocks implements AutoCloseable {
     /** Tag 0 belongs to no table. */
     private static final byte[] POSITION = {0};
-    /** A process that exits quickly cancels compactions, so one that finds this many new files waits for them. */
-    private static final int CROWDED = 8;
 
     private final RocksOptions options;
     private final RocksDB db;
@@ -134,7 +132,7 @@ final class Rocks implements AutoCloseable {
     /** Merges the newest files of each family that has too many. */
     void thinOut() throws RocksDBException {
         for (ColumnFamilyHandle family : families.values()) {
-            while (Integer.parseInt(db.getProperty(family, "rocksdb.num-files-at-level0")) >= CROWDED
+            while (Integer.parseInt(db.getProperty(family, "rocksdb.num-files-at-level0")) >= RocksOptions.CROWDED
                     && db.getLongProperty("rocksdb.background-errors") == 0) {
                 LockSupport.parkNanos(5_000_000);
             }

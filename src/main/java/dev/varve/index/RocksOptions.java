@@ -24,6 +24,9 @@ final class RocksOptions implements AutoCloseable {
     static final String ROWS = "default";
     static final String LOCATIONS = "locations";
 
+    /** This many new files start a compaction. Closing waits for it, or short commands would only ever cancel it. */
+    static final int CROWDED = 8;
+
     private final Deque<AbstractNativeReference> owned = new ArrayDeque<>();
     private final List<ColumnFamilyDescriptor> families = new ArrayList<>();
     private final DBOptions database;
@@ -51,7 +54,7 @@ final class RocksOptions implements AutoCloseable {
         families.add(family(ROWS, cache, memory, CompressionType.ZSTD_COMPRESSION, 8 << 10));
         families.add(family(LOCATIONS, cache, memory, CompressionType.LZ4_COMPRESSION, 4 << 10));
         for (Hint hint : Hint.values()) {
-            families.add(family(hint.family(), cache, memory, CompressionType.NO_COMPRESSION, 4 << 10));
+            families.add(family(hint.family(), cache, memory, CompressionType.LZ4_COMPRESSION, 4 << 10));
         }
     }
 
@@ -89,6 +92,7 @@ final class RocksOptions implements AutoCloseable {
                 .setWriteBufferSize(memory / 8)
                 .setMemtablePrefixBloomSizeRatio(0.04)
                 .setMemtableWholeKeyFiltering(true)
+                .setLevel0FileNumCompactionTrigger(CROWDED)
                 .setTargetFileSizeBase(16 << 20)
                 .setMaxBytesForLevelBase(64 << 20);
         return new ColumnFamilyDescriptor(name.getBytes(UTF_8), options);
