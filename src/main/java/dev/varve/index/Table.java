@@ -14,7 +14,9 @@ public enum Table {
     ENTRY(8),
     XATTR(9),
     UNFINISHED(10),
-    AUDIT(11);
+    AUDIT(11),
+    /** The fingerprints that the audit log names, by the number that their object had. */
+    AUDITED(12);
 
     /** Where a key's second part starts. */
     public static final int PREFIX = 1 + Long.BYTES;

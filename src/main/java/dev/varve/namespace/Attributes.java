@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.varve.FileState;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.dedup.StoredObject;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Change;
 import dev.varve.index.Table;
@@ -175,7 +176,8 @@ public final class Attributes {
         files.awaitClosing(node);
         synchronized (tree) {
             OpenInode open = tree.open.get(node.inode());
-            return open != null && open.isAhead() ? null : tree.fingerprint(tree.inode(node));
+            StoredObject content = open != null && open.isAhead() ? null : tree.content(tree.inode(node));
+            return content == null ? null : content.fingerprint();
         }
     }
 

@@ -59,28 +59,25 @@ public record AuditEntry(
         }
     }
 
-    byte[] encode() {
-        Encoder out =
-                new Encoder(128).varint(action.tag).signed(time.toEpochMilli()).varint(Integer.toUnsignedLong(uid));
-        out.sized(path.bytes()).sized(detail.getBytes(UTF_8));
-        return out.sized(fingerprint == null ? new byte[0] : fingerprint.toBytes())
+    /** What the chain hashes. */
+    byte[] canonical() {
+        return describe()
+                .sized(fingerprint == null ? new byte[0] : fingerprint.toBytes())
                 .toBytes();
     }
 
-    static AuditEntry decode(long number, Decoder in) throws VarveException {
+    /** All but the number and the fingerprint. */
+    Encoder describe() {
+        Encoder out =
+                new Encoder(128).varint(action.tag).signed(time.toEpochMilli()).varint(Integer.toUnsignedLong(uid));
+        return out.sized(path.bytes()).sized(detail.getBytes(UTF_8));
+    }
+
+    static AuditEntry decode(long number, Decoder in, @Nullable Fingerprint fingerprint) throws VarveException {
         Action action = Action.of(in.varint());
         Instant time = Instant.ofEpochMilli(in.signed());
         int uid = (int) in.varint();
         VolumePath path = VolumePath.ofStored(in.sized());
-        String detail = new String(in.sized(), UTF_8);
-        byte[] print = in.sized();
-        return new AuditEntry(
-                number,
-                time,
-                uid,
-                action,
-                path,
-                print.length == Fingerprint.SIZE ? Fingerprint.of(print) : null,
-                detail);
+        return new AuditEntry(number, time, uid, action, path, fingerprint, new String(in.sized(), UTF_8));
     }
 }

@@ -1,6 +1,7 @@
 package dev.varve.namespace;
 
 import dev.varve.VarveException;
+import dev.varve.dedup.StoredObject;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
@@ -22,8 +23,10 @@ import org.jspecify.annotations.Nullable;
  * change that it tells of, so an entry that is edited, dropped or moved breaks the chain.
  */
 public final class AuditLog {
-    /** Each row ends with this much of the chain's value, which tells where a break is. */
-    private static final int LINK = 4;
+    /** Every so many rows end with a little of the chain's value, which tells about where a break is. */
+    private static final int LINK_EVERY = 32;
+
+    private static final int LINK_SIZE = 4;
 
     private final Index index;
     private final VolumeClock clock;
@@ -32,15 +35,15 @@ public final class AuditLog {
     public record Head(long entries, Fingerprint hash) {
         static final Head START = new Head(0, new Fingerprint(0, 0, 0, 0));
 
-        Head next(byte[] entry, int length) {
+        Head next(AuditEntry entry) {
             MessageDigest sha = DigestUtils.getSha256Digest();
             sha.update(hash.toBytes());
-            sha.update(entry, 0, length);
+            sha.update(entry.canonical());
             return new Head(entries + 1, Fingerprint.of(sha.digest()));
         }
 
         byte[] link() {
-            return Arrays.copyOf(hash.toBytes(), LINK);
+            return Arrays.copyOf(hash.toBytes(), entries % LINK_EVERY == 0 ? LINK_SIZE : 0);
         }
     }
 
@@ -64,39 +67,14 @@ public final class AuditLog {
     }
 
     public void forEach(Visitor visitor) throws IOException {
-        index.forEach(
-                Table.AUDIT.prefix(), row -> visitor.visit(AuditEntry.decode(row.number(), new Decoder(row.value()))));
+        index.forEach(Table.AUDIT.prefix(), row -> visitor.visit(decode(row.number(), new Decoder(row.value()))));
     }
 
-    /**
-     * Recomputes the chain, and returns what is wrong with it, or null. An accepted loss of journal records carries
-     * the chain's value in its detail, and excuses the entries missing before it.
-     */
+    /** Recomputes the chain, and returns what is wrong with it, or null. */
     public @Nullable String verify() throws IOException {
-        Head expected = head();
-        Head[] chain = {Head.START};
-        @Nullable String[] problem = {null};
-        index.forEach(Table.AUDIT.prefix(), row -> {
-            if (row.number() > expected.entries()) {
-                problem[0] =
-                        problem[0] == null && row.number() > head().entries() ? "entries follow its head" : problem[0];
-                return;
-            }
-            Head restart = restartAt(row);
-            if (restart != null) {
-                chain[0] = restart;
-                problem[0] = null;
-            }
-            int length = Math.max(0, row.value().length - LINK);
-            chain[0] = chain[0].next(row.value(), length);
-            boolean linked = Arrays.equals(chain[0].link(), 0, LINK, row.value(), length, row.value().length);
-            if (problem[0] == null && (chain[0].entries() != row.number() || !linked)) {
-                problem[0] = "entry " + chain[0].entries() + " was changed or removed";
-            }
-        });
-        boolean complete =
-                chain[0].entries() == expected.entries() && chain[0].hash().equals(expected.hash());
-        return problem[0] != null || complete ? problem[0] : "its entries do not lead to its head";
+        Verifier verifier = new Verifier(head());
+        index.forEach(Table.AUDIT.prefix(), verifier);
+        return verifier.result();
     }
 
     /** Adds an entry to a change. The caller holds the tree's lock until it has applied the change. */
@@ -105,41 +83,113 @@ public final class AuditLog {
             Caller caller,
             AuditEntry.Action action,
             VolumePath path,
-            @Nullable Fingerprint content,
+            @Nullable StoredObject content,
             String detail)
             throws IOException {
         Head head = head();
         String text = action == AuditEntry.Action.ACCEPT_LOSS ? detail + " " + head.hash() : detail;
-        byte[] entry =
-                new AuditEntry(head.entries() + 1, clock.now(), caller.uid(), action, path, content, text).encode();
-        Head next = head.next(entry, entry.length);
-        change.put(
-                        Table.AUDIT.key(next.entries()),
-                        new Encoder(entry.length + LINK)
-                                .raw(entry)
-                                .raw(next.link())
-                                .array())
+        AuditEntry entry = new AuditEntry(
+                head.entries() + 1,
+                clock.now(),
+                caller.uid(),
+                action,
+                path,
+                content == null ? null : content.fingerprint(),
+                text);
+        Head next = head.next(entry);
+        long reference = content == null ? 0 : reference(content, change) + 1;
+        byte[] row = new Encoder()
+                .varint(reference)
+                .raw(entry.describe().toBytes())
+                .raw(next.link())
+                .toBytes();
+        change.put(Table.AUDIT.key(next.entries()), row)
                 .put(
                         Setting.AUDIT_HEAD.key(),
                         new Encoder()
                                 .varint(next.entries())
                                 .raw(next.hash().toBytes())
                                 .toBytes())
-                .add(Counter.AUDIT_BYTES, entry.length + LINK);
+                .add(Counter.AUDIT_BYTES, row.length);
     }
 
-    private static @Nullable Head restartAt(Row row) {
-        try {
-            AuditEntry entry = AuditEntry.decode(row.number(), new Decoder(row.value()));
+    /** Backups delete the same content again and again, so each fingerprint is stored once. */
+    private long reference(StoredObject content, Change change) throws IOException {
+        byte[] fingerprint = content.fingerprint().toBytes();
+        // The place is taken by other content only if lost journal records let an object number be used twice.
+        for (long number = content.number(); ; number++) {
+            byte[] stored = index.get(Table.AUDITED.key(number));
+            if (stored == null) {
+                change.put(Table.AUDITED.key(number), fingerprint).add(Counter.AUDIT_BYTES, fingerprint.length);
+            }
+            if (stored == null || Arrays.equals(stored, fingerprint)) {
+                return number;
+            }
+        }
+    }
+
+    private AuditEntry decode(long number, Decoder in) throws IOException {
+        long reference = in.varint();
+        byte[] stored = reference == 0 ? null : index.get(Table.AUDITED.key(reference - 1));
+        return AuditEntry.decode(
+                number, in, stored == null ? null : Fingerprint.of(new Decoder(stored).raw(Fingerprint.SIZE)));
+    }
+
+    private final class Verifier implements Index.RowVisitor {
+        private final Head expected;
+        private Head chain = Head.START;
+        private long confirmed;
+        private @Nullable String problem;
+
+        Verifier(Head expected) {
+            this.expected = expected;
+        }
+
+        @Override
+        public void visit(Row row) throws IOException {
+            if (row.number() > expected.entries()) {
+                // Entries that were made while this check runs are not its concern.
+                note(row.number() > head().entries(), "entries follow its head");
+                return;
+            }
+            try {
+                Decoder in = new Decoder(row.value());
+                AuditEntry entry = decode(row.number(), in);
+                restartAfterLoss(entry);
+                chain = chain.next(entry);
+                note(chain.entries() != row.number(), "entry " + chain.entries() + " is missing");
+                note(!Arrays.equals(chain.link(), in.raw(in.remaining())), changed());
+                confirmed = chain.link().length > 0 ? chain.entries() : confirmed;
+            } catch (VarveException | IllegalArgumentException e) {
+                note(true, "entry " + row.number() + " is malformed");
+            }
+        }
+
+        @Nullable
+        String result() {
+            note(chain.entries() != expected.entries(), "its last entries are missing");
+            note(!chain.hash().equals(expected.hash()), changed());
+            return problem;
+        }
+
+        /** An accepted loss of journal records carries the chain's value, and excuses the entries missing before it. */
+        private void restartAfterLoss(AuditEntry entry) {
             int start = entry.detail().length() - 2 * Fingerprint.SIZE;
-            return entry.action() == AuditEntry.Action.ACCEPT_LOSS && start >= 0
-                    ? new Head(
-                            row.number() - 1,
-                            Fingerprint.of(
-                                    HexFormat.of().parseHex(entry.detail().substring(start))))
-                    : null;
-        } catch (VarveException | IllegalArgumentException e) {
-            return null;
+            if (entry.action() == AuditEntry.Action.ACCEPT_LOSS && start >= 0) {
+                chain = new Head(
+                        entry.number() - 1,
+                        Fingerprint.of(HexFormat.of().parseHex(entry.detail().substring(start))));
+                confirmed = chain.entries();
+                problem = null;
+            }
+        }
+
+        private String changed() {
+            return "an entry from " + (confirmed + 1) + " to " + chain.entries() + " was changed";
+        }
+
+        private void note(boolean wrong, String what) {
+            problem = problem == null && wrong ? what : problem;
         }
     }
 }

@@ -127,7 +127,7 @@ public final class Retention {
             inode.protection = wanted;
             Change change = new Change();
             String detail = action == AuditEntry.Action.RETAIN ? String.valueOf(inode.retainUntil()) : "";
-            tree.audit.add(change, caller, action, node.path(), tree.fingerprint(inode), detail);
+            tree.audit.add(change, caller, action, node.path(), tree.content(inode), detail);
             tree.save(inode, change);
             tree.index.apply(change);
             return true;

@@ -5,7 +5,6 @@ import dev.varve.VarveException.Reason;
 import dev.varve.dedup.Admission;
 import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.StoredObject;
-import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
 import dev.varve.index.Index;
@@ -192,7 +191,7 @@ final class Tree {
         if (inode.type() == FileType.FOLDER && !entries(inode.number(), null, 1).isEmpty()) {
             throw node.path().failure(Reason.NOT_EMPTY, "the folder is not empty");
         }
-        audit.add(change, caller, action, node.path(), fingerprint(inode), "");
+        audit.add(change, caller, action, node.path(), content(inode), "");
         leave(folder, node.path().name(), inode.type(), change);
         inode.links = inode.type() == FileType.FOLDER ? 0 : inode.links - 1;
         if (inode.links == 0 && !open.containsKey(inode.number())) {
@@ -223,11 +222,10 @@ final class Tree {
         inode.setContent(content);
     }
 
-    /** The fingerprint of a file's stored content; null for other entries, and if it is lost. */
+    /** A file's stored content; null for other entries, and if its record is lost. */
     @Nullable
-    Fingerprint fingerprint(Inode inode) throws IOException {
-        StoredObject content = inode.type() == FileType.FILE ? store.objects().find(inode.object) : null;
-        return content == null ? null : content.fingerprint();
+    StoredObject content(Inode inode) throws IOException {
+        return inode.type() == FileType.FILE ? store.objects().find(inode.object) : null;
     }
 
     /** Empties the cache of folders' paths. */
