@@ -12,6 +12,9 @@ enum Commands {
     LS("List entries."),
     RM("Delete entries."),
     STATS("Show what a volume holds, and what it has saved."),
+    GC("Free the space that no file needs."),
+    CHECK("Read and verify everything, and name what is damaged."),
+    REINDEX("Rebuild the index from packs and journal."),
     RETAIN("Lock entries until a date."),
     HOLD("Set or release a legal hold."),
     LOG("Show the history of deletions, retention and holds."),
@@ -33,6 +36,9 @@ enum Commands {
             case LS -> new LsCommand();
             case RM -> new RmCommand();
             case STATS -> new StatsCommand();
+            case GC -> new GcCommand();
+            case CHECK -> new CheckCommand();
+            case REINDEX -> new ReindexCommand();
             case RETAIN -> new RetainCommand();
             case HOLD -> new HoldCommand();
             case LOG -> new LogCommand();

@@ -10,6 +10,8 @@ import dev.varve.fuse.MountRecord;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.EngineOptions;
 import dev.varve.volume.engine.VolumeFolder;
+import dev.varve.volume.gc.AutoCollector;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -69,6 +71,7 @@ final class MountCommand implements Command {
         try (Engine engine = Engine.open(volume, EngineOptions.of(access))) {
             record = MountRecord.claim(volume);
             try (ControlServer server = ControlServer.start(engine);
+                    Closeable collector = AutoCollector.start(engine);
                     Mount mount = Mount.start(engine, point, options)) {
                 mounted = true;
                 if (daemon) {

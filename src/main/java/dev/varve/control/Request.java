@@ -12,8 +12,10 @@ import java.io.IOException;
  * @param <R> what it ends with
  */
 public sealed interface Request<I, R>
-        permits ClockRequest,
+        permits CheckRequest,
+                ClockRequest,
                 ExportRequest,
+                GcRequest,
                 HoldRequest,
                 ImportRequest,
                 ListRequest,

@@ -37,7 +37,7 @@ public final class Checker {
     public interface Listener {
         void found(Finding finding) throws IOException;
 
-        default void progress(long segmentsDone, long segments) throws IOException {}
+        default void progress(long bytesDone, long bytes) throws IOException {}
     }
 
     private Checker(Engine engine, Listener listener) {

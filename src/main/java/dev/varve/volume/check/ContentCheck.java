@@ -106,7 +106,6 @@ final class ContentCheck {
         Deque<Future<List<Long>>> running = new ArrayDeque<>();
         NumberSet live = marks.liveSegments();
         try {
-            long done = 0;
             for (long number = live.after(0); number > 0 || !running.isEmpty(); ) {
                 List<Long> batch = new ArrayList<>();
                 for (; number > 0 && batch.size() < SEGMENTS_PER_TASK; number = live.after(number)) {
@@ -117,8 +116,7 @@ final class ContentCheck {
                 }
                 if (running.size() > threads || number < 0) {
                     Tasks.await(running.remove()).forEach(damagedSegments::add);
-                    done = Math.min(live.size(), done + SEGMENTS_PER_TASK);
-                    listener.progress(done, live.size());
+                    listener.progress(bytes.get(), marks.liveBytes());
                 }
             }
         } finally {

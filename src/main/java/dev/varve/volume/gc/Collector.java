@@ -10,7 +10,6 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.function.Consumer;
 
 /** One garbage collection, from plan to deletion. */
 public final class Collector {
@@ -22,7 +21,7 @@ public final class Collector {
 
     private final Engine engine;
     private final double minGarbage;
-    private final Consumer<String> progress;
+    private final Phases progress;
     private final Marks marks;
     private final Horizon horizon;
     private final Survey survey;
@@ -34,7 +33,12 @@ public final class Collector {
     private long packsRewritten;
     private long rewrittenBytes;
 
-    private Collector(Engine engine, double minGarbage, Consumer<String> progress) throws IOException {
+    /** Hears the name of each phase as it begins. */
+    public interface Phases {
+        void begin(String name) throws IOException;
+    }
+
+    private Collector(Engine engine, double minGarbage, Phases progress) throws IOException {
         this.engine = engine;
         this.minGarbage = minGarbage;
         this.progress = progress;
@@ -50,11 +54,8 @@ public final class Collector {
     /**
      * Collects, or only plans. It fails with {@link Reason#DAMAGED}, having deleted nothing, if data that a file needs
      * is missing.
-     *
-     * @param progress hears the name of each phase
      */
-    public static GcReport run(Engine engine, boolean dryRun, double minGarbage, Consumer<String> progress)
-            throws IOException {
+    public static GcReport run(Engine engine, boolean dryRun, double minGarbage, Phases progress) throws IOException {
         return engine.maintain(() -> {
             try {
                 return new Collector(engine, minGarbage, progress).run(dryRun);
@@ -76,7 +77,7 @@ public final class Collector {
             engine.committer().commit(!dryRun);
         }
         long before = engine.stats().storedBytes();
-        progress.accept("marking");
+        progress.begin("marking");
         marks.addFiles();
         recount.noteFiles(marks);
         engine.store().locked(() -> {
@@ -99,7 +100,7 @@ public final class Collector {
                 packsDeleted,
                 packsRewritten,
                 rewrittenBytes,
-                freed,
+                Math.max(0, freed),
                 before - freed,
                 notes);
     }
@@ -139,14 +140,14 @@ public final class Collector {
         sweep(sweeper, packs);
         engine.committer().commit();
         recount.apply();
-        progress.accept("compacting journal and index");
+        progress.begin("compacting journal and index");
         compactMetadata(deadObjects + deadSegments + packsDeleted + packsRewritten > 0);
         return before - engine.stats().storedBytes();
     }
 
     /** Returns roughly the bytes that this frees. */
     private long dissolveBases(List<PackUse> packs, boolean dryRun) throws IOException {
-        progress.accept("weighing dead bases");
+        progress.begin("weighing dead bases");
         DeadBases bases = new DeadBases(engine, marks);
         long wasted = 0;
         for (DeadBases.Choice choice = bases.choose(0, packs, minGarbage);
@@ -170,7 +171,7 @@ public final class Collector {
     }
 
     private void sweep(Sweeper sweeper, List<PackUse> packs) throws IOException {
-        progress.accept("compacting packs");
+        progress.begin("compacting packs");
         for (PackUse pack : packs) {
             sweeper.dropSegments(pack.pack());
         }

@@ -32,6 +32,7 @@ public final class Marks implements Roots.Visitor {
     private final NumberSet live = new NumberSet();
     private NumberSet sources = new NumberSet();
     private final Savings savings = new Savings();
+    private long liveBytes;
     private long lostSegments;
     /** The length of the live segments with sources, less their bodies. */
     private long copiedBytes;
@@ -92,6 +93,7 @@ public final class Marks implements Roots.Visitor {
         if (extent.isZeros()) {
             savings.addZeros(bytes);
         } else if (live.add(extent.segment())) {
+            liveBytes += extent.length();
             savings.addSegment(bytes - extent.length());
             SegmentInfo info = addSourcesOf(extent.segment());
             int unstored = info == null ? 0 : Math.max(0, info.length() - info.bodyLength());
@@ -115,6 +117,11 @@ public final class Marks implements Roots.Visitor {
 
     public NumberSet liveSegments() {
         return live;
+    }
+
+    /** The length of all live segments. */
+    public long liveBytes() {
+        return liveBytes;
     }
 
     public NumberSet liveObjects() {

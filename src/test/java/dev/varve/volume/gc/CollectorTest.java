@@ -11,7 +11,6 @@ import dev.varve.namespace.OpenFile;
 import dev.varve.volume.TestVolume;
 import dev.varve.volume.engine.VolumeStats;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -157,13 +156,9 @@ class CollectorTest {
         volume.put("/d/basis", basis);
         volume.delete("/d");
         Collector.run(volume.engine(), false, Collector.THOROUGH, reached -> {
-            try {
-                if (reached.equals(phase)) {
-                    volume.put("/whole", whole);
-                    volume.put("/similar", edited(3, basis, 7000));
-                }
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
+            if (reached.equals(phase)) {
+                volume.put("/whole", whole);
+                volume.put("/similar", edited(3, basis, 7000));
             }
         });
         volume.reopen();

@@ -1,0 +1,55 @@
+package dev.varve.cli;
+
+import dev.varve.control.GcRequest;
+import dev.varve.kernel.Libc;
+import dev.varve.volume.gc.GcReport;
+import java.io.IOException;
+
+final class GcCommand implements Command {
+    @Override
+    public void describe(Syntax syntax) {
+        syntax.volume()
+                .flag("--dry-run", "Plan, and change nothing.")
+                .json()
+                .notes(
+                        "The volume may be mounted and in use, and the command may be killed at any moment. It deletes nothing if data that a file needs is missing.");
+    }
+
+    @Override
+    public int run(Input input, Console console) throws IOException {
+        boolean showPhases = console.isReal() && Libc.isatty(2);
+        Reporter<String> reporter = new Reporter<>(console, "gc") {
+            @Override
+            public void item(String phase) {
+                if (showPhases) {
+                    console.warn(phase);
+                }
+            }
+        };
+        GcReport report = reporter.ask(input.volume(), new GcRequest(input.flag("--dry-run")));
+        if (input.flag("--json")) {
+            new Json(console)
+                    .object()
+                    .flag("dry_run", report.dryRun())
+                    .number("freed_bytes", report.freedBytes())
+                    .number("stored_bytes", report.storedBytes())
+                    .number("dead_segments", report.deadSegments())
+                    .number("dissolved_bases", report.dissolvedBases())
+                    .number("packs_deleted", report.packsDeleted())
+                    .number("packs_rewritten", report.packsRewritten())
+                    .number("rewritten_bytes", report.rewrittenBytes())
+                    .texts("notes", report.notes())
+                    .end();
+        } else {
+            console.println((report.dryRun() ? "would free about " : "freed ") + Words.size(report.freedBytes())
+                    + ", leaving " + Words.size(report.storedBytes()) + ": "
+                    + Words.count(report.deadSegments(), "dead segment", "dead segments") + ", "
+                    + Words.count(report.packsDeleted(), "pack", "packs")
+                    + (report.dryRun() ? " to delete, " : " deleted, ")
+                    + report.packsRewritten() + (report.dryRun() ? " to rewrite" : " rewritten"));
+        }
+        console.flush();
+        report.notes().forEach(console::warn);
+        return Exit.DONE;
+    }
+}

@@ -1,0 +1,31 @@
+package dev.varve.control;
+
+import dev.varve.namespace.Caller;
+import dev.varve.volume.check.CheckReport;
+import dev.varve.volume.check.Checker;
+import dev.varve.volume.check.Finding;
+import dev.varve.volume.engine.Engine;
+import java.io.IOException;
+
+/** Checks the volume, and streams what it finds. */
+public record CheckRequest(Checker.Mode mode) implements Request<Finding, CheckReport> {
+    @Override
+    public boolean changes() {
+        return mode != Checker.Mode.REPORT;
+    }
+
+    @Override
+    public CheckReport run(Engine engine, Caller caller, Client<Finding> client) throws IOException {
+        return Checker.run(engine, mode, caller, new Checker.Listener() {
+            @Override
+            public void found(Finding finding) throws IOException {
+                client.item(finding);
+            }
+
+            @Override
+            public void progress(long bytesDone, long bytes) throws IOException {
+                client.progress(bytesDone, bytes);
+            }
+        });
+    }
+}

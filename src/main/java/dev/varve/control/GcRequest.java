@@ -1,0 +1,20 @@
+package dev.varve.control;
+
+import dev.varve.namespace.Caller;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.gc.Collector;
+import dev.varve.volume.gc.GcReport;
+import java.io.IOException;
+
+/** Collects garbage, or plans to. Its items are the names of the phases. */
+public record GcRequest(boolean dryRun) implements Request<String, GcReport> {
+    @Override
+    public boolean changes() {
+        return !dryRun;
+    }
+
+    @Override
+    public GcReport run(Engine engine, Caller caller, Client<String> client) throws IOException {
+        return Collector.run(engine, dryRun, Collector.THOROUGH, client::item);
+    }
+}
