@@ -12,11 +12,15 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
 /** A command's standard streams. Unlike with {@code System.out}, a failed write of a result is a failure. */
 final class Console {
+    private static final String DESCRIPTORS = "/proc/self/fd/";
+
     private final InputStream in;
     private final OutputStream target;
     private final OutputStream out;
@@ -54,7 +58,12 @@ final class Console {
                 true);
     }
 
-    InputStream in() {
+    InputStream in() throws IOException {
+        // If the caller closed standard input, the first file that the JVM opened has taken its place.
+        Path modules = Path.of(System.getProperty("java.home"), "lib", "modules");
+        if (real && Files.exists(modules) && Files.isSameFile(Path.of(DESCRIPTORS + 0), modules)) {
+            throw new IOException("standard input is closed");
+        }
         return in;
     }
 
@@ -96,8 +105,10 @@ final class Console {
     void finish() throws IOException {
         if (last != null) {
             try (Closeable closing = last;
-                    InputStream input = in) {
-                target.close();
+                    InputStream input = isFile(0) ? null : in) {
+                if (!isFile(1)) {
+                    target.close();
+                }
             }
         }
     }
@@ -110,6 +121,11 @@ final class Console {
             line.add(Name.display(Arguments.bytes(part)));
         }
         err.print(line);
+    }
+
+    /** Nobody waits for a file to be closed, and it may be one of the JVM's own. */
+    private boolean isFile(int descriptor) {
+        return real && Files.isRegularFile(Path.of(DESCRIPTORS + descriptor));
     }
 
     private static final class Checked extends OutputStream {

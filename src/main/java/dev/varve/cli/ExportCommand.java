@@ -11,6 +11,7 @@ import dev.varve.kernel.HostStat;
 import dev.varve.namespace.VolumePath;
 import dev.varve.transfer.HostWriter;
 import dev.varve.transfer.Meter;
+import dev.varve.transfer.OwnMount;
 import dev.varve.transfer.StreamWriter;
 import dev.varve.transfer.TreeSink;
 import dev.varve.transfer.TreeSource;
@@ -49,6 +50,7 @@ final class ExportCommand implements Command {
                 exporter.export(volume, path, new StreamWriter(pipe));
             }
         } else {
+            OwnMount.checkApart(path, OwnMount.pathOf(target, volume));
             try (HostWriter writer = new HostWriter(target, volume, exporter)) {
                 exporter.export(volume, path, writer);
             }

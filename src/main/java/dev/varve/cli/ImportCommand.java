@@ -5,6 +5,7 @@ import dev.varve.control.Request;
 import dev.varve.transfer.HostReader;
 import dev.varve.transfer.Imported;
 import dev.varve.transfer.Meter;
+import dev.varve.transfer.OwnMount;
 import dev.varve.transfer.SourceException;
 import dev.varve.transfer.StreamReader;
 import dev.varve.transfer.TreeSink;
@@ -85,6 +86,7 @@ final class ImportCommand implements Command {
                 source = new StreamReader(console.in()::read, "standard input");
             } else {
                 source = new HostReader(path, input.existingVolume(), this);
+                OwnMount.checkApart(OwnMount.pathOf(path, input.volume()), input.path("PATH"));
             }
         }
 

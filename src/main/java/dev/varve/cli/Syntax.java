@@ -77,6 +77,8 @@ final class Syntax {
 
     Input parse(List<String> arguments) {
         spec.addOption(named("-h --help", "Show this help.").usageHelp(true).build());
+        // All values are strings here, and picocli would load a class for each type that it can convert to.
+        System.setProperty("picocli.converters.excludes", ".*");
         try {
             new CommandLine(spec).parseArgs(arguments.toArray(new String[0]));
             return new Input(spec, arguments);

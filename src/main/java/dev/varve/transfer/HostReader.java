@@ -32,16 +32,18 @@ public final class HostReader implements TreeSource {
 
     private final Place top;
     private final HostStat topStat;
+    private final Path volumeFolder;
     private final HostStat volume;
     private final Problem.Listener problems;
     private final int user = Libc.geteuid();
     private final Deque<Level> levels = new ArrayDeque<>();
 
-    private record Level(HostFile folder, SortedListing names, Place place) {}
+    private record Level(HostFile folder, SortedListing names, Place place, long device) {}
 
     /** Fails at once if the source is missing, or if it and the volume's folder lie one inside the other. */
     public HostReader(byte[] source, Path volumeFolder, Problem.Listener problems) throws IOException {
         this.top = new Place(null, source);
+        this.volumeFolder = volumeFolder;
         this.problems = problems;
         try {
             topStat = HostEntry.of(source).statTarget();
@@ -107,14 +109,15 @@ public final class HostReader implements TreeSource {
         } catch (ErrnoException e) {
             throw new SourceException(place.failed("read", e));
         }
+        boolean mounted = stat.isFolder() && stat.dev() != level.device;
+        if (Nesting.isSame(stat, volume) || (mounted && OwnMount.pathOf(entry.path(), volumeFolder) != null)) {
+            throw new SourceException(place + ": this is the volume itself, and was left out");
+        }
         send(entry, stat, place, sink);
     }
 
     private void send(HostEntry entry, HostStat stat, Place place, TreeSink sink) throws IOException {
         if (stat.isFolder()) {
-            if (Nesting.isSame(stat, volume)) {
-                throw new SourceException(place + ": this is the volume's own folder, and was left out");
-            }
             HostFile folder = open(entry, stat, place);
             TreeEntry described;
             try {
@@ -123,7 +126,7 @@ public final class HostReader implements TreeSource {
                 folder.close();
                 throw e;
             }
-            levels.push(new Level(folder, new SortedListing(folder.list()), place));
+            levels.push(new Level(folder, new SortedListing(folder.list()), place, stat.dev()));
             sink.enter(described);
         } else if (stat.isFile()) {
             try (HostFile file = open(entry, stat, place)) {

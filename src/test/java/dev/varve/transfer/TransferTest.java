@@ -1,0 +1,157 @@
+package dev.varve.transfer;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.varve.FileState;
+import dev.varve.VarveException;
+import dev.varve.kernel.HostPaths;
+import dev.varve.namespace.Caller;
+import dev.varve.namespace.Entry;
+import dev.varve.namespace.FileType;
+import dev.varve.namespace.Metadata;
+import dev.varve.namespace.Name;
+import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.VolumePath;
+import dev.varve.volume.TestVolume;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+@Timeout(60)
+class TransferTest {
+    private final List<Problem> problems = new CopyOnWriteArrayList<>();
+    private Path folder;
+    private TestVolume volume;
+
+    @BeforeEach
+    void openVolume(@TempDir Path scratch) throws IOException {
+        folder = scratch;
+        volume = new TestVolume(folder.resolve("volume"));
+    }
+
+    @AfterEach
+    void closeVolume() throws IOException {
+        volume.close();
+    }
+
+    @Test
+    void aFileThatChangesWhileItIsReadIsNamedAndLeftOut() throws IOException {
+        Path source = Files.createDirectory(folder.resolve("source"));
+        Path growing = Files.write(source.resolve("growing"), TestVolume.random(1, 3 << 20));
+        Files.writeString(source.resolve("still"), "still");
+        reader(source).sendTo(new Meter(writer(), (done, total) -> {
+            Files.writeString(growing, "more", StandardOpenOption.APPEND);
+        }));
+        assertThat(problems).singleElement().asString().contains("growing: changed while it was read");
+        assertThat(volume.namespace().find(VolumePath.of("/top/growing"))).isNull();
+        volume.assertHolds("/top/still", "still".getBytes(UTF_8));
+    }
+
+    @Test
+    void aGeneratedFileIsReadDespiteItsSizeOfZero() throws IOException {
+        Path generated = Path.of("/proc/version");
+        reader(generated).sendTo(writer());
+        volume.assertHolds("/top", Files.readAllBytes(generated));
+    }
+
+    @Test
+    void entriesAreStoredInOrderOfTheirNames() throws IOException {
+        Path source = Files.createDirectory(folder.resolve("source"));
+        for (int i = 0; i < 1000; i++) {
+            Files.write(source.resolve("f" + i * 7919 % 1000), new byte[i % 100 == 0 ? 600_000 : i]);
+        }
+        reader(source).sendTo(writer());
+        assertThat(volume.namespace().list(volume.node("/top"), null, 2000))
+                .hasSize(1000)
+                .extracting(Entry::inode)
+                .isSorted();
+    }
+
+    @Test
+    void aDraftWithTheSameContentIsSealedByImport() throws IOException {
+        try (OpenFile draft = volume.create("/top")) {
+            TestVolume.write(draft, 0, "text".getBytes(UTF_8));
+        }
+        reader(Files.writeString(folder.resolve("source"), "text")).sendTo(writer());
+        assertThat(problems).isEmpty();
+        assertThat(volume.state("/top")).isEqualTo(FileState.SEALED);
+    }
+
+    @Test
+    void aSinkThatFailsStopsItsSource() throws IOException {
+        TreeEntry file = entry("file", FileType.FILE, "");
+        TreeSource endless = sink -> {
+            while (true) {
+                sink.put(file, Content.NONE);
+            }
+        };
+        OutputStream closed = OutputStream.nullOutputStream();
+        closed.close();
+        TreeSink failing = new Meter(new StreamWriter(closed), (done, total) -> {});
+        assertThatThrownBy(() -> Relay.run(endless, failing)).hasMessage("Stream closed");
+    }
+
+    @Test
+    void noNameOrLinkLeadsAnExportOutOfItsTarget() throws IOException {
+        Path outside = Files.createDirectory(folder.resolve("outside"));
+        try (HostWriter writer = hostWriter()) {
+            writer.enter(entry("top", FileType.FOLDER, ""));
+            writer.put(entry("folder", FileType.SYMLINK, outside.toString()), Content.NONE);
+            writer.enter(entry("folder", FileType.FOLDER, ""));
+            writer.put(entry("planted", FileType.FILE, ""), Content.NONE);
+            writer.leave();
+            writer.put(entry("file", FileType.SYMLINK, outside + "/planted"), Content.NONE);
+            writer.put(entry("file", FileType.FILE, ""), Content.NONE);
+            for (String name : List.of("..", "../outside/planted", outside + "/planted")) {
+                assertThatThrownBy(() -> writer.put(entry(name, FileType.FILE, ""), Content.NONE))
+                        .isInstanceOf(VarveException.class);
+            }
+        }
+        assertThat(problems).hasSize(2);
+        assertThat(outside).isEmptyDirectory();
+    }
+
+    @Test
+    void anExportThatBreaksOffLeavesNoPartialFile() throws IOException {
+        try (HostWriter writer = hostWriter()) {
+            assertThatThrownBy(() -> writer.put(entry("file", FileType.FILE, ""), sink -> {
+                        sink.bytes(new byte[] {1}, 0, 1);
+                        throw new IOException("lost");
+                    }))
+                    .hasMessage("lost");
+        }
+        assertThat(folder.resolve("target")).doesNotExist();
+    }
+
+    private HostReader reader(Path source) throws IOException {
+        return new HostReader(HostPaths.toBytes(source), volume.folder, problems::add);
+    }
+
+    private VolumeWriter writer() throws IOException {
+        return new VolumeWriter(volume.engine(), VolumePath.of("/top"), false, TestVolume.CALLER, problems::add);
+    }
+
+    private HostWriter hostWriter() throws IOException {
+        return new HostWriter(HostPaths.toBytes(folder.resolve("target")), volume.folder, problems::add);
+    }
+
+    private static TreeEntry entry(String name, FileType type, String target) throws IOException {
+        Caller self = Caller.self();
+        Metadata metadata = new Metadata(
+                type, 0755, self.uid(), self.gid(), Instant.EPOCH, Instant.EPOCH, 0, target.getBytes(UTF_8), Map.of());
+        return new TreeEntry(Name.of(name), metadata, 0, null);
+    }
+}
