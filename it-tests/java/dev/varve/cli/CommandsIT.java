@@ -51,7 +51,7 @@ class CommandsIT extends OnWorkbench {
         bench.shell("varve import v . /all").failed(1, "inside");
         bench.shell("varve import v - /" + "n".repeat(256)).failed(2, "256 bytes");
         bench.shell("varve import v - /a <&-").failed(1, "standard input is closed");
-        bench.shell("varve stats v <&- >&-").failed(1, "standard output");
+        bench.shell("varve stats v >&-").failed(1, "standard output");
         bench.shell("varve init other --grace soon").failed(2, "--grace");
         bench.shell("varve init $'\\xe9'").failed(1, "UTF-8");
     }
@@ -136,6 +136,7 @@ class CommandsIT extends OnWorkbench {
                         .succeeded()
                         .out())
                 .isEqualTo("text");
+        bench.shell(UNPRIVILEGED + "plain varve rm v /a").failed(1, "read-only");
     }
 
     @Test

@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
@@ -37,10 +38,11 @@ public abstract sealed class Connection implements Closeable {
     }
 
     static Connection open(Path folder, Access access, Runnable onDelay, Duration patience) throws IOException {
+        EngineOptions options = EngineOptions.of(Files.isWritable(folder) ? access : Access.READ_ONLY);
         long deadline = System.nanoTime() + patience.toNanos();
         while (true) {
             try {
-                return new Owning(Engine.open(folder, EngineOptions.of(access)), onDelay);
+                return new Owning(Engine.open(folder, options), onDelay);
             } catch (VarveException e) {
                 if (e.reason() != Reason.BUSY) {
                     throw e;
