@@ -15,6 +15,8 @@ enum Commands {
     GC("Free the space that no file needs."),
     CHECK("Read and verify everything, and name what is damaged."),
     REINDEX("Rebuild the index from packs and journal."),
+    ESTIMATE("Estimate from a sample what files would take up in a volume."),
+    ANALYZE("Compare four kinds of deduplication on files, exactly."),
     RETAIN("Lock entries until a date."),
     HOLD("Set or release a legal hold."),
     LOG("Show the history of deletions, retention and holds."),
@@ -39,6 +41,8 @@ enum Commands {
             case GC -> new GcCommand();
             case CHECK -> new CheckCommand();
             case REINDEX -> new ReindexCommand();
+            case ESTIMATE -> new EstimateCommand();
+            case ANALYZE -> new AnalyzeCommand();
             case RETAIN -> new RetainCommand();
             case HOLD -> new HoldCommand();
             case LOG -> new LogCommand();
