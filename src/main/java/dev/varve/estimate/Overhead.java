@@ -16,7 +16,7 @@ final class Overhead {
     /** An entry of a segment list, twice in the journal and once in the index. */
     private static final int REFERENCE = 10;
     /** An inode and a folder entry, compressed, likewise three times. */
-    private static final int ENTRY = 50;
+    private static final int ENTRY = 40;
 
     private static final int NAME_BYTE = 1;
     private static final int EMPTY_VOLUME = 30_000;
