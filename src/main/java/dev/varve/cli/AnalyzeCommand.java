@@ -17,7 +17,7 @@ final class AnalyzeCommand implements Command {
                 .option(
                         "--temp",
                         "FOLDER",
-                        "Where to sort; it takes about 2%% of the data (default: $TMPDIR or /var/tmp).")
+                        "Where to sort; it takes about 2% of the data (default: $TMPDIR or /var/tmp).")
                 .json()
                 .notes("The figures are exact, and leave out compression and deviations. What cannot be read is named"
                         + " and left out, and the exit code is 1.");

@@ -23,8 +23,8 @@ final class EstimateOptions {
                         "--method",
                         "METHOD",
                         "varve (a volume's segments and blocks, the default), fixed (4 KiB blocks) or files (whole files).")
-                .option("--error", "SHARE", "How far off the estimate may be (default: 2%%).")
-                .option("--confidence", "SHARE", "How sure that is (default: 99.9%%).")
+                .option("--error", "SHARE", "How far off the estimate may be (default: 2%).")
+                .option("--confidence", "SHARE", "How sure that is (default: 99.9%).")
                 .option("--max-ratio", "RATIO", "The greatest reduction to plan for (default: 5:1).")
                 .option("--align", "64", "As for `varve init`.")
                 .option("--compression", "CODEC", "As for `varve init`.")
