@@ -69,6 +69,7 @@ public final class OpenFiles {
             }
             OpenInode open = share(inode.number(), write);
             open.written |= sealing;
+            open.deleted |= inode.links == 0;
             return new OpenFile(tree, this, open, node, write);
         }
     }
@@ -192,7 +193,7 @@ public final class OpenFiles {
             tree.open.remove(open.number);
         }
         tree.notifyAll();
-        Inode inode = tree.findInode(open.number);
+        Inode inode = writer || open.deleted ? tree.findInode(open.number) : null;
         if (inode == null) {
             return;
         }

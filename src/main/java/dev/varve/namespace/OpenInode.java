@@ -20,6 +20,8 @@ final class OpenInode {
     int writers;
     /** The writers whose descriptor has been closed at least once since they last wrote: their release is near. */
     int closingWriters;
+    /** Whether its last name is gone, so that its last handle takes the inode along. */
+    boolean deleted;
     /** Created, and neither closed nor synced since: a crash removes it. */
     boolean unborn;
     /** Whether it was on its way to being sealed when it was opened, or has been written since. */

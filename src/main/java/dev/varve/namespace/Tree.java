@@ -1,5 +1,7 @@
 package dev.varve.namespace;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.Admission;
@@ -200,6 +202,7 @@ final class Tree {
         }
         save(inode, change);
         if (inode.links == 0) {
+            requireNonNull(open.get(inode.number())).deleted = true;
             change.put(Table.UNFINISHED.key(inode.number()), new byte[0]);
         }
     }

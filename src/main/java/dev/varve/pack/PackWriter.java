@@ -1,6 +1,7 @@
 package dev.varve.pack;
 
 import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.storage.Encoder;
 import dev.varve.storage.Tasks;
@@ -40,6 +41,8 @@ public final class PackWriter implements Closeable {
     private final PackAppender appender;
     /** Why the last write failed, or null. */
     private @Nullable IOException stall;
+
+    private boolean closed;
 
     private Encoder bodies = new Encoder();
     private List<SegmentInfo> segments = new ArrayList<>();
@@ -135,6 +138,7 @@ public final class PackWriter implements Closeable {
     @Override
     public void close() throws IOException {
         synchronized (output) {
+            closed = true;
             queue.clear();
             appender.abandon();
         }
@@ -178,6 +182,9 @@ public final class PackWriter implements Closeable {
     private boolean writeReady() {
         synchronized (output) {
             try {
+                if (closed) {
+                    throw new VarveException(Reason.CLOSED, "the volume is closed");
+                }
                 while (!queue.isEmpty() && queue.getFirst().envelope().isDone()) {
                     Sealed frame = queue.getFirst();
                     appender.append(Tasks.await(frame.envelope()), frame.segments(), frame.hints());

@@ -3,22 +3,35 @@ package dev.varve.storage;
 import java.io.IOException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 /** Starts background threads and waits for their results. */
 public final class Tasks {
     private Tasks() {}
 
-    /** A pool of daemon threads, so that a volume left open never keeps the JVM alive. */
+    /**
+     * A pool of daemon threads, so that a volume left open never keeps the JVM alive. Once it is stopped, a late task
+     * runs on its caller, where it fails for the right reason.
+     */
     public static ExecutorService pool(String name, int threads) {
-        return Executors.newFixedThreadPool(threads, task -> {
+        ThreadFactory factory = task -> {
             Thread thread = new Thread(task, name);
             thread.setDaemon(true);
             return thread;
-        });
+        };
+        return new ThreadPoolExecutor(
+                threads,
+                threads,
+                0,
+                TimeUnit.SECONDS,
+                new LinkedBlockingQueue<>(),
+                factory,
+                (task, pool) -> task.run());
     }
 
     /** Runs a task here unless another thread has begun it, and returns its result. */
