@@ -17,6 +17,7 @@ is_present() {
       ;;
     libc6-dev) [[ -f /usr/include/stdio.h ]] ;;
     libfuse2) [[ $(ldconfig -p) == *libfuse.so.2* ]] ;;
+    *:/*) [[ -e ${1#*:} ]] ;;
     *) hash "${1#*:}" 2>/dev/null ;;
   esac
 }

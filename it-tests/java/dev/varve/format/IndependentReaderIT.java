@@ -1,0 +1,30 @@
+package dev.varve.format;
+
+import dev.varve.mount.Sandbox;
+import java.io.IOException;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/** A reader written from docs/format.md alone must get every file back. */
+@Timeout(value = 3, unit = TimeUnit.MINUTES)
+class IndependentReaderIT {
+    @Test
+    void theFormatPageIsEnoughToReadAVolume() throws IOException {
+        try (Sandbox sandbox = new Sandbox()) {
+            sandbox.sh("""
+                    mkdir -p tree/d; seq 400000 >tree/old; sed '0~700s/$/ changed/; 0~9000d' tree/old >tree/d/new
+                    : >tree/empty; head -c 100K /dev/urandom >tree/noise; ln tree/noise tree/d/link
+                    for i in $(seq 150); do echo "island $i" | dd of=tree/sparse bs=600K seek="$i" status=none; done
+                    read_back() {
+                      diff <("$VARVE_HOME/it-tests/read-volume.py" v | sed 's,  ./t/,  ./,' | sort) \\
+                        <(cd tree; find . -type f -exec sha256sum {} + | sort)
+                    }
+                    varve init v --retain 1d; varve import v tree/old /first; varve import v tree /t; varve rm v /first
+                    read_back
+                    rm tree/old; varve rm v /t/old; varve gc v
+                    read_back
+                    """);
+        }
+    }
+}
