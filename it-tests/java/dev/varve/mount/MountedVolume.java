@@ -1,7 +1,16 @@
 package dev.varve.mount;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.varve.namespace.Caller;
+import dev.varve.volume.check.Checker;
+import dev.varve.volume.check.Finding;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.EngineOptions;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 
 /**
  * A new volume in a {@link Sandbox}, really mounted. Scripts find the volume's folder in {@code $V} and the mount point
@@ -68,6 +77,16 @@ public final class MountedVolume implements AutoCloseable {
 
     public void unmount() {
         sh("varve umount m");
+    }
+
+    /** Unmounts, and asserts that a full check of the volume finds nothing. */
+    public void unmountAndCheck() throws IOException {
+        unmount();
+        List<Finding> findings = new ArrayList<>();
+        try (Engine engine = Engine.open(volume(), EngineOptions.of(EngineOptions.Access.READ_ONLY))) {
+            Checker.run(engine, Checker.Mode.REPORT, Caller.self(), findings::add);
+        }
+        assertThat(findings).isEmpty();
     }
 
     public void remount() {

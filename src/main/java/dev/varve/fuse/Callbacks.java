@@ -35,6 +35,7 @@ final class Callbacks extends FuseStubFS {
     private final AttributeCalls attributes;
     private final FileCalls files;
     private final FolderCalls folders;
+    private final Replaced replaced;
 
     Callbacks(Engine engine) {
         this.engine = engine;
@@ -43,6 +44,7 @@ final class Callbacks extends FuseStubFS {
         attributes = new AttributeCalls(namespace);
         files = new FileCalls(namespace, nodes, attributes);
         folders = new FolderCalls(namespace, nodes);
+        replaced = new Replaced(namespace, nodes);
     }
 
     /** The {@code fuse_operations} for libfuse. Its functions are valid while this object is reachable. */
@@ -54,8 +56,12 @@ final class Callbacks extends FuseStubFS {
         return table;
     }
 
-    FileCalls files() {
-        return files;
+    /** For when no callback runs any more. If it was not {@code unmounted}, files may really be open still. */
+    void finish(boolean unmounted) throws IOException {
+        replaced.close();
+        if (unmounted) {
+            files.releaseClosed();
+        }
     }
 
     @Override
@@ -110,7 +116,10 @@ final class Callbacks extends FuseStubFS {
 
     @Override
     public int rename(String from, String to) {
-        return Errors.status(() -> namespace.names().rename(Nodes.path(from), Nodes.path(to), caller()));
+        return Errors.status(() -> {
+            replaced.keep(Nodes.path(to));
+            namespace.names().rename(Nodes.path(from), Nodes.path(to), caller());
+        });
     }
 
     @Override

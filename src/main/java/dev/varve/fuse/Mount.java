@@ -104,9 +104,7 @@ public final class Mount implements Closeable {
             }
         } finally {
             session.stop();
-        }
-        if (session.isUnmounted()) {
-            callbacks.files().releaseClosed();
+            callbacks.finish(session.isUnmounted());
         }
     }
 }
