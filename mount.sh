@@ -21,6 +21,8 @@ shift 2
 # Checked before anything is created, so that a mistake leaves nothing behind.
 if [[ $(realpath -m -- "$volume")/ == "$(realpath -m -- "$dir")"/* ]]; then
   die 1 "the volume $volume cannot be inside its own mount point $dir"
+elif [[ $(realpath -m -- "$dir")/ == "$(realpath -m -- "$volume")"/* ]]; then
+  die 1 "the mount point $dir cannot be inside its own volume $volume"
 fi
 [[ ! -e $dir || -d $dir ]] || die 1 "$dir is not a folder"
 

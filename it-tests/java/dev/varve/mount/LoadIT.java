@@ -2,8 +2,12 @@ package dev.varve.mount;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.namespace.Caller;
+import dev.varve.namespace.FileType;
+import dev.varve.namespace.VolumePath;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.EngineOptions;
 import java.io.IOException;
-import java.time.Duration;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -64,13 +68,21 @@ class LoadIT {
         mount.sh("for n in {1..16}; do cmp own$n m/own$n; done");
     }
 
+    /** Most entries are made directly, since 600,000 requests to a mount would be much of the suite's time. */
     @Test
-    void aFolderHolds200000Entries() {
-        String fill = """
-                mkdir m/wide; cd m/wide
-                python3 -c 'import os; [os.mknod(f"{number:06}") for number in range(200000)]'
-                """;
-        mount.sandbox().run(fill, Duration.ofMinutes(4)).succeeded();
+    void aFolderHolds200000Entries() throws IOException {
+        mount.sh("mkdir m/wide; varve umount m");
+        try (Engine engine = Engine.open(mount.volume(), EngineOptions.of(EngineOptions.Access.READ_WRITE))) {
+            Caller caller = Caller.self();
+            for (int number = 0; number < 200_000; number++) {
+                if (number % 100 != 0) {
+                    VolumePath path = VolumePath.of("/wide/%06d".formatted(number));
+                    engine.namespace().names().create(path, FileType.FILE, 0644, 0, new byte[0], caller);
+                }
+            }
+        }
+        mount.mount();
+        mount.sh("cd m/wide; seq -f %06g 0 100 199999 | xargs touch");
         mount.remount();
         mount.sh("cmp <(ls -f m/wide) <(echo .; echo ..; seq -w 0 199999); test -f m/wide/123456");
     }

@@ -158,6 +158,9 @@ class MountCommandIT {
     @Test
     void mountShMakesTheVolumeAndTheFolder() {
         box.sh("""
+                fails 'inside its own mount point' "$VARVE_HOME/mount.sh" new/volume new
+                fails 'inside its own volume' "$VARVE_HOME/mount.sh" new new/dir
+                test ! -e new
                 "$VARVE_HOME/mount.sh" new/volume new/dir --grace 0
                 echo kept >new/dir/file
                 fails 'not permitted' truncate -s 0 new/dir/file

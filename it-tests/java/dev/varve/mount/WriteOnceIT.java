@@ -177,7 +177,8 @@ class WriteOnceIT {
     }
 
     private static void byScript(String script, String folder, State state, boolean closed) {
-        String describe = "cd m" + folder + "; stat -c '%n %i %a %u %y %h %s' d/* other; cat d/* other; ls -AR; getfattr -d d/f";
+        String describe =
+                "cd m" + folder + "; stat -c '%n %i %a %u %y %h %s' d/* other; cat d/* other; ls -AR; getfattr -d d/f";
         String before = mount.sh(describe);
         Outcome outcome = mount.run("P=" + folder + "; cd m$P; " + script);
         if (!closed) {
