@@ -5,10 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.namespace.Name;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
+import dev.varve.storage.EditedText;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Locale;
@@ -33,7 +30,7 @@ final class SettingsFile {
     SettingsFile(byte[] bytes, String origin) throws VarveException {
         this.origin = origin;
         int number = 0;
-        for (Iterator<String> all = decode(bytes).replace('\u00a0', ' ').lines().iterator(); all.hasNext(); ) {
+        for (Iterator<String> all = EditedText.decode(bytes, origin).lines().iterator(); all.hasNext(); ) {
             String line = all.next().strip();
             number++;
             int equals = line.indexOf('=');
@@ -75,22 +72,6 @@ final class SettingsFile {
             throw problem(
                     line.getValue().number(),
                     "unknown setting '" + Name.display(line.getKey().getBytes(UTF_8)) + "'");
-        }
-    }
-
-    private String decode(byte[] bytes) throws VarveException {
-        int start = bytes.length < 2 ? -1 : (bytes[0] & 0xff) << 8 | (bytes[1] & 0xff);
-        Charset charset = UTF_8;
-        if (start == 0xfffe || (start > 0 && (start & 0xff) == 0)) {
-            charset = StandardCharsets.UTF_16LE;
-        } else if (start == 0xfeff || (start > 0 && start < 0x100)) {
-            charset = StandardCharsets.UTF_16BE;
-        }
-        try {
-            String text = charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-            return text.startsWith("\ufeff") ? text.substring(1) : text;
-        } catch (CharacterCodingException e) {
-            throw new VarveException(Reason.INVALID, origin + " is not text in UTF-8 or UTF-16", e);
         }
     }
 
