@@ -55,6 +55,13 @@
       <version>1.23.0</version>
     </dependency>
     <dependency>
+      <!-- Only for the tar streams of `varve dataset create`. -->
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-compress</artifactId>
+      <version>1.28.0</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
       <version>4.7.7</version>

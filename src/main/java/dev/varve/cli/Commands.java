@@ -20,6 +20,7 @@ enum Commands {
     RETAIN("Lock entries until a date."),
     HOLD("Set or release a legal hold."),
     LOG("Show the history of deletions, retention and holds."),
+    DATASET("Generate test data that changes as real data does."),
     CLOCK("Compare the volume's clock with the host's.");
 
     private final String summary;
@@ -46,6 +47,7 @@ enum Commands {
             case RETAIN -> new RetainCommand();
             case HOLD -> new HoldCommand();
             case LOG -> new LogCommand();
+            case DATASET -> new DatasetCommand();
             case CLOCK -> new ClockCommand();
         };
     }

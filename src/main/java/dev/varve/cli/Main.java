@@ -53,8 +53,11 @@ public final class Main {
     }
 
     private static int execute(Commands listed, List<String> arguments, Console console) throws IOException {
-        Command command = listed.create();
-        Syntax syntax = new Syntax(listed.label(), listed.summary());
+        return execute(listed.create(), new Syntax(listed.label(), listed.summary()), arguments, console);
+    }
+
+    /** Parses a command's arguments, and runs it or prints its help. */
+    static int execute(Command command, Syntax syntax, List<String> arguments, Console console) throws IOException {
         command.describe(syntax);
         Input input = syntax.parse(arguments);
         if (input.flag("--help")) {

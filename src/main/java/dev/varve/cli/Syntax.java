@@ -44,6 +44,12 @@ final class Syntax {
         return positional(label, position + "..*", "1..*", description);
     }
 
+    /** A word and all that follows it, options included, for another command to parse. */
+    Syntax subcommand(String label, String description) {
+        spec.parser().stopAtPositional(true);
+        return parameters(label, description);
+    }
+
     /** {@code names} has spaces between alternatives, as in {@code "-r --recursive"}. */
     Syntax flag(String names, String description) {
         spec.addOption(named(names, description).type(boolean.class).build());
