@@ -168,6 +168,8 @@ class Volume:
         row = Input(self.under(5, number)[0][1])
         fingerprint, pages, _ = row.raw(32), row.varint() >> 1, row.varint()
         start, last = row.page()
+        if not last:
+            return self.generalized(row, fingerprint)
         earlier = [Input(page).page()[1] for end, page in self.under(6, pages) if int.from_bytes(end, "big") <= start]
         parts, prints = [], b""
         for segment, length in sum(earlier, []) + last:
@@ -177,6 +179,22 @@ class Volume:
             parts.append(data)
         assert sha(prints + b"\2") == fingerprint
         return b"".join(parts)
+
+    def generalized(self, row, fingerprint):
+        start, size, word = row.at, row.varint(), row.varint()
+        parameters, numbers = row.data[start:row.at], [row.varint() for _ in range(3)]
+        prints = [self.under(5, number)[0][1][:32] if number else sha(b"\2") for number in numbers]
+        assert sha(b"".join(prints) + parameters + b"\3") == fingerprint
+        bases, low, end = (Input(self.content(number)) for number in numbers)
+        order, (whole, odd) = "big" if word & 1 else "little", divmod(word >> 1, 8)
+        group, chunks = next(count for count in (1, 2, 4, 8) if count * odd % 8 == 0), []
+        while low.more():
+            wholes = [int.from_bytes(low.raw(whole), order) for _ in range(group)]
+            packed = int.from_bytes(low.raw(group * odd // 8), "little")
+            for i in range(group):
+                upper = int.from_bytes(bases.raw(size - whole), order) | (packed >> i * odd) % (1 << odd)
+                chunks.append((upper << 8 * whole | wholes[i]).to_bytes(size, order))
+        return b"".join(chunks) + end.data
 
     def files(self, folder=1, path=b"."):
         for name, value in self.under(8, folder):

@@ -21,6 +21,9 @@ class IndependentReaderIT {
                         <(cd tree; find . -type f -exec sha256sum {} + | sort)
                     }
                     varve init v --retain 1d; varve import v tree/old /first; varve import v tree /t; varve rm v /first
+                    for split in 2:4 5:19:be; do
+                      head -c 100003 /dev/urandom >tree/$split; varve import v tree/$split /t/$split --generalized $split
+                    done
                     read_back
                     rm tree/old; varve rm v /t/old; varve gc v
                     read_back

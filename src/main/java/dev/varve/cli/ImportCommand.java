@@ -2,6 +2,7 @@ package dev.varve.cli;
 
 import dev.varve.control.ImportRequest;
 import dev.varve.control.Request;
+import dev.varve.dedup.Split;
 import dev.varve.transfer.HostReader;
 import dev.varve.transfer.Imported;
 import dev.varve.transfer.Meter;
@@ -10,6 +11,7 @@ import dev.varve.transfer.SourceException;
 import dev.varve.transfer.StreamReader;
 import dev.varve.transfer.TreeSink;
 import dev.varve.transfer.TreeSource;
+import dev.varve.volume.engine.VolumeConfig;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Set;
@@ -22,6 +24,10 @@ final class ImportCommand implements Command {
                 .parameter("SOURCE", "A file, a folder, or - for standard input. A FIFO or block device is read.")
                 .parameter("PATH", "What becomes the copy; the folders above it are made as needed.")
                 .flag("--replace", "Replace entries that differ, unless they are locked or folders.")
+                .option(
+                        "--generalized",
+                        "CHUNK_BYTES:BITS[:le|be]",
+                        "Store the lowest BITS of every chunk apart, or off (default: the volume's setting). Files that are there already keep theirs, unless --replace is given.")
                 .json()
                 .notes(
                         "Types, modes, owners, times, extended attributes, hard links and holes are kept. Links inside"
@@ -34,7 +40,9 @@ final class ImportCommand implements Command {
 
     @Override
     public int run(Input input, Console console) throws IOException {
-        ImportRequest request = new ImportRequest(input.path("PATH"), input.flag("--replace"));
+        Split split =
+                input.has("--generalized") ? input.value("--generalized", VolumeConfig::parseSplit, Split.NONE) : null;
+        ImportRequest request = new ImportRequest(input.path("PATH"), input.flag("--replace"), split);
         Importer importer = new Importer(input, console);
         Imported imported = importer.ask(input.volume(), request);
         if (input.flag("--json")) {

@@ -1,6 +1,7 @@
 package dev.varve.cli;
 
 import dev.varve.VarveException;
+import dev.varve.dedup.Split;
 import dev.varve.namespace.Glob;
 import dev.varve.namespace.Name;
 import dev.varve.namespace.Policy;
@@ -18,6 +19,10 @@ final class InitCommand implements Command {
                 .option("--align", "64", "Cut segments only at multiples of 64 bytes. Fixed for the volume's life.")
                 .option("--compression", "CODEC", "zstd (level 3, the default), zstd:1 to zstd:19, or none.")
                 .flag("--no-deviations", "Share only identical data, not similar data.")
+                .option(
+                        "--generalized",
+                        "CHUNK_BYTES:BITS[:le|be]",
+                        "Store the lowest BITS of every chunk apart, so that data that differs only there is shared: 2:4 for 16-bit samples with 4 noisy bits. Little-endian unless :be.")
                 .option("--grace", "SPAN", "Seal a file this long after its last writer closes it (default: 5s).")
                 .option("--retain", "SPAN", "Lock every file for this long (default: 0, no locking).")
                 .option("--lock-after", "SPAN", "With --retain, lock a file this long after sealing (default: 5m).")
@@ -39,10 +44,11 @@ final class InitCommand implements Command {
                 input.value("--lock-after", Span::parse, Policy.DEFAULT.lockAfter()),
                 input.has("--lock-exclude") ? globs : Policy.DEFAULT.lockExclude());
         VolumeConfig config = VolumeConfig.of(
-                input.value("--align", VolumeConfig::parseAlignment, 1),
-                input.value("--compression", VolumeConfig::parseCompression, VolumeConfig.DEFAULT_LEVEL),
-                !input.flag("--no-deviations"),
-                policy);
+                        input.value("--align", VolumeConfig::parseAlignment, 1),
+                        input.value("--compression", VolumeConfig::parseCompression, VolumeConfig.DEFAULT_LEVEL),
+                        !input.flag("--no-deviations"),
+                        policy)
+                .withSplit(input.value("--generalized", VolumeConfig::parseSplit, Split.NONE));
         VolumeFolder.create(input.volume(), config, EngineOptions.of(EngineOptions.Access.READ_WRITE));
         return Exit.DONE;
     }

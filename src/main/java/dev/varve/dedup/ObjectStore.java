@@ -38,6 +38,7 @@ public final class ObjectStore implements Closeable {
     private final Frames frames;
     private final PackWriter packWriter;
     private final DeviationJudge judge;
+    private final Split defaultSplit;
 
     /** Work to do under the store's lock. */
     public interface Locked<T> {
@@ -51,6 +52,7 @@ public final class ObjectStore implements Closeable {
         Kernel kernel = Kernel.best();
         this.index = index;
         this.admission = admission;
+        defaultSplit = options.split();
         segmenter = new Segmenter(kernel, options.alignment());
         merkle = new Merkle(kernel);
         buffers = new Buffers(options.memory());
@@ -64,13 +66,20 @@ public final class ObjectStore implements Closeable {
         resolver = new Resolver(index, objects, segments, planner, new Healer(segments, merkle, kernel));
     }
 
-    public ObjectWriter newWriter() {
-        return new ObjectWriter(this);
+    /** The volume's choice for new content. */
+    public Split defaultSplit() {
+        return defaultSplit;
+    }
+
+    public ObjectWriter newWriter(Split split) {
+        return split.isNone() ? PlainWriter.of(this) : new SplitWriter(this, split);
     }
 
     /** The caller makes sure that the object is still in use by a file, a reader or a writer. */
     public ObjectReader newReader(StoredObject object) {
-        return new ObjectReader(this, offset -> objects.page(object, offset), object.length(), roots.pin(object));
+        return object instanceof SplitObject split
+                ? new SplitReader(this, split)
+                : PlainReader.of(this, (PlainObject) object);
     }
 
     public ObjectTable objects() {

@@ -11,7 +11,9 @@ import dev.varve.index.Index;
 import dev.varve.index.Row;
 import dev.varve.index.Table;
 import dev.varve.storage.Decoder;
+import dev.varve.storage.Encoder;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +33,7 @@ public final class ObjectTable {
     /** Adds the hints that follow from the rows of a journal record. */
     public static void project(Delta record) throws VarveException {
         for (Row row : record.puts(Table.OBJECT)) {
-            StoredObject object = StoredObject.decode(row.number(), row.value());
+            StoredObject object = PlainObject.decode(row.number(), row.value(), new Decoder(row.value()));
             if (!object.isProvisional()) {
                 record.putHint(Hint.OBJECT, object.fingerprint().key(), object.number());
             }
@@ -46,13 +48,38 @@ public final class ObjectTable {
         return object;
     }
 
+    /**
+     * Visits every extent that an object needs. For a split one these are the extents of each part in turn, and their
+     * offsets are in that part.
+     */
     public void forEachExtent(StoredObject object, ExtentVisitor visitor) throws IOException {
+        if (object instanceof SplitObject split) {
+            for (SplitObject.Part part : split.parts()) {
+                forEachExtent(part.object(), visitor);
+            }
+            return;
+        }
         for (long position = 0; position < object.length(); ) {
-            Page page = page(object, position);
+            Page page = page((PlainObject) object, position);
             for (Extent extent : page.extents()) {
                 visitor.visit(extent);
             }
             position = page.end();
+        }
+    }
+
+    /** The fingerprint in an object's row. */
+    public static Fingerprint fingerprintIn(byte[] row) throws VarveException {
+        return Fingerprint.of(row, new Decoder(row).skip(Fingerprint.SIZE));
+    }
+
+    /** Deletes the rows of an object if it is provisional, once its file has moved on. */
+    public static void dropIfProvisional(StoredObject object, Change change) {
+        if (object.isProvisional()) {
+            change.delete(Table.OBJECT.key(object.number()));
+            if (object instanceof SplitObject split) {
+                split.parts().forEach(part -> dropIfProvisional(part.object(), change));
+            }
         }
     }
 
@@ -64,7 +91,7 @@ public final class ObjectTable {
     }
 
     /** The page that holds an offset of the object. */
-    Page page(StoredObject object, long offset) throws IOException {
+    Page page(PlainObject object, long offset) throws IOException {
         return object.lastPage().holds(offset) ? object.lastPage() : storedPage(object.list(), offset);
     }
 
@@ -86,19 +113,62 @@ public final class ObjectTable {
         index.apply(new Change().put(Table.PAGE.key(list, end), page));
     }
 
-    void put(StoredObject object) {
-        index.apply(new Change().put(Table.OBJECT.key(object.number()), object.encode()));
+    /** Stores the object made of these parts, unless it is stored. The caller holds the store's lock. */
+    SplitObject putSplit(Split split, StoredObject bases, StoredObject low, StoredObject rest, boolean provisional)
+            throws IOException {
+        Fingerprint fingerprint = SplitObject.fingerprintOf(split, bases, low, rest);
+        long hinted = provisional ? 0 : index.hint(Hint.OBJECT, fingerprint.key());
+        byte[] old = hinted == 0 ? null : index.get(Table.OBJECT.key(hinted));
+        boolean known = old != null && fingerprintIn(old).equals(fingerprint);
+        SplitObject object =
+                new SplitObject(known ? hinted : nextNumber(), fingerprint, split, bases, low, rest, provisional);
+        // A known row may name parts that were lost or collected. The new ones take their place, for the old files too.
+        if (!Arrays.equals(old, object.encode().toBytes())) {
+            put(object, object.encode());
+        }
+        return object;
+    }
+
+    void put(StoredObject object, Encoder row) {
+        index.apply(new Change().put(Table.OBJECT.key(object.number()), row.toBytes()));
         if (!object.isProvisional()) {
             index.putHint(Hint.OBJECT, object.fingerprint().key(), object.number());
         }
     }
 
-    /** The object of that number, or null if its record is lost. */
+    /** The object of that number, or null if its record, or that of one of its parts, is lost. */
     public @Nullable StoredObject find(long number) throws IOException {
         if (number == 0) {
             return StoredObject.EMPTY;
         }
         byte[] value = index.get(Table.OBJECT.key(number));
-        return value == null ? null : StoredObject.decode(number, value);
+        if (value == null) {
+            return null;
+        }
+        Decoder in = new Decoder(value);
+        PlainObject head = PlainObject.decode(number, value, in);
+        return head.length() > 0 ? head : withParts(head, in);
+    }
+
+    private @Nullable SplitObject withParts(PlainObject head, Decoder in) throws IOException {
+        Split split = Split.decode(in);
+        StoredObject bases = findPart(in.varint());
+        StoredObject low = findPart(in.varint());
+        StoredObject rest = findPart(in.varint());
+        if (bases == null || low == null || rest == null) {
+            return null;
+        }
+        if (bases.length() != low.length() / split.lowBytes() * split.basesBytes()) {
+            throw Decoder.malformed("split");
+        }
+        return new SplitObject(head.number(), head.fingerprint(), split, bases, low, rest, head.isProvisional());
+    }
+
+    private @Nullable StoredObject findPart(long number) throws IOException {
+        if (number == 0) {
+            return StoredObject.EMPTY;
+        }
+        byte[] value = index.get(Table.OBJECT.key(number));
+        return value == null ? null : PlainObject.decode(number, value, new Decoder(value));
     }
 }

@@ -13,6 +13,8 @@ public final class Savings {
     private long block;
     private long deviation;
     private long zero;
+    /** What was stored although no file has it; it counts against compression, which takes it out again. */
+    private long padding;
 
     public long object() {
         return object;
@@ -46,6 +48,20 @@ public final class Savings {
         block += other.block;
         deviation += other.deviation;
         zero += other.zero;
+        padding += other.padding;
+    }
+
+    /** These savings in bytes of the file, if they were made on {@code length} bytes that include some padding. */
+    public Savings withoutPadding(long length, long paddingBytes) {
+        double share = 1 - (double) paddingBytes / Math.max(1, length);
+        Savings net = new Savings();
+        net.object = Math.round(object * share);
+        net.segment = Math.round(segment * share);
+        net.block = Math.round(block * share);
+        net.deviation = Math.round(deviation * share);
+        net.zero = Math.round(zero * share);
+        net.padding = padding + paddingBytes - (total() - net.total());
+        return net;
     }
 
     public void addObject(long bytes) {
@@ -87,7 +103,8 @@ public final class Savings {
                 .add(Counter.SAVED_SEGMENT, -segment)
                 .add(Counter.SAVED_BLOCK, -block)
                 .add(Counter.SAVED_DEVIATION, -deviation)
-                .add(Counter.SAVED_ZERO, -zero);
+                .add(Counter.SAVED_ZERO, -zero)
+                .add(Counter.SAVED_COMPRESSION, padding);
     }
 
     public Change addTo(Change change) {
@@ -95,6 +112,7 @@ public final class Savings {
                 .add(Counter.SAVED_SEGMENT, segment)
                 .add(Counter.SAVED_BLOCK, block)
                 .add(Counter.SAVED_DEVIATION, deviation)
-                .add(Counter.SAVED_ZERO, zero);
+                .add(Counter.SAVED_ZERO, zero)
+                .add(Counter.SAVED_COMPRESSION, -padding);
     }
 }

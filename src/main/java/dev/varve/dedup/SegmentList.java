@@ -88,8 +88,8 @@ final class SegmentList {
             last.add(tail);
             zeros += tail.isZeros() ? tail.length() : 0;
         }
-        StoredObject object = new StoredObject(number, fingerprint, zeros, list, new Page(last), provisional);
-        table.put(object);
+        PlainObject object = new PlainObject(number, fingerprint, zeros, list, new Page(last), provisional);
+        table.put(object, object.encode());
         return object;
     }
 

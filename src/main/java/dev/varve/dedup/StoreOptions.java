@@ -7,6 +7,13 @@ package dev.varve.dedup;
  * @param checksumShared whether a frame's checksum is confirmed before new data relies on it, or just its presence
  * @param packSize the size at which a pack is closed
  * @param memory the cap on the whole process, of which the store's caches and buffers take a quarter
+ * @param split that of new content, unless its writer is given another
  */
 public record StoreOptions(
-        int alignment, boolean deviations, boolean compressed, boolean checksumShared, long packSize, long memory) {}
+        int alignment,
+        boolean deviations,
+        boolean compressed,
+        boolean checksumShared,
+        long packSize,
+        long memory,
+        Split split) {}

@@ -14,8 +14,8 @@ public final class Merkle {
 
     static final byte BLOCK_TAG = 0;
     static final byte SEGMENT_TAG = 1;
-    /** Tag 3 is reserved for an object made of two others and parameters. */
     static final byte OBJECT_TAG = 2;
+    static final byte PARTS_TAG = 3;
 
     private static final byte[] ZEROS = new byte[BLOCK];
 

@@ -1,6 +1,7 @@
 package dev.varve.fingerprint;
 
 import java.security.MessageDigest;
+import java.util.List;
 import org.apache.commons.codec.digest.DigestUtils;
 
 /** Computes an object's fingerprint from those of its segments, in order. Not thread-safe. */
@@ -15,6 +16,15 @@ public final class ObjectHasher {
 
     private ObjectHasher(MessageDigest sha) {
         this.sha = sha;
+    }
+
+    /** The fingerprint of an object that is made of other objects, in a way that the parameters describe. */
+    public static Fingerprint ofParts(List<Fingerprint> parts, byte[] parameters) {
+        MessageDigest sha = DigestUtils.getSha256Digest();
+        parts.forEach(part -> sha.update(part.toBytes()));
+        sha.update(parameters);
+        sha.update(Merkle.PARTS_TAG);
+        return Fingerprint.of(sha.digest());
     }
 
     /** Adds a segment {@code times} in a row. */

@@ -104,11 +104,11 @@ final class Draft implements Closeable {
     void truncate(long length) throws IOException {
         checkIntact();
         checkSize(length, 0);
-        if (stream != null && length < stream.length()) {
+        if (length == 0) {
+            closeStream();
+        } else if (stream != null && length < stream.length()) {
             if (length >= stream.settledLength()) {
                 stream.shorten(length);
-            } else if (length == 0) {
-                closeStream();
             } else {
                 rebase(stream);
             }
@@ -171,7 +171,8 @@ final class Draft implements Closeable {
     /** Extends the stream to an offset with what lies beneath it. */
     private ObjectWriter advance(long offset) throws IOException {
         if (stream == null) {
-            stream = tree.store.newWriter();
+            // Content keeps the split that it began with, so that its segments can be taken over.
+            stream = tree.store.newWriter(baseLength > 0 ? base.split() : tree.store.defaultSplit());
         }
         try {
             stream.copy(baseReader, Math.min(offset, baseLength));

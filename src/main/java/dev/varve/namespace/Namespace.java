@@ -6,6 +6,8 @@ import dev.varve.VarveException.Reason;
 import dev.varve.dedup.Admission;
 import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.ObjectWriter;
+import dev.varve.dedup.Split;
+import dev.varve.dedup.StoredObject;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Index;
 import java.io.IOException;
@@ -105,6 +107,14 @@ public final class Namespace {
         return attributes.fingerprint(node);
     }
 
+    /** How a file's stored content is split; null for other entries, and if the content is empty or lost. */
+    public @Nullable Split split(Node node) throws IOException {
+        synchronized (tree) {
+            StoredObject content = tree.content(tree.inode(node));
+            return content == null || content.length() == 0 ? null : content.split();
+        }
+    }
+
     /** Some of a folder's entries after a name, in order: at most {@code limit}, and none only at the end. */
     public List<Entry> list(Node folder, @Nullable Name after, int limit) throws IOException {
         if (folder.type() != FileType.FOLDER) {
@@ -119,8 +129,13 @@ public final class Namespace {
 
     /** A writer for content that {@link Names#put} will give a name. */
     public ObjectWriter newContent() throws IOException {
+        return newContent(tree.store.defaultSplit());
+    }
+
+    /** The same, with another split than the volume's default. */
+    public ObjectWriter newContent(Split split) throws IOException {
         tree.admission.admit(0);
-        return tree.store.newWriter();
+        return tree.store.newWriter(split);
     }
 
     /** Makes all changes so far durable. The content of open drafts is not among them; see {@link OpenFile#sync}. */

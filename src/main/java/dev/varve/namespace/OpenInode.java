@@ -1,8 +1,8 @@
 package dev.varve.namespace;
 
+import dev.varve.dedup.ObjectTable;
 import dev.varve.dedup.StoredObject;
 import dev.varve.index.Change;
-import dev.varve.index.Table;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.Objects;
@@ -69,8 +69,8 @@ final class OpenInode {
     /** Gives the inode the draft's stored content. The caller holds both monitors, and saves the inode. */
     void publish(Tree tree, Inode inode, StoredObject content, Change change) throws IOException {
         StoredObject old = tree.store.objects().find(inode.object);
-        if (old != null && old.isProvisional() && old.number() != content.number()) {
-            change.delete(Table.OBJECT.key(old.number()));
+        if (old != null && old.number() != content.number()) {
+            ObjectTable.dropIfProvisional(old, change);
         }
         tree.setContent(inode, content, change);
         inode.modified = Objects.requireNonNullElse(writeTime, inode.modified);

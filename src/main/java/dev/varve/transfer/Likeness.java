@@ -8,12 +8,16 @@ import dev.varve.namespace.Metadata;
 import dev.varve.namespace.Name;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.Node;
+import dev.varve.namespace.OpenFile;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Map;
+import java.util.Objects;
 
 /** Compares what a volume holds with what an import brings. Access times never count. */
 final class Likeness {
+    private static final int CHUNK = 256 << 10;
+
     private Likeness() {}
 
     /** Whether an entry that is neither file nor folder is of this type, and leads to the same place. */
@@ -30,7 +34,28 @@ final class Likeness {
             return isSameNode(namespace.stat(one), namespace.attributes().metadata(namespace.stat(other)));
         }
         Fingerprint fingerprint = namespace.fingerprint(one);
-        return fingerprint != null && fingerprint.equals(namespace.fingerprint(other));
+        Fingerprint others = namespace.fingerprint(other);
+        if (fingerprint == null || others == null) {
+            return false;
+        }
+        return fingerprint.equals(others)
+                || (!Objects.equals(namespace.split(one), namespace.split(other))
+                        && haveSameBytes(namespace, one, other));
+    }
+
+    private static boolean haveSameBytes(Namespace namespace, Node one, Node other) throws IOException {
+        long size = namespace.stat(one).size();
+        boolean same = size == namespace.stat(other).size();
+        byte[] some = new byte[CHUNK];
+        byte[] others = new byte[CHUNK];
+        try (OpenFile first = namespace.files().open(one, false);
+                OpenFile second = namespace.files().open(other, false)) {
+            for (long at = 0; same && at < size; at += CHUNK) {
+                same = Arrays.equals(
+                        some, 0, first.read(at, some, 0, CHUNK), others, 0, second.read(at, others, 0, CHUNK));
+            }
+        }
+        return same;
     }
 
     /** Gives an entry this metadata, unless it has it. A locked one can therefore match, but not change. */

@@ -8,6 +8,7 @@ import dev.varve.VarveException.Reason;
 import dev.varve.dedup.ByteSource;
 import dev.varve.dedup.ObjectWriter;
 import dev.varve.dedup.Savings;
+import dev.varve.dedup.Split;
 import dev.varve.dedup.StoredObject;
 import dev.varve.index.Counter;
 import dev.varve.namespace.Caller;
@@ -22,6 +23,7 @@ import dev.varve.volume.engine.VolumeStats;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +35,7 @@ public final class VolumeWriter implements TreeSink {
     private final Namespace namespace;
     private final VolumePath top;
     private final boolean replace;
+    private final Split split;
     private final Caller caller;
     private final Problem.Listener problems;
     private final Deque<Level> levels = new ArrayDeque<>();
@@ -54,11 +57,13 @@ public final class VolumeWriter implements TreeSink {
     private record First(Node node, boolean fresh) {}
 
     /** {@code replace} lets an entry that differs give way, unless it is a folder or locked. */
-    public VolumeWriter(Engine engine, VolumePath top, boolean replace, Caller caller, Problem.Listener problems) {
+    public VolumeWriter(
+            Engine engine, VolumePath top, boolean replace, Split split, Caller caller, Problem.Listener problems) {
         this.engine = engine;
         this.namespace = engine.namespace();
         this.top = top;
         this.replace = replace;
+        this.split = split;
         this.caller = caller;
         this.problems = problems;
         this.compressedBefore = engine.index().count(Counter.SAVED_COMPRESSION);
@@ -143,7 +148,7 @@ public final class VolumeWriter implements TreeSink {
             checkReplaceable(there);
         }
         // Content that seems to be there goes through the writer too, which heals it if it is damaged.
-        try (ObjectWriter writer = namespace.newContent()) {
+        try (ObjectWriter writer = namespace.newContent(splitFor(there))) {
             content.writeTo(new Storing(writer));
             StoredObject object = writer.finish();
             boolean named = false;
@@ -169,6 +174,14 @@ public final class VolumeWriter implements TreeSink {
                 }
             }
         }
+    }
+
+    /** Fingerprints compare only under one split, so a file that cannot be replaced is met with its own. */
+    private Split splitFor(@Nullable Node there) throws IOException {
+        if (there == null || (replace && namespace.state(namespace.stat(there)) != FileState.LOCKED)) {
+            return split;
+        }
+        return Objects.requireNonNullElse(namespace.split(there), split);
     }
 
     private Node putOther(VolumePath path, TreeEntry entry, @Nullable Node there) throws IOException {

@@ -8,10 +8,13 @@ import dev.varve.volume.engine.VolumeConfig;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Random edits of one draft, compared with a plain array. */
@@ -21,16 +24,22 @@ class DraftModelTest {
     @TempDir
     Path folder;
 
-    static IntStream seeds() {
-        return IntStream.range(0, Integer.getInteger("varve.seeds", 16));
+    /** Half of the seeds run again on a generalized volume. */
+    static Stream<Arguments> seeds() {
+        int count = Integer.getInteger("varve.seeds", 16);
+        List<String> splits = List.of("2:4", "3:11:be", "1024:16", "40000:5");
+        return Stream.concat(
+                IntStream.range(0, count).mapToObj(seed -> Arguments.of(seed, "off")),
+                IntStream.range(0, count / 2).mapToObj(seed -> Arguments.of(seed, splits.get(seed % splits.size()))));
     }
 
-    @ParameterizedTest(name = "seed {0}")
+    @ParameterizedTest(name = "seed {0}, generalized {1}")
     @MethodSource("seeds")
-    void anyEditsGiveTheContentAndFingerprintOfOneStraightWrite(int seed) throws IOException {
+    void anyEditsGiveTheContentAndFingerprintOfOneStraightWrite(int seed, String split) throws IOException {
         Random random = new Random(seed * 7919L);
-        VolumeConfig config =
-                VolumeConfig.of(seed % 4 == 1 ? 64 : 1, seed % 8 == 2 ? 0 : 1, seed % 8 != 3, Policy.DEFAULT);
+        VolumeConfig config = VolumeConfig.of(
+                        seed % 4 == 1 ? 64 : 1, seed % 8 == 2 ? 0 : 1, seed % 8 != 3, Policy.DEFAULT)
+                .withSplit(VolumeConfig.parseSplit(split));
         try (TestVolume volume = new TestVolume(folder, config)) {
             if (seed % 3 == 2) {
                 useUpStreams(volume);

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.FileState;
 import dev.varve.VarveException;
+import dev.varve.dedup.Split;
 import dev.varve.kernel.HostPaths;
 import dev.varve.namespace.Caller;
 import dev.varve.namespace.Entry;
@@ -141,7 +142,8 @@ class TransferTest {
     }
 
     private VolumeWriter writer() throws IOException {
-        return new VolumeWriter(volume.engine(), VolumePath.of("/top"), false, TestVolume.CALLER, problems::add);
+        return new VolumeWriter(
+                volume.engine(), VolumePath.of("/top"), false, Split.NONE, TestVolume.CALLER, problems::add);
     }
 
     private HostWriter hostWriter() throws IOException {

@@ -75,6 +75,24 @@ public final class TestVolume implements AutoCloseable {
         return new TestVolume(folder, reindex);
     }
 
+    /** A new volume whose default is written as for {@code --generalized}. */
+    public static TestVolume generalized(Path folder, String split) throws IOException {
+        return new TestVolume(folder, VolumeConfig.defaults().withSplit(VolumeConfig.parseSplit(split)));
+    }
+
+    /** Little-endian 16-bit samples of one wandering signal, whose lowest 4 bits are noise that differs by take. */
+    public static byte[] recording(long take, int length) {
+        SplittableRandom signal = new SplittableRandom(-1);
+        byte[] bytes = random(take, length);
+        int level = 0;
+        for (int at = 0; at + 1 < length; at += 2) {
+            level += signal.nextInt(-20, 21);
+            bytes[at] = (byte) (level << 4 | (bytes[at] & 15));
+            bytes[at + 1] = (byte) (level >> 4);
+        }
+        return bytes;
+    }
+
     /** Compressible lines, all different. */
     public static byte[] text(long seed, int length) {
         SplittableRandom random = new SplittableRandom(seed);

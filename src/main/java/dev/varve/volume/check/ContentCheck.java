@@ -3,6 +3,7 @@ package dev.varve.volume.check;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.SegmentStore;
+import dev.varve.dedup.SplitObject;
 import dev.varve.dedup.StoredObject;
 import dev.varve.fingerprint.ObjectHasher;
 import dev.varve.index.NumberSet;
@@ -26,6 +27,7 @@ import java.util.Deque;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.StringJoiner;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicLong;
@@ -145,6 +147,25 @@ final class ContentCheck {
 
     /** What is wrong with an object, or null. */
     private @Nullable String damageIn(StoredObject object) throws IOException {
+        if (!(object instanceof SplitObject split)) {
+            return damageIn(new SplitObject.Part("", object, 0, 1, 1, 0), object.length());
+        }
+        StringJoiner all = new StringJoiner("; ");
+        for (SplitObject.Part part : split.parts()) {
+            String damage = damageIn(part, split.length());
+            if (damage != null) {
+                all.add(damage + " (in its " + part.name() + ")");
+            }
+        }
+        if (all.length() > 0) {
+            return all.toString();
+        }
+        return split.matchesFingerprint() ? null : "its parts do not match its fingerprint";
+    }
+
+    /** What is wrong with one list of segments, in terms of the file that it serves, or null. */
+    private @Nullable String damageIn(SplitObject.Part part, long fileLength) throws IOException {
+        StoredObject object = part.object();
         ObjectHasher hasher = new ObjectHasher();
         List<String> shown = new ArrayList<>();
         long[] total = {0};
@@ -159,11 +180,12 @@ final class ContentCheck {
                     hasher.add(info == null ? segments.fingerprint(extent) : info.fingerprint(), extent.repeat());
                     return;
                 }
-                total[0] += extent.end() - extent.start();
-                if (extent.start() != lastEnd[0] && shown.size() <= SHOWN_RANGES) {
-                    shown.add(shown.size() < SHOWN_RANGES ? Long.toString(extent.start()) : "...");
+                long start = part.fileStart(extent.start());
+                total[0] += part.fileEnd(extent.end()) - Math.max(start, lastEnd[0]);
+                if (start > lastEnd[0] && shown.size() <= SHOWN_RANGES) {
+                    shown.add(shown.size() < SHOWN_RANGES ? Long.toString(start) : "...");
                 }
-                lastEnd[0] = extent.end();
+                lastEnd[0] = part.fileEnd(extent.end());
             });
         } catch (VarveException e) {
             if (e.reason() != Reason.DAMAGED) {
@@ -172,7 +194,7 @@ final class ContentCheck {
             return e.getMessage();
         }
         if (total[0] > 0) {
-            return total[0] + " of " + object.length() + " bytes are damaged, from offset " + String.join(", ", shown);
+            return total[0] + " of " + fileLength + " bytes are damaged, from offset " + String.join(", ", shown);
         }
         return hasher.fingerprint().equals(object.fingerprint()) ? null : "its segments do not match its fingerprint";
     }

@@ -72,7 +72,8 @@ public final class Engine implements Closeable {
                 config.level() != Compressor.NONE,
                 config.checksumShared(),
                 space.packSize(),
-                options.memory());
+                options.memory(),
+                config.split());
         store = own(new ObjectStore(index, disk.packs(), storeOptions, gate));
         VolumeClock clock = new VolumeClock(
                 options.time(), index.get(Setting.CLOCK.key()), config.policy().grace());

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.dedup.Split;
 import dev.varve.namespace.Glob;
 import dev.varve.namespace.Name;
 import dev.varve.namespace.Policy;
@@ -22,9 +23,17 @@ import java.util.regex.Pattern;
  * while the volume is closed, and applies to what is stored afterwards.
  *
  * @param level the zstd level, or {@link Compressor#NONE}
+ * @param split the default for generalized deduplication
  */
 public record VolumeConfig(
-        UUID id, int alignment, int level, boolean deviations, Policy policy, boolean checksumShared, boolean autoGc) {
+        UUID id,
+        int alignment,
+        int level,
+        boolean deviations,
+        Policy policy,
+        boolean checksumShared,
+        boolean autoGc,
+        Split split) {
     public static final int DEFAULT_LEVEL = 3;
 
     private static final int MAX_LEVEL = 19;
@@ -36,11 +45,22 @@ public record VolumeConfig(
             Glob.checked(glob);
         }
         return new VolumeConfig(
-                UUID.randomUUID(), parseAlignment(Integer.toString(alignment)), level, deviations, policy, true, true);
+                UUID.randomUUID(),
+                parseAlignment(Integer.toString(alignment)),
+                level,
+                deviations,
+                policy,
+                true,
+                true,
+                Split.NONE);
     }
 
     public static VolumeConfig defaults() throws VarveException {
         return of(1, DEFAULT_LEVEL, true, Policy.DEFAULT);
+    }
+
+    public VolumeConfig withSplit(Split other) {
+        return new VolumeConfig(id, alignment, level, deviations, policy, checksumShared, autoGc, other);
     }
 
     /** The level for {@code zstd}, {@code zstd:LEVEL} or {@code none}. */
@@ -55,6 +75,27 @@ public record VolumeConfig(
             throw invalid(text, "a compression: write zstd, zstd:1 to zstd:" + MAX_LEVEL + ", or none");
         }
         return level;
+    }
+
+    /** The split for {@code CHUNK_BYTES:BITS[:le|be]} or {@code off}. */
+    public static Split parseSplit(String text) throws VarveException {
+        Matcher parts = Pattern.compile("off|([0-9]{1,9}) *: *([0-9]{1,9})(?: *: *(le|be))?")
+                .matcher(text.strip().toLowerCase(Locale.ROOT));
+        if (!parts.matches()) {
+            throw invalid(text, "valid: write CHUNK_BYTES:BITS[:le|be], like 2:4, or off");
+        }
+        if (parts.group(1) == null) {
+            return Split.NONE;
+        }
+        int chunkBytes = Integer.parseInt(parts.group(1));
+        int bits = Integer.parseInt(parts.group(2));
+        if (!Split.isValid(chunkBytes, bits)) {
+            throw invalid(
+                    text,
+                    "valid: a chunk has 1 to " + Split.MAX_CHUNK_BYTES
+                            + " bytes, and BITS must be fewer than its bits");
+        }
+        return new Split(chunkBytes, bits, "be".equals(parts.group(3)));
     }
 
     public static int parseAlignment(String text) throws VarveException {
@@ -95,7 +136,8 @@ public record VolumeConfig(
                 file.take("deviations", text -> choice(text, "on", "off")),
                 policy,
                 file.take("verify-shared", text -> choice(text, "checksum", "presence")),
-                file.take("auto-gc", text -> choice(text, "on", "off")));
+                file.take("auto-gc", text -> choice(text, "on", "off")),
+                file.take("generalized", VolumeConfig::parseSplit));
         file.checkAllTaken();
         return config;
     }
@@ -120,6 +162,7 @@ public record VolumeConfig(
                         policyLines("\n"),
                         "verify-shared = " + (checksumShared ? "checksum" : "presence"),
                         "auto-gc = " + (autoGc ? "on" : "off"),
+                        "generalized = " + split,
                         "")
                 .getBytes(UTF_8);
     }

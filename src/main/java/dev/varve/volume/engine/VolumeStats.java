@@ -65,7 +65,7 @@ public record VolumeStats(
                         index.count(Counter.SAVED_BLOCK),
                         index.count(Counter.SAVED_DEVIATION),
                         index.count(Counter.SAVED_ZERO),
-                        index.count(Counter.SAVED_COMPRESSION)),
+                        Math.max(0, index.count(Counter.SAVED_COMPRESSION))),
                 warnings);
     }
 }

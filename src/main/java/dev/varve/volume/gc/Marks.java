@@ -4,9 +4,11 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.Extent;
 import dev.varve.dedup.ObjectTable;
+import dev.varve.dedup.PlainObject;
 import dev.varve.dedup.Roots;
 import dev.varve.dedup.Savings;
 import dev.varve.dedup.SegmentStore;
+import dev.varve.dedup.SplitObject;
 import dev.varve.dedup.StoredObject;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Row;
@@ -31,7 +33,7 @@ public final class Marks implements Roots.Visitor {
     private final NumberSet lists = new NumberSet();
     private final NumberSet live = new NumberSet();
     private NumberSet sources = new NumberSet();
-    private final Savings savings = new Savings();
+    private Savings savings = new Savings();
     private long liveBytes;
     private long lostSegments;
     /** The length of the live segments with sources, less their bodies. */
@@ -68,6 +70,31 @@ public final class Marks implements Roots.Visitor {
 
     @Override
     public void object(StoredObject object) throws IOException {
+        if (object instanceof SplitObject split) {
+            liveObjects.add(split.number());
+            for (SplitObject.Part part : split.parts()) {
+                addPart(part.object(), part.padding());
+            }
+        } else {
+            addPlain((PlainObject) object);
+        }
+    }
+
+    /** Marks a part of a split object, and counts its savings in bytes of the file. */
+    private void addPart(StoredObject part, long padding) throws IOException {
+        Savings others = savings;
+        long copiedByOthers = copiedBytes;
+        savings = new Savings();
+        savings.addObject(liveObjects.contains(part.number()) ? part.length() : 0);
+        object(part);
+        long copied = copiedBytes - copiedByOthers;
+        long copiedPadding = Math.round((double) padding * copied / Math.max(1, part.length()));
+        copiedBytes -= copiedPadding;
+        others.add(savings.withoutPadding(part.length() - copied, padding - copiedPadding));
+        savings = others;
+    }
+
+    private void addPlain(PlainObject object) throws IOException {
         // The list may be new although the object is not, if the old list was lost.
         boolean newList = object.list() != 0 && lists.add(object.list());
         if (liveObjects.add(object.number()) || newList || lostObjects.contains(object.number())) {

@@ -3,10 +3,10 @@ package dev.varve.volume.gc;
 import static java.util.Objects.requireNonNull;
 
 import dev.varve.dedup.ObjectStore;
+import dev.varve.dedup.ObjectTable;
 import dev.varve.dedup.PackLoader;
 import dev.varve.dedup.PackState;
 import dev.varve.dedup.SegmentKeys;
-import dev.varve.dedup.StoredObject;
 import dev.varve.index.Change;
 import dev.varve.index.Hint;
 import dev.varve.index.Index;
@@ -143,9 +143,7 @@ final class Sweeper {
                         if (table == Table.OBJECT) {
                             forget(
                                     Hint.OBJECT,
-                                    StoredObject.decode(row.number(), row.value())
-                                            .fingerprint()
-                                            .key(),
+                                    ObjectTable.fingerprintIn(row.value()).key(),
                                     row.number());
                         }
                     }

@@ -30,8 +30,9 @@ class CrashTest {
 
     private record Image(Path folder, String step, Map<String, Set<String>> allowed) {}
 
+    /** The last seed of every three runs on a generalized volume, and opens every third image. */
     static IntStream seeds() {
-        return IntStream.range(0, Integer.getInteger("varve.crashSeeds", 2));
+        return IntStream.range(0, Integer.getInteger("varve.crashSeeds", 3));
     }
 
     @ParameterizedTest(name = "seed {0}")
@@ -43,7 +44,7 @@ class CrashTest {
                 .anyMatch(step -> step.startsWith("delete packs"))
                 .anyMatch(step -> step.startsWith("delete journal"))
                 .hasSizeGreaterThan(80);
-        for (int i = 0; i < images.size(); i++) {
+        for (int i = 0; i < images.size(); i += isGeneralized(seed) ? 3 : 1) {
             verify(images.get(i), (i + seed) % 4);
         }
     }
@@ -61,10 +62,15 @@ class CrashTest {
                 .hasMessageContaining("before ");
     }
 
+    private static boolean isGeneralized(int seed) {
+        return seed % 3 == 2;
+    }
+
     private List<Image> crashEverywhere(int seed, Predicate<String> skipsSync) throws IOException {
         List<Image> images = new ArrayList<>();
         Random fates = new Random(seed * 7919L + 1);
-        try (TestVolume volume = new TestVolume(folder.resolve("volume"))) {
+        try (TestVolume volume =
+                TestVolume.generalized(folder.resolve("volume"), isGeneralized(seed) ? "1:3" : "off")) {
             FaultyStorage storage = new FaultyStorage(volume.folder);
             storage.skipsSync = skipsSync;
             volume.useStorage(unused -> storage);

@@ -21,12 +21,15 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class CollectorTest {
@@ -51,8 +54,10 @@ class CollectorTest {
         }
     }
 
-    @Test
-    void deletingEverythingLeavesNextToNothing() throws IOException {
+    @ParameterizedTest
+    @ValueSource(strings = {"off", "3:4"})
+    void deletingEverythingLeavesNextToNothing(String split) throws IOException {
+        useSplit(split);
         long empty = volume.size();
         for (int i = 0; i < 4; i++) {
             volume.put("/d/" + i, random(i, 5 * MB));
@@ -125,8 +130,10 @@ class CollectorTest {
         volume.assertHolds("/again", gone);
     }
 
-    @Test
-    void openFilesAndUnfinishedWritesKeepTheirData() throws IOException {
+    @ParameterizedTest
+    @ValueSource(strings = {"off", "3:4"})
+    void openFilesAndUnfinishedWritesKeepTheirData(String split) throws IOException {
+        useSplit(split);
         byte[] read = random(1, 3 * MB);
         byte[] written = random(2, 12 * MB);
         volume.put("/read", read);
@@ -148,8 +155,9 @@ class CollectorTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"marking", "weighing dead bases", "compacting packs", "compacting journal and index"})
-    void contentStoredAgainInAnyPhaseSurvives(String phase) throws IOException {
+    @MethodSource("phasesAndSplits")
+    void contentStoredAgainInAnyPhaseSurvives(String phase, String split) throws IOException {
+        useSplit(split);
         byte[] whole = text(1, 2 * MB);
         byte[] basis = text(2, 2 * MB);
         volume.put("/d/whole", whole);
@@ -166,9 +174,11 @@ class CollectorTest {
         volume.assertHolds("/similar", edited(3, basis, 7000));
     }
 
-    @Test
+    @ParameterizedTest
+    @ValueSource(strings = {"off", "3:4"})
     @Timeout(600)
-    void racingWritersOfTheVeryContentBeingCollectedLoseNothing() throws Exception {
+    void racingWritersOfTheVeryContentBeingCollectedLoseNothing(String split) throws Exception {
+        useSplit(split);
         int rounds = Integer.getInteger("varve.raceRounds", 25);
         AtomicInteger collections = new AtomicInteger();
         ExecutorService pool = Executors.newFixedThreadPool(2);
@@ -237,5 +247,15 @@ class CollectorTest {
         assertThat(volume.files("packs")).hasSize(1);
         assertThat(volume.files("journal")).hasSize(2);
         volume.assertHolds("/7", text(7, 3000));
+    }
+
+    static Stream<Arguments> phasesAndSplits() {
+        return Stream.of("marking", "weighing dead bases", "compacting packs", "compacting journal and index")
+                .flatMap(phase -> Stream.of(Arguments.of(phase, "off"), Arguments.of(phase, "3:4")));
+    }
+
+    private void useSplit(String split) throws IOException {
+        volume.close();
+        volume = TestVolume.generalized(folder.resolve(split), split);
     }
 }

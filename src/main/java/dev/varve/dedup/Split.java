@@ -1,0 +1,78 @@
+package dev.varve.dedup;
+
+import dev.varve.VarveException;
+import dev.varve.storage.Decoder;
+import dev.varve.storage.Encoder;
+
+/**
+ * The parameters of generalized deduplication: content is a row of unsigned numbers of {@code chunkBytes} each, whose
+ * lowest {@code bits} are stored apart from the rest, their basis. With no bits this is classic deduplication.
+ *
+ * <p>Chunks are handled in groups of 1, 2, 4 or 8: the fewest whose low bits fill whole bytes.
+ */
+public record Split(int chunkBytes, int bits, boolean bigEndian) {
+    public static final int MAX_CHUNK_BYTES = 1 << 16;
+    public static final Split NONE = new Split(1, 0, false);
+
+    private static final int BATCH_BYTES = 256 << 10;
+
+    /** Parameters that split alike are made equal, so that they give one fingerprint. */
+    public Split {
+        if (!isValid(chunkBytes, bits)) {
+            throw new IllegalArgumentException("cannot split " + bits + " bits off " + chunkBytes + " bytes");
+        }
+        chunkBytes = bits == 0 ? 1 : chunkBytes;
+        bigEndian = bigEndian && chunkBytes > 1;
+    }
+
+    public static boolean isValid(int chunkBytes, int bits) {
+        return chunkBytes >= 1 && chunkBytes <= MAX_CHUNK_BYTES && bits >= 0 && bits < Byte.SIZE * chunkBytes;
+    }
+
+    public boolean isNone() {
+        return bits == 0;
+    }
+
+    /** As users write it. */
+    @Override
+    public String toString() {
+        return isNone() ? "off" : chunkBytes + ":" + bits + (bigEndian ? ":be" : ":le");
+    }
+
+    int groupChunks() {
+        return Byte.SIZE / Integer.lowestOneBit(bits | Byte.SIZE);
+    }
+
+    /** A group's bytes in the file. */
+    int groupBytes() {
+        return groupChunks() * chunkBytes;
+    }
+
+    /** A group's bytes among the bases. Each basis takes whole bytes, so that it is found again at any position. */
+    int basesBytes() {
+        return groupChunks() * (chunkBytes - bits / Byte.SIZE);
+    }
+
+    /** A group's bytes among the low bits. */
+    int lowBytes() {
+        return groupChunks() * bits / Byte.SIZE;
+    }
+
+    /** How many groups to transform at a time. */
+    int batchGroups() {
+        return Math.max(1, BATCH_BYTES / groupBytes());
+    }
+
+    Encoder encode(Encoder out) {
+        return out.varint(chunkBytes).varint((long) bits << 1 | (bigEndian ? 1 : 0));
+    }
+
+    static Split decode(Decoder in) throws VarveException {
+        int chunkBytes = in.upTo(MAX_CHUNK_BYTES);
+        int word = in.upTo(Integer.MAX_VALUE);
+        if (word < 2 || !isValid(chunkBytes, word >> 1)) {
+            throw Decoder.malformed("split");
+        }
+        return new Split(chunkBytes, word >> 1, (word & 1) != 0);
+    }
+}
