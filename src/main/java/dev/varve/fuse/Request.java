@@ -16,6 +16,7 @@ final class Request {
     private static final int NODE = 16;
     private static final int UID = 24;
     private static final int GID = 28;
+    private static final int PID = 32;
     private static final int BODY = 40;
 
     private static final int WRITE_FROM_CACHE = 1;
@@ -65,6 +66,11 @@ final class Request {
 
     Caller caller() {
         return new Caller(buffer.getInt(UID), buffer.getInt(GID));
+    }
+
+    /** 0 if the kernel asks on its own account. */
+    int callingThread() {
+        return buffer.getInt(PID);
     }
 
     /** The {@link NodeId} of what the request is about: a file, or the folder of the name that it carries. */

@@ -4,7 +4,6 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.kernel.Errno;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import jnr.ffi.Pointer;
@@ -15,9 +14,6 @@ import org.slf4j.LoggerFactory;
  * threads would each be attached to the JVM anew for their first thousand calls, and would hide the {@link Request}.
  */
 final class Session {
-    /** A thread is added whenever all are busy, so that writers who wait for the disk hold up nobody else. */
-    private static final int MAX_THREADS = 48;
-
     private static final int ENODEV = 19;
 
     private final FuseLibrary library;
@@ -25,8 +21,7 @@ final class Session {
     private final Replies replies;
     private final FuseLibrary.Link link;
 
-    private final AtomicInteger threads = new AtomicInteger();
-    private final AtomicInteger idle = new AtomicInteger();
+    private final Crew crew = new Crew(() -> new Worker().start());
     private final CompletableFuture<Integer> ended = new CompletableFuture<>();
 
     /** Held shared while a request is served. */
@@ -51,7 +46,7 @@ final class Session {
     }
 
     void start() {
-        addThread();
+        crew.start();
     }
 
     /** Completes, with the errno that says why, when the kernel sends no more requests. */
@@ -71,14 +66,6 @@ final class Session {
             stopped = true;
         } finally {
             serving.writeLock().unlock();
-        }
-    }
-
-    private void addThread() {
-        if (threads.get() < MAX_THREADS && threads.incrementAndGet() <= MAX_THREADS) {
-            Worker worker = new Worker();
-            idle.incrementAndGet();
-            worker.start();
         }
     }
 
@@ -141,11 +128,9 @@ final class Session {
             if (length < 0) {
                 return FuseLibrary.errno();
             }
-            if (idle.decrementAndGet() == 0) {
-                addThread();
-            }
+            boolean contended = crew.begin(request.callingThread());
             serve(request, length);
-            idle.incrementAndGet();
+            crew.end(contended);
             return 0;
         }
     }
