@@ -63,3 +63,15 @@ JNIEXPORT void JNICALL Java_dev_varve_kernel_NativeKernel_hashMessages(JNIEnv *e
     }
     unpin(env, arrays, elements, pinned, 4);
 }
+
+JNIEXPORT void JNICALL Java_dev_varve_kernel_NativeKernel_fillAnchors(JNIEnv *env, jclass type, jbyteArray data,
+                                                                      jint from, jint to, jint bits, jintArray table) {
+    (void)type;
+    const jarray arrays[] = {table, data};
+    void *elements[2];
+    int pinned = pin(env, arrays, elements, 2);
+    if (pinned == 2) {
+        anchors(elements[1], (size_t)from, (size_t)to, bits, elements[0]);
+    }
+    unpin(env, arrays, elements, pinned, 2);
+}

@@ -92,7 +92,27 @@ static void test_sha256(const char *name, sha256_fn *sha256) {
     printf("%s: ok\n", name);
 }
 
+static void test_anchors(void) {
+    uint64_t seed = 3;
+    for (int round = 0; round < ROUNDS; round++) {
+        size_t to = (size_t)round, from = below(&seed, to + 1), filled = 0;
+        int bits = 1 + round % 10;
+        uint8_t *data = random_bytes(&seed, to, SIZE_MAX);
+        int32_t *table = malloc(sizeof *table << bits);
+        anchors(data, from, to, bits, table);
+        for (size_t slot = 0; slot < (size_t)1 << bits; slot++) {
+            size_t place = (size_t)table[slot] - 1;
+            require(table[slot] == 0 || (place >= from && (to - place) % ANCHOR_STRIDE == 0), "anchors", round);
+            filled += table[slot] != 0;
+        }
+        require((filled > 0) == (to - from >= ANCHOR_LENGTH), "anchors", round);
+        free(table);
+        free(data);
+    }
+}
+
 int main(void) {
+    test_anchors();
     int cpu = cpu_features();
     test_marks("cuts scalar", marks_scalar);
     if (cpu & CPU_AVX2) {

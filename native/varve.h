@@ -39,4 +39,9 @@ typedef void sha256_fn(const struct messages *messages, uint8_t *digests);
 
 sha256_fn sha256_avx2, sha256_avx512, sha256_ni, sha256_avx512_ni;
 
+enum { ANCHOR_LENGTH = 32, ANCHOR_STRIDE = 16 };
+
+/* Fills 1 << bits entries, bits being 1 to 30. Needs from <= to. Reads data[from, to) and nothing else. */
+void anchors(const uint8_t *data, size_t from, size_t to, int bits, int32_t *table);
+
 #endif

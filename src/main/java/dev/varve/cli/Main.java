@@ -12,6 +12,9 @@ public final class Main {
 
     public static void main(String[] decoded) {
         Logging.forCommand();
+        if (decoded.length > 1) {
+            Preload.begin();
+        }
         System.exit(run(Arguments.ofProcess(decoded), Console.ofProcess()));
     }
 

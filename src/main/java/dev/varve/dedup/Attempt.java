@@ -33,11 +33,13 @@ final class Attempt {
 
     private final Piece piece;
     private final SegmentStore segments;
+    private final FrameCache.Lease lease;
     private final Differ differ;
     private final boolean deviations;
     private final Set<Long> diffed = new HashSet<>();
 
-    Attempt(Piece piece, SegmentStore segments, Differ differ, boolean deviations) {
+    Attempt(Piece piece, SegmentStore segments, FrameCache.Lease lease, Differ differ, boolean deviations) {
+ this.lease = lease;
         this.segments = segments;
         this.differ = differ;
         this.deviations = deviations;
@@ -116,7 +118,7 @@ final class Attempt {
     private List<Run> diffWithSources(SegmentInfo info, int offset) throws IOException {
         List<Run> copies = List.of();
         if (!info.sources().isEmpty() && info.bodyLength() < info.length() / 2) {
-            Body body = segments.bodyIfReadable(info.number());
+            Body body = segments.bodyIfReadable(info.number(), lease);
             Run longest = null;
             for (Run run : body == null ? List.<Run>of() : body.recipe().runs()) {
                 if (run.kind() == Run.Kind.COPY && (longest == null || run.length() > longest.length())) {
@@ -185,7 +187,7 @@ final class Attempt {
     }
 
     private @Nullable Body soundBody(long number) throws IOException {
-        Body body = segments.bodyIfReadable(number);
+        Body body = segments.bodyIfReadable(number, lease);
         return body != null && segments.isSoundSource(number) ? body : null;
     }
 }

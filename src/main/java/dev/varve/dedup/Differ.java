@@ -1,5 +1,7 @@
 package dev.varve.dedup;
 
+import dev.varve.kernel.Anchors;
+import dev.varve.kernel.Kernel;
 import dev.varve.pack.Body;
 import dev.varve.pack.Run;
 import java.lang.invoke.MethodHandles;
@@ -16,19 +18,18 @@ final class Differ {
     /** No diagonal is known. */
     static final int UNKNOWN = Integer.MIN_VALUE;
 
-    private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
     /** A run on the same diagonal costs two or three bytes of recipe, one on a new diagonal twice that. */
     private static final int MIN_RESUME = 16;
 
-    private static final int MIN_JUMP = 32;
+    private static final int MIN_JUMP = Anchors.LENGTH;
     /** How far past a difference the diagonal is tried before any hashing. */
     private static final int PATIENCE = 96;
     /** A run this long is no accident, so its diagonal is worth coming back to. */
     private static final int TRUSTED = 256;
 
-    private static final int STRIDE = 16;
     private static final int MAX_BITS = 15;
 
+    private final Kernel kernel;
     private final int[] table = new int[1 << MAX_BITS];
     private int bits;
     private boolean hashed;
@@ -42,6 +43,10 @@ final class Differ {
     private int home;
     private int matchStart;
     private int matchEnd;
+
+    Differ(Kernel kernel) {
+        this.kernel = kernel;
+    }
 
     /**
      * Adds copies from {@code body} for what it can of the piece's gaps.
@@ -90,8 +95,8 @@ final class Differ {
         if (!hashed) {
             hashBasis();
         }
-        for (int at = from - STRIDE / 2; at < from + STRIDE / 2; at++) {
-            int place = table[hash(target, at)] - 1;
+        for (int at = from - Anchors.STRIDE / 2; at < from + Anchors.STRIDE / 2; at++) {
+            int place = table[Anchors.slot(target, at, bits)] - 1;
             if (place >= 0 && extend(from, place - at, from, end, TRUSTED)) {
                 return true;
             }
@@ -111,7 +116,7 @@ final class Differ {
             if (extend(at, home, from, end, MIN_JUMP)) {
                 return true;
             }
-            int place = table[hash(target, at)] - 1;
+            int place = table[Anchors.slot(target, at, bits)] - 1;
             if (place >= 0 && extend(at, place - at, from, end, MIN_JUMP)) {
                 return true;
             }
@@ -122,7 +127,7 @@ final class Differ {
     /** Takes the run through {@code at} on a diagonal, if it has at least {@code min} bytes within the gap. */
     private boolean extend(int at, int along, int from, int end, int min) {
         int place = at + along;
-        if (place < low || place > high - Long.BYTES || word(target, at) != word(basis, place)) {
+        if (place < low || place > high - Long.BYTES || Anchors.word(target, at) != Anchors.word(basis, place)) {
             return false;
         }
         int room = Math.min(end - at, high - place);
@@ -142,23 +147,8 @@ final class Differ {
     }
 
     private void hashBasis() {
-        bits = Math.min(MAX_BITS, 33 - Integer.numberOfLeadingZeros((high - low) / STRIDE));
-        Arrays.fill(table, 0, 1 << bits, 0);
-        for (int place = high - MIN_JUMP; place >= low; place -= STRIDE) {
-            table[hash(basis, place)] = place + 1;
-        }
+        bits = Math.min(MAX_BITS, 33 - Integer.numberOfLeadingZeros((high - low) / Anchors.STRIDE));
+        kernel.anchors(basis, low, high, bits, table);
         hashed = true;
-    }
-
-    private int hash(byte[] bytes, int at) {
-        long mixed = word(bytes, at) * 0x9e37_79b9_7f4a_7c15L
-                + word(bytes, at + 8) * 0xc2b2_ae3d_27d4_eb4fL
-                + word(bytes, at + 16) * 0x1656_67b1_9e37_79f9L
-                + word(bytes, at + 24) * 0x85eb_ca77_c2b2_ae63L;
-        return (int) (mixed >>> (64 - bits));
-    }
-
-    private static long word(byte[] bytes, int at) {
-        return (long) LONGS.get(bytes, at);
     }
 }

@@ -29,7 +29,7 @@ final class Healer {
     }
 
     void heal(long number, Piece good) throws IOException {
-        Body old = segments.bodyIfReadable(number);
+        Body old = segments.bodyIfReadable(number, segments.lease());
         if (old != null && old.segment().fingerprint().equals(good.print.fingerprint())) {
             for (long source : old.segment().sources()) {
                 giveBack(source, old.recipe(), good);
@@ -50,7 +50,7 @@ final class Healer {
     /** Stores a damaged source again with what earlier healing gave it and the bytes that {@code user} copies. */
     private void giveBack(long number, Recipe user, Piece good) throws IOException {
         SegmentInfo info = segments.info(number);
-        Body earlier = segments.bodyIfReadable(number);
+        Body earlier = segments.bodyIfReadable(number, segments.lease());
         if (info == null || (earlier != null && !info.partial())) {
             return;
         }

@@ -35,7 +35,8 @@ public final class ObjectStore implements Closeable {
     private final Roots roots = new Roots();
     private final ObjectTable objects;
     private final SegmentStore segments;
-    private final Frames frames;
+    private final FrameCache frames;
+    private final FrameHealth health;
     private final PackWriter packWriter;
     private final DeviationJudge judge;
     private final Split defaultSplit;
@@ -57,10 +58,11 @@ public final class ObjectStore implements Closeable {
         merkle = new Merkle(kernel);
         buffers = new Buffers(options.memory());
         objects = new ObjectTable(index);
-        frames = new Frames(packs, index, pool, options.checksumShared(), options.memory() / 16);
+        health = new FrameHealth(packs, index, options.checksumShared());
+        frames = new FrameCache(packs, health, pool, options.memory() / 16);
         int queuedFrames = Math.min(32, 4 * Runtime.getRuntime().availableProcessors());
         packWriter = new PackWriter(packs, options.packSize(), pool, queuedFrames, new PackRecorder(index));
-        segments = new SegmentStore(index, frames, packWriter, merkle, kernel);
+        segments = new SegmentStore(index, frames, health, packWriter, merkle, kernel);
         judge = new DeviationJudge(options.compressed());
         Planner planner = new Planner(index, segments, kernel, options.deviations(), judge);
         resolver = new Resolver(index, objects, segments, planner, new Healer(segments, merkle, kernel));
@@ -114,6 +116,7 @@ public final class ObjectStore implements Closeable {
     /** Forgets cached frames and what was known of their health. */
     public void forgetFrames() {
         frames.clear();
+        health.clear();
     }
 
     /** Stops the threads and closes the open pack as it is. Commit first. */

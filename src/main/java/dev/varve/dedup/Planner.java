@@ -35,7 +35,7 @@ final class Planner {
     private final Kernel kernel;
     private final boolean deviations;
     private final DeviationJudge judge;
-    private final Differ differ = new Differ();
+    private final Differ differ;
 
     /** A recipe, and the keys under which to file its own bytes. */
     record Outcome(Recipe recipe, Hints hints) {}
@@ -46,15 +46,22 @@ final class Planner {
         this.kernel = kernel;
         this.deviations = deviations;
         this.judge = judge;
+        this.differ = new Differ(kernel);
     }
 
     Outcome plan(Piece piece, Trail trail) throws IOException {
-        Attempt attempt = newAttempt(piece);
+        try (FrameCache.Lease lease = segments.lease()) {
+            return plan(piece, trail, lease);
+        }
+    }
+
+    private Outcome plan(Piece piece, Trail trail, FrameCache.Lease lease) throws IOException {
+        Attempt attempt = newAttempt(piece, lease);
         attempt.followTrail(trail);
         Map<Long, List<Run>> hits = blockHits(piece, attempt.plan);
         if (!hits.isEmpty()) {
             // Whole blocks go in first, so that the trail's scraps cannot stand in their way.
-            attempt = newAttempt(piece);
+            attempt = newAttempt(piece, lease);
             attempt.shareBlocks(hits);
             attempt.extendBlocks(hits);
             attempt.followTrail(trail);
@@ -83,7 +90,7 @@ final class Planner {
 
     /** The recipe of a segment that begins with the whole of an earlier one, as a draft's tail does between syncs. */
     Recipe extend(Piece piece, long earlier) throws IOException {
-        Attempt attempt = newAttempt(piece);
+        Attempt attempt = newAttempt(piece, segments.lease());
         SegmentInfo info = earlier == 0 ? null : segments.info(earlier);
         if (info != null && info.sources().size() < Recipe.MAX_SOURCES) {
             List<Long> parts = new ArrayList<>(info.sources());
@@ -95,8 +102,8 @@ final class Planner {
         return attempt.plan.recipe();
     }
 
-    private Attempt newAttempt(Piece piece) {
-        return new Attempt(piece, segments, differ, deviations);
+    private Attempt newAttempt(Piece piece, FrameCache.Lease lease) {
+        return new Attempt(piece, segments, lease, differ, deviations);
     }
 
     /** Looks up the blocks that the plan leaves mostly uncovered, and groups the hits by segment. */

@@ -31,13 +31,15 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SegmentStore {
     private final Index index;
-    private final Frames frames;
+    private final FrameCache frames;
+    private final FrameHealth health;
     private final PackWriter writer;
     private final Merkle merkle;
     private final Kernel kernel;
     private final Map<Integer, Fingerprint> longestZeros = new ConcurrentHashMap<>();
 
-    SegmentStore(Index index, Frames frames, PackWriter writer, Merkle merkle, Kernel kernel) {
+    SegmentStore(Index index, FrameCache frames, FrameHealth health, PackWriter writer, Merkle merkle, Kernel kernel) {
+ this.health = health;
         this.kernel = kernel;
         this.index = index;
         this.frames = frames;
@@ -72,6 +74,14 @@ public final class SegmentStore {
     }
 
     public Body body(long number) throws IOException {
+        return body(number, lease());
+    }
+
+    FrameCache.Lease lease() {
+        return frames.lease();
+    }
+
+    private Body body(long number, FrameCache.Lease lease) throws IOException {
         Body unwritten = writer.unwritten(number);
         if (unwritten != null) {
             return unwritten;
@@ -80,14 +90,14 @@ public final class SegmentStore {
         if (location == null) {
             throw lost(number);
         }
-        return body(location);
+        return lease.body(location);
     }
 
     /** A segment's body, or null if it is unknown or damaged. */
     @Nullable
-    Body bodyIfReadable(long number) throws IOException {
+    Body bodyIfReadable(long number, FrameCache.Lease lease) throws IOException {
         try {
-            return body(number);
+            return body(number, lease);
         } catch (VarveException e) {
             if (e.reason() != Reason.DAMAGED) {
                 throw e;
@@ -98,7 +108,13 @@ public final class SegmentStore {
 
     /** Rebuilds a segment of known length without verifying it, and returns the fingerprint that it must have. */
     Fingerprint rebuild(long number, int length, byte[] into, int offset) throws IOException {
-        Body body = body(number);
+        try (FrameCache.Lease lease = lease()) {
+            return rebuild(body(number, lease), length, into, offset, lease);
+        }
+    }
+
+    private Fingerprint rebuild(Body body, int length, byte[] into, int offset, FrameCache.Lease lease) throws IOException {
+        long number = body.segment().number();
         if (body.segment().length() != length) {
             throw new VarveException(Reason.DAMAGED, "segment " + number + " has the wrong length");
         }
@@ -113,7 +129,7 @@ public final class SegmentStore {
             if (run.kind() == Run.Kind.COPY) {
                 if (from.segment().number() != run.source()) {
                     Body known = sources.get(run.source());
-                    from = known == null ? body(run.source()) : known;
+                    from = known == null ? body(run.source(), lease) : known;
                     sources.put(run.source(), from);
                 }
                 place = from.place(run.sourceStart(), run.length());
@@ -142,7 +158,7 @@ public final class SegmentStore {
         if (!print.fingerprint().equals(expected)) {
             Location location = locate(number);
             if (location != null) {
-                frames.judge(location.frame(), false);
+                health.condemn(location.frame());
             }
             throw new VarveException(Reason.DAMAGED, "segment " + number + " does not match its fingerprint");
         }
@@ -155,7 +171,7 @@ public final class SegmentStore {
             return true;
         }
         Location location = locate(number);
-        return location != null && frames.isSound(location.frame());
+        return location != null && health.isSound(location.frame());
     }
 
     /** Whether a new file may share the whole segment. */
@@ -163,7 +179,7 @@ public final class SegmentStore {
         Body unwritten = writer.unwritten(number);
         Location location = unwritten == null ? locate(number) : null;
         SegmentInfo info = unwritten != null ? unwritten.segment() : location == null ? null : location.segment();
-        if (info == null || info.partial() || (location != null && !frames.isSound(location.frame()))) {
+        if (info == null || info.partial() || (location != null && !health.isSound(location.frame()))) {
             return false;
         }
         boolean doubtful = false;
@@ -219,7 +235,7 @@ public final class SegmentStore {
 
     /** The body at a location, whether or not that is still the segment's newest. */
     public Body body(Location location) throws IOException {
-        return new Body(location.segment(), frames.read(location.frame()), location.offset());
+        return lease().body(location);
     }
 
     private boolean isReadable(long number, int length) throws IOException {

@@ -12,6 +12,7 @@ import java.util.Optional;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import org.jspecify.annotations.Nullable;
+import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.Status;
 
@@ -39,6 +40,10 @@ public final class Projection implements AutoCloseable {
         this.folder = folder;
         this.memory = memory;
         reopen(writable);
+    }
+
+    public static void loadLibrary() {
+        RocksDB.loadLibrary();
     }
 
     /** Deletes an index that is not open. A crash part-way leaves one that fails to open, never one that is wrong. */

@@ -13,6 +13,12 @@ final class Bounds {
         Objects.checkFromToIndex((long) from - WINDOW, to - 1L, data.length);
     }
 
+    static void checkAnchors(byte[] data, int from, int to, int bits, int[] table) {
+        Objects.checkFromToIndex(from, to, data.length);
+        Objects.checkIndex(bits - 1, 30);
+        Objects.checkIndex((1 << bits) - 1, table.length);
+    }
+
     static void checkMessages(byte[] data, int[] offsets, int[] lengths, int count, byte[] digests) {
         Objects.checkFromIndexSize(0, 32L * count, digests.length);
         for (int i = 0; i < count; i++) {

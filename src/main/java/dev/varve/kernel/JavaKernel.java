@@ -1,5 +1,6 @@
 package dev.varve.kernel;
 
+import java.util.Arrays;
 import static dev.varve.kernel.RollingHash.WINDOW;
 import static dev.varve.kernel.RollingHash.word;
 
@@ -40,6 +41,15 @@ final class JavaKernel implements Kernel {
 
     private static boolean isBelow(int hash, int limit) {
         return hash + Integer.MIN_VALUE < limit + Integer.MIN_VALUE;
+    }
+
+    @Override
+    public void anchors(byte[] data, int from, int to, int bits, int[] table) {
+        Bounds.checkAnchors(data, from, to, bits, table);
+        Arrays.fill(table, 0, 1 << bits, 0);
+        for (int place = to - Anchors.LENGTH; place >= from; place -= Anchors.STRIDE) {
+            table[Anchors.slot(data, place, bits)] = place + 1;
+        }
     }
 
     @Override

@@ -28,4 +28,11 @@ public interface Kernel {
      * @throws IndexOutOfBoundsException if an array is too short, before any digest is stored
      */
     void sha256(byte[] data, int[] offsets, int[] lengths, int count, byte tag, byte[] digests);
+
+    /**
+     * Indexes {@code data[from, to)} in the first {@code 1 << bits} entries of {@code table}. Every {@link
+     * Anchors#STRIDE} bytes, counted from the end, a place goes into its {@link Anchors#slot}, plus 1; the earliest
+     * place wins, and other entries become 0.
+     */
+    void anchors(byte[] data, int from, int to, int bits, int[] table);
 }

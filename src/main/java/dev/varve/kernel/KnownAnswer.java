@@ -9,6 +9,7 @@ import java.util.Arrays;
 final class KnownAnswer {
     private static final int MARKS = 0x193d78f6;
     private static final int DIGESTS = 0xf2e77d1d;
+    private static final int ANCHORS = 0x0b8c6021;
 
     /** Enough to fill every lane, refill some, and end on few. */
     private static final int MESSAGES = 20;
@@ -22,7 +23,13 @@ final class KnownAnswer {
             state = state * 1664525 + 1013904223;
             data[i] = (byte) (state >>> 24);
         }
-        return marks(kernel, data) == MARKS && digests(kernel, data) == DIGESTS;
+        return marks(kernel, data) == MARKS && digests(kernel, data) == DIGESTS && anchors(kernel, data) == ANCHORS;
+    }
+
+    private static int anchors(Kernel kernel, byte[] data) {
+        int[] table = new int[64];
+        kernel.anchors(data, 3, data.length, 6, table);
+        return Arrays.hashCode(table);
     }
 
     private static int marks(Kernel kernel, byte[] data) {

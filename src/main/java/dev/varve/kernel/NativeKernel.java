@@ -38,7 +38,15 @@ final class NativeKernel implements Kernel {
         hashMessages(sha.code, data, offsets, lengths, count, tag, digests);
     }
 
+    @Override
+    public void anchors(byte[] data, int from, int to, int bits, int[] table) {
+        Bounds.checkAnchors(data, from, to, bits, table);
+        fillAnchors(data, from, to, bits, table);
+    }
+
     private static native int cpuFeatures();
+
+    private static native void fillAnchors(byte[] data, int from, int to, int bits, int[] table);
 
     private static native int findMarks(
             int variant, byte[] data, int from, int to, int limit, int[] positions, int room);

@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.IntFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -79,9 +80,14 @@ public final class Packs {
 
     /** The decompressed bodies of a frame. */
     public byte[] read(FrameRef frame) throws IOException {
+        return read(frame, byte[]::new);
+    }
+
+    /** The decompressed bodies of a frame, at the start of the array that {@code arrays} gives for their length. */
+    public byte[] read(FrameRef frame, IntFunction<byte[]> arrays) throws IOException {
         Decoder in = payload(frame);
         in.skip(in.count());
-        return compressor.decompress(in, Frame.MAX_BODY);
+        return compressor.decompress(in, Frame.MAX_BODY, arrays);
     }
 
     /** The frames that a pack's table lists, or null if the pack or its table is missing or damaged. */

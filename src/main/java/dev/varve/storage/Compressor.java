@@ -3,10 +3,12 @@ package dev.varve.storage;
 import com.github.luben.zstd.ZstdCompressCtx;
 import com.github.luben.zstd.ZstdDecompressCtx;
 import com.github.luben.zstd.ZstdException;
+import com.github.luben.zstd.util.Native;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
+import java.util.function.IntFunction;
 
 /** Writes and reads compressed strings: a codec tag, the plain length, then the data. Thread-safe. */
 public final class Compressor implements AutoCloseable {
@@ -29,6 +31,10 @@ public final class Compressor implements AutoCloseable {
 
     public Compressor(int level) {
         this.level = level;
+    }
+
+    public static void loadLibrary() {
+        Native.load();
     }
 
     /** Appends a compressed string, which must be the last thing in {@code out}. */
@@ -61,10 +67,18 @@ public final class Compressor implements AutoCloseable {
 
     /** Reads the compressed string that fills the rest of {@code in}, whose plain length may not exceed {@code max}. */
     public byte[] decompress(Decoder in, int max) throws VarveException {
+        return decompress(in, max, byte[]::new);
+    }
+
+    /** Decompresses to the start of the array that {@code arrays} gives for the plain length; it may be longer. */
+    public byte[] decompress(Decoder in, int max, IntFunction<byte[]> arrays) throws VarveException {
         long codec = in.varint();
         int length = in.upTo(max);
         if (codec == PLAIN) {
-            return in.raw(length);
+            int start = in.skip(length);
+            byte[] plain = arrays.apply(length);
+            System.arraycopy(in.array(), start, plain, 0, length);
+            return plain;
         }
         if (codec != ZSTD) {
             throw Decoder.malformed("codec " + codec);
@@ -72,7 +86,7 @@ public final class Compressor implements AutoCloseable {
         ZstdDecompressCtx idle = unpackers.poll();
         ZstdDecompressCtx context = idle == null ? new ZstdDecompressCtx() : idle;
         try {
-            byte[] plain = new byte[length];
+            byte[] plain = arrays.apply(length);
             int size = in.remaining();
             if (context.decompressByteArray(plain, 0, length, in.array(), in.skip(size), size) != length) {
                 throw Decoder.malformed("compressed data: wrong length");

@@ -55,6 +55,11 @@ class BestKernelTest {
         }
 
         @Override
+        public void anchors(byte[] data, int from, int to, int bits, int[] table) {
+            Kernels.TWIN.anchors(data, from, to, bits, table);
+        }
+
+        @Override
         public void sha256(byte[] data, int[] offsets, int[] lengths, int count, byte tag, byte[] digests) {
             Kernels.TWIN.sha256(data, offsets, lengths, count, tag, digests);
             digests[32 * count - 1] ^= (byte) (inMarks ? 0 : 1);

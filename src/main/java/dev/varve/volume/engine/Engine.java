@@ -1,5 +1,7 @@
 package dev.varve.volume.engine;
 
+import dev.varve.dedup.StoredObject;
+import dev.varve.kernel.Kernel;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.Admission;
@@ -90,6 +92,14 @@ public final class Engine implements Closeable {
             }
         }
         gate.start(committer, clock, options.background());
+    }
+
+    /** Does ahead of time the slow loading that opening a volume would do. */
+    public static void loadLibraries() {
+        Projection.loadLibrary();
+        Compressor.loadLibrary();
+        Kernel.best();
+        StoredObject.EMPTY.fingerprint();
     }
 
     /** Opens a volume, recovering from a crash if there was one. {@link Reason#BUSY} if it is open elsewhere. */

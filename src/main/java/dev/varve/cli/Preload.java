@@ -1,0 +1,23 @@
+package dev.varve.cli;
+
+import dev.varve.volume.engine.Engine;
+/** Loads the native libraries on a second core while the command line is still being parsed. */
+final class Preload extends Thread {
+    private Preload() {
+        super("varve-preload");
+        setDaemon(true);
+    }
+
+    static void begin() {
+        new Preload().start();
+    }
+
+    @Override
+    public void run() {
+        try {
+            Engine.loadLibraries();
+        } catch (RuntimeException | LinkageError e) {
+            // The command meets the same failure, and reports it.
+        }
+    }
+}
