@@ -57,9 +57,11 @@ release_options() {
   local release
   release=$(java_release "$java") || true
   ((${release:-0} >= 17)) || die 1 "$java is not Java 17 or later; set JAVA_HOME"
+  # Mapping the class-data archive at another address than it was made for costs 30 ms a start.
+  printf '%s\n' -XX:+UnlockDiagnosticVMOptions -XX:ArchiveRelocationMode=0
   if ((release < 25)); then
     # After two retries, an allocation fails while another thread's native call has an array pinned.
-    printf '%s\n' -XX:+UnlockDiagnosticVMOptions -XX:GCLockerRetryAllocationCount=100
+    printf '%s\n' -XX:GCLockerRetryAllocationCount=100
   fi
   if ((release >= 23)); then
     printf '%s\n' --enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow
@@ -70,6 +72,8 @@ release_options() {
 base_options() {
   options=(
     -XX:+UseSerialGC -XX:-UsePerfData "-Xmx$(($2 / 2048))k" "-Dvarve.memory=$2"
+    # Touching fresh memory is costly, so the heap starts small and its young part stays so.
+    -Xms96m -Xmn16m
     # Standard output carries users' data, so the JVM must never write there.
     -XX:+DisplayVMOutputToStderr -Xlog:disable '-Xlog:all=warning,cds*=off:stderr'
     # jnr-fuse decodes names with the default charset, and only this one keeps every byte.
