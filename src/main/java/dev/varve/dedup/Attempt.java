@@ -39,7 +39,7 @@ final class Attempt {
     private final Set<Long> diffed = new HashSet<>();
 
     Attempt(Piece piece, SegmentStore segments, FrameCache.Lease lease, Differ differ, boolean deviations) {
- this.lease = lease;
+        this.lease = lease;
         this.segments = segments;
         this.differ = differ;
         this.deviations = deviations;

@@ -4,9 +4,6 @@ import dev.varve.kernel.Anchors;
 import dev.varve.kernel.Kernel;
 import dev.varve.pack.Body;
 import dev.varve.pack.Run;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.List;
 

@@ -1,7 +1,7 @@
 package dev.varve.dedup;
 
-import dev.varve.VarveException.Reason;
 import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
 import dev.varve.pack.Body;
 import dev.varve.pack.FrameRef;
 import dev.varve.pack.Location;
@@ -22,6 +22,7 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.Executor;
 import java.util.concurrent.FutureTask;
 import org.jspecify.annotations.Nullable;
+
 /**
  * Decompressed frames, the least recently used going first; a cache that went by frequency would turn away frames that
  * were read ahead. Thread-safe.

@@ -1,7 +1,7 @@
 package dev.varve.dedup;
 
-import dev.varve.VarveException.Reason;
 import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
 import dev.varve.index.Index;
 import dev.varve.index.Table;
 import dev.varve.pack.FrameRef;
@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+
 /** What is known of whether frames are intact on disk. Thread-safe. */
 final class FrameHealth {
     private static final long TRUST_NANOS = TimeUnit.SECONDS.toNanos(60);
@@ -73,7 +74,7 @@ final class FrameHealth {
         }
     }
 
-    private boolean isWithdrawn(FrameRef frame) throws IOException {
+    boolean isWithdrawn(FrameRef frame) throws IOException {
         return index.get(Table.WITHDRAWN.key(frame.pack(), frame.offset())) != null;
     }
 }

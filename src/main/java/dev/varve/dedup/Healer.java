@@ -72,7 +72,8 @@ final class Healer {
         SegmentPrint print = merkle.segment(bytes, 0, bytes.length);
         if (print.fingerprint().equals(info.fingerprint())) {
             storeWhole(number, new Piece(bytes, 0, print));
-        } else if (known.cardinality() < bytes.length) {
+        } else if (known.cardinality() < bytes.length && (info.partial() || segments.isWithdrawn(number))) {
+            // Only once the operator has given the frame up: its disk may just be away, and it has more than this.
             List<Run> runs = new ArrayList<>();
             for (int start = known.nextSetBit(0); start >= 0; start = known.nextSetBit(known.nextClearBit(start))) {
                 runs.add(Run.of(Run.Kind.OWN, start, known.nextClearBit(start) - start));

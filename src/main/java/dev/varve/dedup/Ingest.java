@@ -28,6 +28,7 @@ final class Ingest {
     private boolean streaming;
     private @Nullable Future<?> lastQueued;
     private volatile @Nullable IOException failure;
+    private volatile boolean closed;
 
     // Guarded by the store's lock.
     private final SegmentList list;
@@ -142,18 +143,20 @@ final class Ingest {
         list.forEachExtent(visitor == lastVisitor ? visited : 0, visitor::extent);
         lastVisitor = visitor;
         visited = list.length();
+        if (result != null) {
+            visitor.object(result);
+        }
     }
 
-    /** Has a collection that begins now keep the object that this stream last gave out. */
-    void touchResult() {
-        if (result != null) {
-            store.roots().touch(result);
-        }
+    /** The object that this stream last gave out, if any. The caller holds the store's lock. */
+    @Nullable
+    StoredObject result() {
+        return result;
     }
 
     /** Gives up what has not been resolved. */
     void close() {
-        failure = new VarveException(Reason.CLOSED, "the writer is closed");
+        closed = true;
         dropHeld();
     }
 
@@ -209,7 +212,7 @@ final class Ingest {
     }
 
     private void check() throws IOException {
-        IOException failed = failure;
+        IOException failed = closed ? new VarveException(Reason.CLOSED, "the writer is closed") : failure;
         if (failed != null) {
             throw failed;
         }

@@ -32,7 +32,7 @@ public final class ObjectStore implements Closeable {
     final ExecutorService resolverThread = Tasks.pool("varve-resolver", 1);
 
     private final Lock lock = new ReentrantLock(true);
-    private final Roots roots = new Roots();
+    private final Roots roots;
     private final ObjectTable objects;
     private final SegmentStore segments;
     private final FrameCache frames;
@@ -58,6 +58,7 @@ public final class ObjectStore implements Closeable {
         merkle = new Merkle(kernel);
         buffers = new Buffers(options.memory());
         objects = new ObjectTable(index);
+        roots = new Roots(objects);
         health = new FrameHealth(packs, index, options.checksumShared());
         frames = new FrameCache(packs, health, pool, options.memory() / 16);
         int queuedFrames = Math.min(32, 4 * Runtime.getRuntime().availableProcessors());

@@ -5,6 +5,7 @@ import dev.varve.index.Table;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import java.util.Arrays;
+import java.util.List;
 
 /** What the journal says about a pack. A pack file without such a row is debris of a crash. Immutable. */
 public final class PackState {
@@ -43,8 +44,8 @@ public final class PackState {
         return Arrays.binarySearch(dropped, segment) >= 0;
     }
 
-    public int droppedCount() {
-        return dropped.length;
+    public List<Long> dropped() {
+        return Arrays.stream(dropped).boxed().toList();
     }
 
     public byte[] key() {

@@ -126,14 +126,16 @@ final class PlainReader implements ObjectReader {
         return window;
     }
 
+    /** The window before is kept, for reads that come slightly late, only as long as it has a permit. */
     private void makeCurrent(Window window, boolean withPermit) {
         if (previous != null) {
             previous.discard();
-        }
-        previous = current;
-        if (holdsCurrent) {
             store.buffers.ahead.release();
         }
+        if (current != null && !holdsCurrent) {
+            current.discard();
+        }
+        previous = holdsCurrent ? current : null;
         current = window;
         holdsCurrent = withPermit;
     }
@@ -176,7 +178,7 @@ final class PlainReader implements ObjectReader {
     }
 
     private void dropWindows() {
-        store.buffers.ahead.release(ahead.size() + (holdsCurrent ? 1 : 0));
+        store.buffers.ahead.release(ahead.size() + (holdsCurrent ? 1 : 0) + (previous != null ? 1 : 0));
         holdsCurrent = false;
         while (!ahead.isEmpty()) {
             ahead.remove().discard();

@@ -1,10 +1,9 @@
 package dev.varve.dedup;
 
+import dev.varve.index.NumberSet;
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 public final class Roots {
     private final Set<Ingest> writers = ConcurrentHashMap.newKeySet();
     private final Map<Object, StoredObject> readers = new ConcurrentHashMap<>();
-    private @Nullable Map<Long, StoredObject> touched;
+    private final ObjectTable objects;
+    private @Nullable NumberSet touched;
 
     /** Receives roots, possibly more than once. */
     public interface Visitor {
@@ -28,30 +28,42 @@ public final class Roots {
         void extent(Extent extent) throws IOException;
     }
 
+    Roots(ObjectTable objects) {
+        this.objects = objects;
+    }
+
     /** Starts remembering the objects that are open, opened or stored. The caller holds the store's lock. */
     public synchronized void watch() {
-        touched = new HashMap<>();
+        touched = new NumberSet();
         readers.values().forEach(this::touch);
-        writers.forEach(Ingest::touchResult);
+        writers.stream().map(Ingest::result).filter(Objects::nonNull).forEach(this::touch);
     }
 
     public synchronized void stopWatching() {
         touched = null;
     }
 
-    /** Visits the open writers' lists, and the objects remembered since the last visit. The caller holds the store's lock. */
+    /** Visits all that is open, and the objects remembered since the last visit. The caller holds the store's lock. */
     public void visit(Visitor visitor) throws IOException {
+        NumberSet numbers = takeTouched();
         for (Ingest writer : writers) {
             writer.visit(visitor);
         }
-        for (StoredObject object : takeTouched()) {
+        for (StoredObject object : readers.values()) {
             visitor.object(object);
+        }
+        for (long number = numbers.after(0); number > 0; number = numbers.after(number)) {
+            // One without a row was provisional and has been superseded; if it still matters, it is open.
+            StoredObject object = objects.find(number);
+            if (object != null) {
+                visitor.object(object);
+            }
         }
     }
 
     synchronized void touch(StoredObject object) {
         if (touched != null) {
-            touched.put(object.number(), object);
+            touched.add(object.number());
         }
     }
 
@@ -71,12 +83,9 @@ public final class Roots {
         return () -> readers.remove(token);
     }
 
-    private synchronized List<StoredObject> takeTouched() {
-        if (touched == null) {
-            return List.of();
-        }
-        List<StoredObject> objects = new ArrayList<>(touched.values());
-        touched.clear();
-        return objects;
+    private synchronized NumberSet takeTouched() {
+        NumberSet taken = touched == null ? new NumberSet() : touched;
+        touched = touched == null ? null : new NumberSet();
+        return taken;
     }
 }

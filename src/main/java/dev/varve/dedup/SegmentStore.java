@@ -39,7 +39,7 @@ public final class SegmentStore {
     private final Map<Integer, Fingerprint> longestZeros = new ConcurrentHashMap<>();
 
     SegmentStore(Index index, FrameCache frames, FrameHealth health, PackWriter writer, Merkle merkle, Kernel kernel) {
- this.health = health;
+        this.health = health;
         this.kernel = kernel;
         this.index = index;
         this.frames = frames;
@@ -113,7 +113,8 @@ public final class SegmentStore {
         }
     }
 
-    private Fingerprint rebuild(Body body, int length, byte[] into, int offset, FrameCache.Lease lease) throws IOException {
+    private Fingerprint rebuild(Body body, int length, byte[] into, int offset, FrameCache.Lease lease)
+            throws IOException {
         long number = body.segment().number();
         if (body.segment().length() != length) {
             throw new VarveException(Reason.DAMAGED, "segment " + number + " has the wrong length");
@@ -174,8 +175,13 @@ public final class SegmentStore {
         return location != null && health.isSound(location.frame());
     }
 
+    boolean isWithdrawn(long number) throws IOException {
+        Location location = locate(number);
+        return location != null && health.isWithdrawn(location.frame());
+    }
+
     /** Whether a new file may share the whole segment. */
-    boolean isSound(long number) throws IOException {
+    public boolean isSound(long number) throws IOException {
         Body unwritten = writer.unwritten(number);
         Location location = unwritten == null ? locate(number) : null;
         SegmentInfo info = unwritten != null ? unwritten.segment() : location == null ? null : location.segment();

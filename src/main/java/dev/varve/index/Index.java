@@ -29,7 +29,6 @@ public final class Index {
     private final Projection projection;
     private final Map<Counter, Long> counters = new EnumMap<>(Counter.class);
     private final Set<Counter> changedCounters = EnumSet.noneOf(Counter.class);
-    private final Set<Counter> skippedCounters = EnumSet.noneOf(Counter.class);
     private Delta active = new Delta();
     private Delta frozen = new Delta();
 
@@ -124,10 +123,9 @@ public final class Index {
         return value;
     }
 
-    /** Adds to a counter, to be journalled with the next commit but not to cause one. */
+    /** Passes over numbers. The next commit journals that, but is not caused by it. */
     public synchronized void skip(Counter counter, long amount) {
         counters.put(counter, count(counter) + amount);
-        skippedCounters.add(counter);
     }
 
     /** The value under a short key, or 0. */
@@ -186,8 +184,8 @@ public final class Index {
 
     /** Sets the new changes aside for a commit, and returns them. They stay visible until {@link #retire}. */
     public synchronized Delta freeze() {
-        changedCounters.addAll(skippedCounters);
-        skippedCounters.clear();
+        // Every record states these, or losing one record could let a number be used again that a later one names.
+        changedCounters.addAll(EnumSet.range(Counter.LAST_INODE, Counter.LAST_PACK));
         for (Counter counter : changedCounters) {
             active.put(counter.key(), new Encoder().signed(count(counter)).toBytes());
         }

@@ -3,6 +3,7 @@ package dev.varve.kernel;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
+
 /** The hash by which a run of bytes is found in a basis. Nothing stored depends on it. */
 public final class Anchors {
     /** The bytes that one hash covers. */

@@ -1,10 +1,10 @@
 package dev.varve.kernel;
 
-import java.util.Arrays;
 import static dev.varve.kernel.RollingHash.WINDOW;
 import static dev.varve.kernel.RollingHash.word;
 
 import java.security.MessageDigest;
+import java.util.Arrays;
 import org.apache.commons.codec.digest.DigestUtils;
 
 /** The portable twin of the C kernels, and the definition that they are tested against. */

@@ -120,22 +120,29 @@ final class Draft implements Closeable {
         size = length;
     }
 
-    /** Does now whatever could fail later: folds the spool in, and waits for the stream. */
+    /**
+     * Does now whatever could fail later, when nobody is left to tell: it folds the spool in, streams what is still
+     * needed of the base, and waits for the stream.
+     */
     void settle() throws IOException {
         checkIntact();
         if (spool != null) {
             fold(spool);
         }
-        if (stream != null) {
-            stream.settle();
+        if (isUnchanged()) {
+            return;
+        }
+        if (mayStream) {
+            advance(Math.max(stream == null ? 0 : stream.length(), baseLength)).settle();
+        } else {
+            rebase(advance(size));
         }
     }
 
     /** Stores the content as it stands, for good if {@code last}, or else provisionally so that writing can go on. */
     StoredObject store(boolean last) throws IOException {
         settle();
-        boolean unchanged = stream == null && size == base.length() && baseLength == size;
-        if (unchanged && !(last && base.isProvisional())) {
+        if (isUnchanged() && !(last && base.isProvisional())) {
             return base;
         }
         ObjectWriter whole = advance(size);
@@ -154,6 +161,10 @@ final class Draft implements Closeable {
         if (spool != null) {
             spool.close();
         }
+    }
+
+    private boolean isUnchanged() {
+        return stream == null && size == base.length() && baseLength == size;
     }
 
     private void append(long offset, ByteSource source, long count) throws IOException {
@@ -211,9 +222,6 @@ final class Draft implements Closeable {
             };
             writer.write(source, end - at);
             at = end == size ? size : pages.nextHeld(end);
-        }
-        if (!mayStream) {
-            rebase(advance(size));
         }
         spool = null;
         pages.close();

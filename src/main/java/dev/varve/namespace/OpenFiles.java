@@ -63,6 +63,10 @@ public final class OpenFiles {
             if (write) {
                 tree.rules.checkWritable(inode, node.path());
             }
+            // A draft in its grace was closed in plain sight. Any other may have been sealed by a record that is lost.
+            if (write && !sealing && inode.size > 0) {
+                tree.checkNoLoss(node, "write");
+            }
             if (sealing) {
                 inode.protection = Protection.draft(inode.protection.exempt());
                 tree.index.apply(new Change().put(inode.key(), inode.encode()));

@@ -182,12 +182,7 @@ final class Tree {
 
     /** Deletes a name, if the rules allow it, and the inode with its last name and handle. */
     void unlink(Inode folder, Node node, Caller caller, AuditEntry.Action action, Change change) throws IOException {
-        if (index.get(Setting.LOSS.key()) != null) {
-            throw node.path()
-                    .failure(
-                            Reason.REFUSED,
-                            "cannot delete: journal records are lost, and a retention may be among them; run `varve check`");
-        }
+        checkNoLoss(node, "delete");
         Inode inode = inode(node);
         rules.checkUnlocked(inode, node.path(), action == AuditEntry.Action.DELETE ? "delete" : "replace");
         if (inode.type() == FileType.FOLDER && !entries(inode.number(), null, 1).isEmpty()) {
@@ -204,6 +199,17 @@ final class Tree {
         if (inode.links == 0) {
             requireNonNull(open.get(inode.number())).deleted = true;
             change.put(Table.UNFINISHED.key(inode.number()), new byte[0]);
+        }
+    }
+
+    /** Refuses to destroy content while it is unknown what protects it. */
+    void checkNoLoss(Node node, String action) throws IOException {
+        if (index.get(Setting.LOSS.key()) != null) {
+            throw node.path()
+                    .failure(
+                            Reason.REFUSED,
+                            "cannot " + action
+                                    + ": journal records are lost, and a retention may be among them; run `varve check`");
         }
     }
 

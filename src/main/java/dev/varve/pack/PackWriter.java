@@ -39,8 +39,6 @@ public final class PackWriter implements Closeable {
 
     private final Deque<Sealed> queue = new ArrayDeque<>();
     private final PackAppender appender;
-    /** Why the last write failed, or null. */
-    private @Nullable IOException stall;
 
     private boolean closed;
 
@@ -122,12 +120,11 @@ public final class PackWriter implements Closeable {
     /** Writes out everything added so far, and closes the open pack if asked to. */
     public Sync drain(boolean closePack) throws IOException {
         seal();
-        catchUp(0);
+        IOException failure = catchUp(0);
+        if (failure != null) {
+            throw failure;
+        }
         synchronized (output) {
-            IOException failure = stall;
-            if (failure != null && !queue.isEmpty()) {
-                throw failure;
-            }
             if (closePack) {
                 appender.closePack();
             }
@@ -162,24 +159,26 @@ public final class PackWriter implements Closeable {
         });
     }
 
-    /** Helps and waits until at most {@code allowed} frames are queued, or a write fails. */
-    private void catchUp(int allowed) throws IOException {
+    /** Helps and waits until at most {@code allowed} frames are queued; or returns why a write failed. */
+    private @Nullable IOException catchUp(int allowed) throws IOException {
         while (true) {
             Sealed oldest;
             synchronized (output) {
                 if (queue.size() <= allowed) {
-                    return;
+                    return null;
                 }
                 oldest = queue.getFirst();
             }
             Tasks.finish(oldest.envelope());
-            if (!writeReady()) {
-                return;
+            IOException failure = writeReady();
+            if (failure != null) {
+                return failure;
             }
         }
     }
 
-    private boolean writeReady() {
+    /** Writes the frames at the head of the queue that are compressed; or returns why it could not. */
+    private @Nullable IOException writeReady() {
         synchronized (output) {
             try {
                 if (closed) {
@@ -193,11 +192,10 @@ public final class PackWriter implements Closeable {
                         forget(segment);
                     }
                 }
-                stall = null;
+                return null;
             } catch (IOException e) {
-                stall = e;
+                return e;
             }
-            return stall == null;
         }
     }
 

@@ -73,7 +73,13 @@ public final class LocalStorage implements Storage {
                 force(root);
             }
             Files.createFile(path);
-            return new LocalAppender(new RandomAccessFile(path.toFile(), "rw"), folderOf(name));
+            try {
+                return new LocalAppender(new RandomAccessFile(path.toFile(), "rw"), folderOf(name));
+            } catch (FileNotFoundException e) {
+                // The caller will try this name again.
+                Files.delete(path);
+                throw e;
+            }
         } catch (FileAlreadyExistsException e) {
             throw e;
         } catch (IOException e) {

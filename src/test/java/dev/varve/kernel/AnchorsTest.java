@@ -1,11 +1,13 @@
 package dev.varve.kernel;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 class AnchorsTest {
     @Property(seed = "5", tries = 300)
     void theNativeTableIsTheTwinsAndFindsWhatWasIndexed(@ForAll long seed) {
@@ -29,6 +31,7 @@ class AnchorsTest {
 
     @Test
     void aTableThatIsTooSmallIsRefused() {
-        assertThatThrownBy(() -> Kernel.best().anchors(new byte[99], 0, 99, 5, new int[31])).isInstanceOf(IndexOutOfBoundsException.class);
+        assertThatThrownBy(() -> Kernel.best().anchors(new byte[99], 0, 99, 5, new int[31]))
+                .isInstanceOf(IndexOutOfBoundsException.class);
     }
 }

@@ -3,7 +3,6 @@ package dev.varve.volume.check;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
 import dev.varve.index.Setting;
-import dev.varve.index.Table;
 import dev.varve.namespace.AuditEntry;
 import dev.varve.namespace.Caller;
 import dev.varve.pack.FrameRef;
@@ -134,6 +133,7 @@ public final class Checker {
         if (loss != null) {
             engine.namespace().retention().note(AuditEntry.Action.ACCEPT_LOSS, loss.toString(), caller);
             engine.index().apply(new Change().delete(Setting.LOSS.key()));
+            engine.disk().deleteIndexAhead();
             advice.add("accepted that " + loss);
         }
         engine.admission().sync();
@@ -146,9 +146,9 @@ public final class Checker {
     private void withdraw() throws IOException {
         Set<FrameRef> frames = new LinkedHashSet<>(packs.damaged());
         frames.addAll(content.suspectFrames(packs.damaged()));
-        for (FrameRef frame : frames) {
-            engine.admission().admitSmall();
-            engine.index().apply(new Change().put(Table.WITHDRAWN.key(frame.pack(), frame.offset()), new byte[0]));
+        packs.repair(frames);
+        if (packs.hasRecovered()) {
+            advice.add("took restored data back into use; check again");
         }
         engine.admission().sync();
         engine.store().forgetFrames();

@@ -208,6 +208,8 @@ public final class Committer {
             if (!VarveException.is(e, Reason.NO_SPACE)) {
                 stop("its index failed", e);
             }
+        } catch (RuntimeException | Error e) {
+            stop("of an internal error", e);
         }
     }
 
@@ -239,7 +241,8 @@ public final class Committer {
         }
     }
 
-    private VarveException stop(String why, Throwable cause) {
+    /** Makes the volume read-only for good. */
+    VarveException stop(String why, Throwable cause) {
         String message = "the volume " + VolumeFolder.shown(disk.folder()) + " is read-only because " + why + " ("
                 + cause.getMessage() + "); what was acknowledged before is safe: mend the cause and open it again";
         VarveException stopped = new VarveException(Reason.READ_ONLY, message, cause);

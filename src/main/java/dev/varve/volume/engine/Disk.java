@@ -1,5 +1,6 @@
 package dev.varve.volume.engine;
 
+import dev.varve.index.Projection;
 import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalReader;
 import dev.varve.pack.Packs;
@@ -20,6 +21,17 @@ import java.util.UUID;
 public record Disk(Path folder, UUID id, Storage storage, Compressor compressor, Packs packs) {
     Path indexFolder() {
         return folder.resolve("index");
+    }
+
+    /** Keeps an index that knows more than the journal: it is the last trace of the lost records. */
+    void setIndexAside() throws IOException {
+        deleteIndexAhead();
+        Files.move(indexFolder(), folder.resolve("index.ahead"));
+    }
+
+    public void deleteIndexAhead() throws IOException {
+        Projection.destroy(folder.resolve("index.ahead"));
+        Files.deleteIfExists(folder.resolve("index.ahead"));
     }
 
     public List<JournalFile> journalFiles() throws IOException {

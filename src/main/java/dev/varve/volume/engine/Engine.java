@@ -1,17 +1,17 @@
 package dev.varve.volume.engine;
 
-import dev.varve.dedup.StoredObject;
-import dev.varve.kernel.Kernel;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.Admission;
 import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.StoreOptions;
+import dev.varve.dedup.StoredObject;
 import dev.varve.index.Change;
 import dev.varve.index.Index;
 import dev.varve.index.Projection;
 import dev.varve.index.Setting;
 import dev.varve.journal.JournalWriter;
+import dev.varve.kernel.Kernel;
 import dev.varve.namespace.AuditEntry;
 import dev.varve.namespace.Caller;
 import dev.varve.namespace.Namespace;

@@ -138,6 +138,9 @@ final class Gate implements Admission {
                     LoggerFactory.getLogger(Gate.class).warn("cannot commit, and will keep trying: {}", e.getMessage());
                 }
                 failing = true;
+            } catch (RuntimeException | Error e) {
+                // Without this thread, closed files would never become durable.
+                target.stop("of an internal error", e);
             }
         }
     }

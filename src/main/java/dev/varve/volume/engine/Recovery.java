@@ -81,7 +81,9 @@ final class Recovery {
                 long position = projection.position();
                 why = position == 0 ? "an earlier rebuild was interrupted" : "it does not belong to this journal";
                 if (isOurs(projection) && position > last) {
-                    why = "it is ahead of the journal";
+                    projection.close();
+                    disk.setIndexAside();
+                    why = "it is ahead of the journal, and is kept as index.ahead";
                     loss = new Loss(last + 1, position);
                 } else if (isOurs(projection)
                         && position > 0

@@ -85,7 +85,7 @@ public final class Collector {
             return true;
         });
         List<PackUse> packs = survey.packs();
-        if (marks.hasLosses() || packs.stream().anyMatch(PackUse::missingData)) {
+        if (marks.hasLosses() || survey.lacksBytes() || packs.stream().anyMatch(PackUse::missingData)) {
             throw new VarveException(
                     Reason.DAMAGED,
                     "nothing is collected, because data that files need is missing; `varve check` names them: store them again or delete them");
@@ -139,6 +139,7 @@ public final class Collector {
         }
         sweep(sweeper, packs);
         engine.committer().commit();
+        engine.store().roots().stopWatching();
         recount.apply();
         progress.begin("compacting journal and index");
         compactMetadata(deadObjects + deadSegments + packsDeleted + packsRewritten > 0);

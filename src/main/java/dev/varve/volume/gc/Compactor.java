@@ -57,10 +57,12 @@ final class Compactor {
         if (pack.keptBytes() > 0 && space.usableBytes() < room && (!space.release() || space.usableBytes() < room)) {
             return false;
         }
-        for (Frame frame : engine.disk().packs().frames(pack.pack(), Long.MAX_VALUE)) {
+        // One reading of the table decides both what is moved and whether that can be trusted to be everything.
+        List<Frame> listed = engine.disk().packs().table(pack.pack());
+        for (Frame frame : listed != null ? listed : engine.disk().packs().frames(pack.pack(), Long.MAX_VALUE)) {
             moveFrom(frame);
         }
-        if (engine.disk().packs().table(pack.pack()) == null) {
+        if (listed == null) {
             doubtful.add(pack.pack());
         }
         moved += pack.keptBytes();

@@ -1,6 +1,7 @@
 package dev.varve.volume.gc;
 
 import dev.varve.dedup.PackState;
+import dev.varve.dedup.SegmentStore;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Table;
 import dev.varve.pack.Frame;
@@ -11,15 +12,20 @@ import dev.varve.pack.SegmentInfo;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /** Sets the packs' tables against the marks, to tell how much of each pack is needed. It changes nothing. */
 final class Survey {
     private final Engine engine;
     private final Marks marks;
     private final Horizon horizon;
+
+    private final Set<Long> partial = new HashSet<>();
 
     Survey(Engine engine, Marks marks, Horizon horizon) {
         this.engine = engine;
@@ -40,6 +46,24 @@ final class Survey {
             }
         });
         return uses;
+    }
+
+    /**
+     * Whether a live segment needs bytes that a partly healed one lacks. An older, whole version may yet come back, so
+     * nothing may be dropped. Call {@link #packs} first.
+     */
+    boolean lacksBytes() throws IOException {
+        SegmentStore segments = engine.store().segments();
+        NumberSet live = marks.liveSegments();
+        for (long number = live.after(0); number > 0 && !partial.isEmpty(); number = live.after(number)) {
+            SegmentInfo info = segments.info(number);
+            if (info != null
+                    && (info.partial()
+                            || (!Collections.disjoint(info.sources(), partial) && !segments.isSound(number)))) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** The pack files up to the horizon that the journal does not know: what crashes left behind. */
@@ -106,6 +130,9 @@ final class Survey {
         FrameRef last = null;
         for (long number = segments.after(0); number > 0; number = segments.after(number)) {
             Location location = engine.store().segments().locate(number);
+            if (location != null && location.segment().partial()) {
+                partial.add(number);
+            }
             if (location != null && !location.frame().equals(last)) {
                 engine.checkNotClosing();
                 last = location.frame();

@@ -59,7 +59,7 @@ final class Sweeper {
     /** Drops a pack's dead segments, and the versions in it that were stored again later. Take packs oldest first. */
     void dropSegments(long pack) throws IOException {
         PackState state = PackState.decode(pack, requireNonNull(index.get(Table.PACK.key(pack))));
-        Set<Long> dropped = new TreeSet<>();
+        Set<Long> dropped = new TreeSet<>(state.dropped());
         List<Frame> frames = new ArrayList<>();
         for (Frame frame : engine.disk().packs().frames(pack, state.length())) {
             boolean dying = frame.segments().stream()
@@ -82,7 +82,7 @@ final class Sweeper {
                     }
                 }
             }
-            if (dropped.size() != state.droppedCount() || !dead.isEmpty()) {
+            if (dropped.size() != state.dropped().size() || !dead.isEmpty()) {
                 PackState next = new PackState(
                         pack,
                         state.length(),

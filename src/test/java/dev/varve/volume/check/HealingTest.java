@@ -149,6 +149,35 @@ class HealingTest {
         volume.assertClean();
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aPackThatComesBackIsUsedAgainWhateverWasStoredMeanwhile(boolean repairedMeanwhile) throws IOException {
+        byte[] later = edited(3, original, 6000);
+        volume.put("/later", later);
+        volume.close();
+        Path pack = volume.files("packs").get(0);
+        byte[] saved = Files.readAllBytes(pack);
+        Files.delete(pack);
+        volume.open();
+        if (repairedMeanwhile) {
+            volume.check(Checker.Mode.REPAIR);
+        }
+        volume.put("/again", later);
+        volume.close();
+        Files.write(pack, saved);
+        volume.open();
+
+        if (repairedMeanwhile) {
+            assertFails(Reason.DAMAGED, volume::gc);
+            assertThat(volume.check(Checker.Mode.REPAIR))
+                    .anyMatch(finding -> finding.message().contains("intact again"));
+        }
+        volume.gc();
+        volume.reindex();
+        volume.assertHolds("/original", original);
+        volume.assertClean();
+    }
+
     @Test
     void withPresenceOnlyAWithdrawnFrameIsStillNotShared() throws IOException {
         Path config = folder.resolve("config");

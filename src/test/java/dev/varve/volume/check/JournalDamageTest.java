@@ -11,6 +11,7 @@ import dev.varve.index.Delta;
 import dev.varve.index.Table;
 import dev.varve.namespace.Entry;
 import dev.varve.namespace.Node;
+import dev.varve.storage.Framing;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -107,6 +108,28 @@ class JournalDamageTest {
     }
 
     @Test
+    void theNumbersOfALostRecordAreNeverUsedAgain() throws IOException {
+        volume.open();
+        volume.put("/f", content("/f"));
+        volume.engine().committer().commit(true);
+        List<Path> pair = volume.files("journal").stream()
+                .skip(volume.files("journal").size() - 2)
+                .toList();
+        volume.namespace().names().rename(TestVolume.path("/f"), TestVolume.path("/renamed"), TestVolume.CALLER);
+        long inode = volume.stat("/renamed").number();
+        volume.close();
+        for (Path copy : pair) {
+            TestVolume.flipBit(copy, Framing.HEADER_SIZE + Framing.HEAD_SIZE + 5);
+        }
+        volume.reindex();
+
+        volume.put("/new", content("/new"));
+
+        assertThat(volume.stat("/new").number()).isGreaterThan(inode);
+        assertFails(Reason.DAMAGED, () -> volume.read("/renamed"));
+    }
+
+    @Test
     void aLastRecordDamagedInBothCopiesIsNotTakenForATornTail() throws IOException {
         loseRecord(3);
         TestVolume.deleteFolder(volume.folder.resolve("index"));
@@ -127,6 +150,7 @@ class JournalDamageTest {
         volume.open();
         assertThat(volume.namespace().find(TestVolume.path("/last"))).isNull();
         volume.assertHolds("/d/after", content("/d/after"));
+        assertThat(volume.folder.resolve("index.ahead/CURRENT")).exists();
         volume.reindex();
         assertThat(volume.check(Checker.Mode.ACCEPT_LOSS))
                 .extracting(Finding::kind)

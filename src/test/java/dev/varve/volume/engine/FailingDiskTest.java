@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.FileState;
+import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.namespace.OpenFile;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -24,6 +26,9 @@ class FailingDiskTest {
 
     @TempDir
     Path folder;
+
+    @TempDir
+    Path elsewhere;
 
     private TestVolume volume;
     private FaultyStorage storage;
@@ -87,6 +92,55 @@ class FailingDiskTest {
         volume.assertHolds("/old", old);
         volume.put("/fresh", fresh);
         volume.assertClean();
+    }
+
+    @Test
+    void afterASuccessfulFlushTheLastCloseNeedsNothingThatCanFail() throws IOException {
+        byte[] patched = TestVolume.random(3, 12_000_000);
+        try (OpenFile file = volume.create("/patched")) {
+            TestVolume.write(file, 0, patched);
+            patched[10]++;
+            TestVolume.write(file, 10, new byte[] {patched[10]});
+            file.flush();
+            volume.namespace().sync();
+            volume.engine().store().forgetFrames();
+            storage.failsRead = name -> true;
+        }
+        storage.failsRead = name -> false;
+        volume.assertHolds("/patched", patched);
+    }
+
+    @Test
+    void gcKeepsAPackThatItCouldNotReadForAMoment() throws IOException {
+        volume.put("/fresh", fresh);
+        volume.delete("/fresh");
+        volume.reopen();
+        Path saved = elsewhere.resolve("volume");
+        TestVolume.copyFolder(folder, saved);
+        // The outage covers three reads, and begins one read later each time.
+        for (int start = 0; start < 24; start++) {
+            try (TestVolume copy = copyOf(saved, start)) {
+                FaultyStorage flaky = new FaultyStorage(copy.folder);
+                copy.useStorage(unused -> flaky);
+                copy.reopen();
+                AtomicInteger reads = new AtomicInteger(-start);
+                flaky.failsRead =
+                        name -> name.endsWith(".pack") && Integer.compareUnsigned(reads.getAndIncrement(), 3) < 0;
+                try {
+                    copy.gc();
+                } catch (VarveException e) {
+                    assertThat(e.reason()).isEqualTo(Reason.DAMAGED);
+                }
+                flaky.failsRead = name -> false;
+                copy.reindex();
+                copy.assertHolds("/old", old);
+            }
+        }
+    }
+
+    private TestVolume copyOf(Path saved, int number) throws IOException {
+        TestVolume.copyFolder(saved, elsewhere.resolve("copy" + number));
+        return TestVolume.existing(elsewhere.resolve("copy" + number), false);
     }
 
     @Test

@@ -32,6 +32,7 @@ final class FaultyStorage implements Storage {
     volatile Step beforeStep = description -> {};
     volatile Predicate<String> skipsSync = name -> false;
     volatile Predicate<String> failsSync = name -> false;
+    volatile Predicate<String> failsRead = name -> false;
     volatile Predicate<String> isFull = name -> false;
 
     interface Step {
@@ -80,6 +81,9 @@ final class FaultyStorage implements Storage {
 
     @Override
     public int read(String name, long position, byte[] into, int offset, int length) throws IOException {
+        if (failsRead.test(name)) {
+            throw new IOException("Input/output error");
+        }
         return real.read(name, position, into, offset, length);
     }
 
