@@ -24,8 +24,10 @@
       jqwik.reporting.onlyFailures=true
       jqwik.database=
     </junit.parameters>
+    <aws.version>2.59.7</aws.version>
     <skipUnitTests>${skipTests}</skipUnitTests>
     <skipTests>false</skipTests>
+    <maven.test.skip>false</maven.test.skip>
   </properties>
 
   <dependencies>
@@ -91,6 +93,31 @@
       <artifactId>logback-classic</artifactId>
       <version>1.5.38</version>
       <optional>true</optional>
+    </dependency>
+    <!-- Last of those that run, so that a command on a local volume finds its classes without opening these. -->
+    <dependency>
+      <groupId>software.amazon.awssdk</groupId>
+      <artifactId>s3</artifactId>
+      <version>${aws.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>software.amazon.awssdk</groupId>
+          <artifactId>netty-nio-client</artifactId>
+        </exclusion>
+        <exclusion>
+          <groupId>software.amazon.awssdk</groupId>
+          <artifactId>apache5-client</artifactId>
+        </exclusion>
+        <exclusion>
+          <groupId>software.amazon.awssdk</groupId>
+          <artifactId>apache-client</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>software.amazon.awssdk</groupId>
+      <artifactId>url-connection-client</artifactId>
+      <version>${aws.version}</version>
     </dependency>
     <dependency>
       <groupId>org.junit.jupiter</groupId>
@@ -171,6 +198,9 @@
           <skipTests>${skipUnitTests}</skipTests>
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>
+            <AWS_ACCESS_KEY_ID>varve-test</AWS_ACCESS_KEY_ID>
+            <AWS_SECRET_ACCESS_KEY>varve-test-secret</AWS_SECRET_ACCESS_KEY>
+            <AWS_EC2_METADATA_DISABLED>true</AWS_EC2_METADATA_DISABLED>
           </environmentVariables>
           <systemPropertyVariables>
             <varve.home>${project.basedir}</varve.home>
@@ -204,6 +234,9 @@
         <configuration>
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>
+            <AWS_ACCESS_KEY_ID>varve-test</AWS_ACCESS_KEY_ID>
+            <AWS_SECRET_ACCESS_KEY>varve-test-secret</AWS_SECRET_ACCESS_KEY>
+            <AWS_EC2_METADATA_DISABLED>true</AWS_EC2_METADATA_DISABLED>
           </environmentVariables>
           <systemPropertyVariables>
             <varve.home>${project.basedir}</varve.home>
@@ -248,6 +281,28 @@
             <configuration>
               <includeScope>runtime</includeScope>
               <outputDirectory>${project.build.directory}/lib</outputDirectory>
+              <silent>true</silent>
+            </configuration>
+          </execution>
+          <execution>
+            <!-- The tests run it in a JVM of its own, away from their class path. -->
+            <id>s3-server</id>
+            <phase>process-test-classes</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <skip>${maven.test.skip}</skip>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.gaul</groupId>
+                  <artifactId>s3proxy</artifactId>
+                  <version>2.6.0</version>
+                  <classifier>jar-with-dependencies</classifier>
+                  <destFileName>s3proxy.jar</destFileName>
+                </artifactItem>
+              </artifactItems>
+              <outputDirectory>${project.build.directory}/test-servers</outputDirectory>
               <silent>true</silent>
             </configuration>
           </execution>

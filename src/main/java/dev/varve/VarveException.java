@@ -42,7 +42,9 @@ public final class VarveException extends IOException {
         /** Stored data is missing or fails its checksum. */
         DAMAGED,
         /** The volume or handle has been closed. */
-        CLOSED
+        CLOSED,
+        /** The volume's bucket cannot be reached or refuses. That says nothing about the data; try again. */
+        UNAVAILABLE
     }
 
     private final Reason reason;
@@ -59,6 +61,13 @@ public final class VarveException extends IOException {
     /** Whether a failure is a {@code VarveException} of this kind. */
     public static boolean is(Throwable failure, Reason reason) {
         return failure instanceof VarveException known && known.reason == reason;
+    }
+
+    /** For code that takes a failure for damage: throws it on if it is only {@link Reason#UNAVAILABLE}. */
+    public static void passUnavailable(IOException failure) throws IOException {
+        if (is(failure, Reason.UNAVAILABLE)) {
+            throw failure;
+        }
     }
 
     public Reason reason() {

@@ -17,6 +17,7 @@ enum Commands {
     REINDEX("Rebuild the index from packs and journal."),
     ESTIMATE("Estimate from a sample what files would take up in a volume."),
     ANALYZE("Compare four kinds of deduplication on files, exactly."),
+    REMOTE("Keep a volume in S3-compatible object storage."),
     RETAIN("Lock entries until a date."),
     HOLD("Set or release a legal hold."),
     LOG("Show the history of deletions, retention and holds."),
@@ -44,6 +45,7 @@ enum Commands {
             case REINDEX -> new ReindexCommand();
             case ESTIMATE -> new EstimateCommand();
             case ANALYZE -> new AnalyzeCommand();
+            case REMOTE -> new RemoteCommand();
             case RETAIN -> new RetainCommand();
             case HOLD -> new HoldCommand();
             case LOG -> new LogCommand();

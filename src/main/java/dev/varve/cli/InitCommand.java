@@ -9,6 +9,7 @@ import dev.varve.namespace.Span;
 import dev.varve.volume.engine.EngineOptions;
 import dev.varve.volume.engine.VolumeConfig;
 import dev.varve.volume.engine.VolumeFolder;
+import dev.varve.volume.remote.Remotes;
 import java.io.IOException;
 import java.util.List;
 
@@ -31,7 +32,8 @@ final class InitCommand implements Command {
                         "GLOB",
                         "Names that do not lock until renamed; may be repeated, or '' for none"
                                 + " (default: .*.??????, rsync's temporary names).")
-                .notes("A SPAN is 0, 30s, 5m, 12h, 30d or 7y.");
+                .option("--remote", "URL", "Keep the volume in object storage, under s3://BUCKET/PREFIX.");
+        RemoteOptions.describe(syntax).notes("A SPAN is 0, 30s, 5m, 12h, 30d or 7y.", RemoteOptions.CREDENTIALS);
     }
 
     @Override
@@ -49,7 +51,13 @@ final class InitCommand implements Command {
                         !input.flag("--no-deviations"),
                         policy)
                 .withSplit(input.value("--generalized", VolumeConfig::parseSplit, Split.NONE));
-        VolumeFolder.create(input.volume(), config, EngineOptions.of(EngineOptions.Access.READ_WRITE));
+        EngineOptions options = EngineOptions.of(EngineOptions.Access.READ_WRITE);
+        if (input.has("--remote")) {
+            Remotes.create(input.volume(), config, RemoteOptions.read(input, "--remote"), options);
+        } else {
+            RemoteOptions.refuse(input, "--remote");
+            VolumeFolder.create(input.volume(), config, options);
+        }
         return Exit.DONE;
     }
 

@@ -2,6 +2,7 @@ package dev.varve.cli;
 
 import dev.varve.control.Request;
 import dev.varve.control.StatsRequest;
+import dev.varve.volume.engine.Mirror;
 import dev.varve.volume.engine.VolumeStats;
 import java.io.IOException;
 import java.util.Map;
@@ -16,7 +17,7 @@ final class StatsCommand implements Command {
     public int run(Input input, Console console) throws IOException {
         VolumeStats stats = new Reporter<Request.None>(console, "stats").ask(input.volume(), new StatsRequest());
         if (input.flag("--json")) {
-            new Json(console)
+            Json json = new Json(console)
                     .object()
                     .number("files", stats.files())
                     .number("folders", stats.folders())
@@ -26,9 +27,20 @@ final class StatsCommand implements Command {
                     .number("journal_bytes", stats.journalBytes())
                     .number("index_bytes", stats.indexBytes())
                     .number("audit_bytes", stats.auditBytes())
-                    .number("reserve_bytes", stats.reserveBytes())
-                    .texts("warnings", stats.warnings())
-                    .end();
+                    .number("reserve_bytes", stats.reserveBytes());
+            Mirror.Status remote = stats.remote();
+            if (remote != null) {
+                json.object("remote")
+                        .text("url", remote.url())
+                        .text("role", remote.role())
+                        .number("epoch", remote.epoch())
+                        .number("pending_bytes", remote.pendingBytes())
+                        .flag("synced", remote.synced())
+                        .number("cache_bytes", remote.cacheBytes())
+                        .number("cache_limit", remote.cacheLimit())
+                        .end();
+            }
+            json.texts("warnings", stats.warnings()).end();
         } else {
             print(stats, console);
         }
@@ -54,6 +66,13 @@ final class StatsCommand implements Command {
         }
         console.println(row("audit log", Words.size(stats.auditBytes())) + "  before compression");
         console.println(row("reserve", Words.size(stats.reserveBytes())) + "  set aside for a full disk");
+        Mirror.Status remote = stats.remote();
+        if (remote != null) {
+            console.println(row("remote", remote.role()) + "  " + remote.url() + ", epoch " + remote.epoch());
+            console.println(row("  to upload", Words.size(remote.pendingBytes())));
+            console.println(
+                    row("  cache", Words.size(remote.cacheBytes())) + "  of " + Words.size(remote.cacheLimit()));
+        }
     }
 
     private static String row(String label, String value) {

@@ -22,7 +22,8 @@ public sealed interface Request<I, R>
                 LogRequest,
                 RemoveRequest,
                 RetainRequest,
-                StatsRequest {
+                StatsRequest,
+                SyncRequest {
     /** No item, or no result. */
     record None() {}
 

@@ -75,6 +75,7 @@ public final class PackLoader {
             }
             return hints;
         } catch (VarveException e) {
+            VarveException.passUnavailable(e);
             return Collections.nCopies(frame.segments().size(), Hints.NONE);
         }
     }

@@ -249,6 +249,7 @@ public final class SegmentStore {
             read(number, length, new byte[length], 0);
             return true;
         } catch (VarveException e) {
+            VarveException.passUnavailable(e);
             return false;
         }
     }

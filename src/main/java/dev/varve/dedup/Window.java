@@ -1,5 +1,7 @@
 package dev.varve.dedup;
 
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.fingerprint.SegmentPrint;
 import dev.varve.storage.Tasks;
@@ -66,11 +68,17 @@ final class Window implements Callable<Window> {
         long stop = Math.min(end, position + count);
         for (int i = 0; i < failures.length; i++) {
             IOException failure = failures[i];
-            if (failure != null && extents.get(i).end() > position) {
-                if (extents.get(i).start() <= position) {
+            Extent extent = extents.get(i);
+            if (failure != null && extent.end() > position) {
+                if (extent.start() > position) {
+                    stop = Math.min(stop, extent.start());
+                } else if (VarveException.is(failure, Reason.UNAVAILABLE)) {
+                    // The outage may be over.
+                    store.segments().read(extent.segment(), extent.length(), bytes, (int) (extent.start() - start));
+                    failures[i] = null;
+                } else {
                     throw failure;
                 }
-                stop = Math.min(stop, extents.get(i).start());
             }
         }
         sink.bytes(bytes, (int) (position - start), (int) (stop - position));

@@ -104,6 +104,10 @@ public final class Delta {
         weight += value.length + (old == null ? key.length + ROW_OVERHEAD : -old.length);
     }
 
+    public void delete(byte[] key) {
+        put(key, DELETED);
+    }
+
     public void putHint(Hint hint, long key, long value) {
         hints(hint).put(key, value);
         weight += HINT_OVERHEAD;

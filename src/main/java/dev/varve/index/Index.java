@@ -39,6 +39,13 @@ public final class Index {
 
     public Index(Projection projection) throws IOException {
         this.projection = projection;
+        reload();
+    }
+
+    /** Forgets the changes that were not committed, and takes the counters from the projection. */
+    public synchronized void reload() throws IOException {
+        active = new Delta();
+        changedCounters.clear();
         for (Counter counter : Counter.values()) {
             byte[] value = projection.get(counter.key());
             counters.put(counter, value == null ? 0 : new Decoder(value).signed());

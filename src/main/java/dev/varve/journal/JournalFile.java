@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A pair of journal files with identical bytes. A writer starts a new pair and never appends to an old one.
@@ -27,26 +28,41 @@ public record JournalFile(int epoch, long serial, long first) {
     /** The pairs of which at least one copy exists, oldest first. */
     public static List<JournalFile> list(Storage storage) throws IOException {
         List<JournalFile> files = new ArrayList<>();
-        String previous = "";
         for (String name : storage.list(FOLDER)) {
-            Matcher parts = NAME.matcher(name);
-            String stem = name.substring(0, name.length() - 1);
-            if (parts.matches() && !stem.equals(previous)) {
-                files.add(new JournalFile(
-                        Integer.parseInt(parts.group(1), 16),
-                        Long.parseLong(parts.group(2), 16),
-                        Long.parseLong(parts.group(3), 16)));
-                previous = stem;
+            JournalFile file = named(name);
+            if (file != null && (files.isEmpty() || file.isAfter(files.get(files.size() - 1)))) {
+                files.add(file);
             }
         }
         return files;
     }
 
-    public List<String> names() {
+    /** The pair that a file belongs to, or null if that is no journal file's name. */
+    public static @Nullable JournalFile named(String name) {
+        Matcher parts = NAME.matcher(name);
+        return parts.matches()
+                ? new JournalFile(
+                        Integer.parseInt(parts.group(1), 16),
+                        Long.parseLong(parts.group(2), 16),
+                        Long.parseLong(parts.group(3), 16))
+                : null;
+    }
+
+    /** What the names of both copies start with. */
+    public String stem() {
         HexFormat hex = HexFormat.of();
-        String stem = FOLDER + "/" + hex.toHexDigits(epoch) + "-" + hex.toHexDigits((int) serial) + "-"
+        return FOLDER + "/" + hex.toHexDigits(epoch) + "-" + hex.toHexDigits((int) serial) + "-"
                 + hex.toHexDigits(first);
-        return List.of(stem + COPIES.get(0), stem + COPIES.get(1));
+    }
+
+    public List<String> names() {
+        return List.of(stem() + COPIES.get(0), stem() + COPIES.get(1));
+    }
+
+    public boolean isAfter(JournalFile other) {
+        return epoch != other.epoch
+                ? epoch > other.epoch
+                : serial != other.serial ? serial > other.serial : first > other.first;
     }
 
     public Framing framing(UUID volume) {

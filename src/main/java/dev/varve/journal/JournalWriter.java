@@ -51,6 +51,12 @@ public final class JournalWriter implements Closeable {
         return base;
     }
 
+    /** For a writer that never writes: notes how far another has taken the journal. */
+    public void follow(long newLast, long newBase) {
+        last = newLast;
+        base = newBase;
+    }
+
     /** Gives the next number to a record, which {@link #write} and {@link #sync} then store. */
     public void stage(byte[] content) throws IOException {
         stage(content, base);

@@ -2,6 +2,7 @@ package dev.varve.namespace;
 
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
+import dev.varve.index.Projection;
 import dev.varve.index.Table;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -42,6 +43,19 @@ public final class Mending {
                 }
                 tree.index.apply(change);
             });
+        }
+    }
+
+    /** For a read-only volume: lets another machine's changes into the projection while nothing is looked up. */
+    public void replaceRows(Projection.Exclusive change) throws IOException {
+        synchronized (tree) {
+            try {
+                change.run();
+            } finally {
+                tree.forgetFolders();
+                tree.index.reload();
+            }
+            removeUnfinished();
         }
     }
 

@@ -46,14 +46,34 @@ public final class Packs {
 
     /** The ids of the pack files that exist, ascending. */
     public List<Long> list() throws IOException {
+        return ids(storage.list(FOLDER));
+    }
+
+    /** The same without those that are in a bucket, all of which the journal has named. */
+    public List<Long> listLocal() throws IOException {
+        return ids(storage.listLocal(FOLDER));
+    }
+
+    /** The id in a pack's name, or -1 if it is not one. */
+    public static long id(String name) {
+        Matcher parts = NAME.matcher(name);
+        return parts.matches() ? Long.parseLong(parts.group(1) + parts.group(2), 16) : -1;
+    }
+
+    private static List<Long> ids(List<String> names) {
         List<Long> ids = new ArrayList<>();
-        for (String name : storage.list(FOLDER)) {
-            Matcher parts = NAME.matcher(name);
-            if (parts.matches()) {
-                ids.add(Long.parseLong(parts.group(1) + parts.group(2), 16));
+        for (String name : names) {
+            long id = id(name);
+            if (id >= 0) {
+                ids.add(id);
             }
         }
         return ids;
+    }
+
+    /** Announces that a pack's table is about to be read. */
+    public void prefetchTable(long pack) {
+        storage.prefetchEnd(name(pack));
     }
 
     /** A pack file's size, or -1 if it is missing. */
@@ -92,6 +112,11 @@ public final class Packs {
 
     /** The frames that a pack's table lists, or null if the pack or its table is missing or damaged. */
     public @Nullable List<Frame> table(long pack) throws IOException {
+        List<Frame> frames = readTable(pack);
+        return frames == null && storage.forget(name(pack)) ? readTable(pack) : frames;
+    }
+
+    private @Nullable List<Frame> readTable(long pack) throws IOException {
         long size = size(pack);
         if (size < Framing.HEADER_SIZE + Framing.HEAD_SIZE + PackTable.TRAILER) {
             return null;
@@ -105,6 +130,7 @@ public final class Packs {
             Decoder in = framing(pack).open(bytes(pack, size - length, length), PackTable.TAG, size - length);
             return in == null ? null : PackTable.decode(pack, in);
         } catch (VarveException e) {
+            VarveException.passUnavailable(e);
             return null;
         }
     }
@@ -151,6 +177,18 @@ public final class Packs {
     }
 
     private Decoder payload(FrameRef frame) throws IOException {
+        try {
+            return readPayload(frame);
+        } catch (VarveException e) {
+            // Damage to a cached copy is none to the pack.
+            if (e.reason() == Reason.DAMAGED && storage.forget(name(frame.pack()))) {
+                return readPayload(frame);
+            }
+            throw e;
+        }
+    }
+
+    private Decoder readPayload(FrameRef frame) throws IOException {
         Decoder in = framing(frame.pack())
                 .open(bytes(frame.pack(), frame.offset(), frame.length()), Frame.TAG, frame.offset());
         if (in == null) {
@@ -170,6 +208,7 @@ public final class Packs {
             // No permission, or no descriptor left: that says nothing about the data.
             throw e;
         } catch (IOException e) {
+            VarveException.passUnavailable(e);
             throw new VarveException(
                     Reason.DAMAGED, name(pack) + " cannot be read at " + offset + ": " + e.getMessage(), e);
         }

@@ -1,5 +1,6 @@
 package dev.varve.storage;
 
+import dev.varve.VarveException;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -81,11 +82,13 @@ public final class EnvelopeScanner {
         } catch (NoSuchFileException | FileNotFoundException e) {
             throw e;
         } catch (IOException whole) {
+            VarveException.passUnavailable(whole);
             for (int done = 0; done < length; ) {
                 int count = (int) Math.min(length - done, SECTOR - (from + done) % SECTOR);
                 try {
                     storage.read(name, from + done, into, done, count);
                 } catch (IOException sector) {
+                    VarveException.passUnavailable(sector);
                     Arrays.fill(into, done, done + count, (byte) 0);
                 }
                 done += count;

@@ -7,11 +7,25 @@ import java.util.List;
 /**
  * A store of write-once files, named {@code folder/name}. Implementations are thread-safe and ignore interrupts.
  *
- * <p>A missing file is a {@link NoSuchFileException}; a full disk is {@link Reason#NO_SPACE}.
+ * <p>A missing file is a {@link NoSuchFileException}; a full disk is {@link Reason#NO_SPACE}. A store that is
+ * partly elsewhere may fail with {@link Reason#UNAVAILABLE}, which callers must never take for damage.
  */
 public interface Storage {
     /** The files in a folder, as sorted {@code folder/name} strings. */
     List<String> list(String folder) throws IOException;
+
+    /** Those of {@link #list} that exist on this host only, which takes no request. */
+    default List<String> listLocal(String folder) throws IOException {
+        return list(folder);
+    }
+
+    /** Drops what is cached of a file, and says whether reading it again may give other bytes. */
+    default boolean forget(String name) {
+        return false;
+    }
+
+    /** Announces that the end of a file is about to be read. */
+    default void prefetchEnd(String name) {}
 
     /** Creates a file, which must not exist. Its name is durable after its first {@link Appender#sync}. */
     Appender create(String name) throws IOException;

@@ -14,7 +14,10 @@ public record Problem(String message, boolean damage) {
     /** The problem that a failure is, if it concerns one entry. One that concerns the whole volume is thrown. */
     public static Problem of(VarveException failure) throws VarveException {
         Reason reason = failure.reason();
-        if (reason == Reason.READ_ONLY || reason == Reason.NO_SPACE || reason == Reason.CLOSED) {
+        if (reason == Reason.READ_ONLY
+                || reason == Reason.NO_SPACE
+                || reason == Reason.CLOSED
+                || reason == Reason.UNAVAILABLE) {
             throw failure;
         }
         return new Problem(String.valueOf(failure.getMessage()), reason == Reason.DAMAGED);

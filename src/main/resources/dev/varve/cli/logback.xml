@@ -8,6 +8,8 @@
       <pattern>${varve.log.pattern}</pattern>
     </encoder>
   </appender>
+  <!-- Its debug lines hold whole requests, session tokens included. -->
+  <logger name="software.amazon.awssdk" level="OFF"/>
   <root level="${varve.log.level}">
     <appender-ref ref="stderr"/>
   </root>

@@ -8,6 +8,7 @@ import dev.varve.namespace.Caller;
 import dev.varve.pack.FrameRef;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.Loss;
+import dev.varve.volume.engine.Mirror;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -60,6 +61,10 @@ public final class Checker {
         }
         // What is cached says nothing about what the disk holds now.
         engine.store().forgetFrames();
+        Mirror mirror = engine.mirror();
+        for (String difference : mirror == null ? List.<String>of() : mirror.audit()) {
+            findings.add(Finding.Kind.JOURNAL, difference);
+        }
         if (isIndexReadable()) {
             new JournalCheck(engine, findings).run();
             NamesCheck.run(engine, findings);

@@ -223,6 +223,7 @@ final class ContentCheck {
             segments.body(location);
             return true;
         } catch (VarveException e) {
+            VarveException.passUnavailable(e);
             return false;
         }
     }

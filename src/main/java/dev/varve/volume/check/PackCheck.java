@@ -165,6 +165,7 @@ final class PackCheck {
                 noteIntact(frame.ref());
                 noteWhole(frame);
             } catch (VarveException e) {
+                VarveException.passUnavailable(e);
                 report(frame.ref(), String.valueOf(e.getMessage()));
             }
             for (Location location : frame.locations()) {

@@ -131,6 +131,22 @@ public final class Committer {
         return work.run(journal.last(), journal.base());
     }
 
+    /** Like {@link #paused}, after a commit that leaves no pack and no journal file open. */
+    public synchronized <T> T sealed(Paused<T> work) throws IOException {
+        commit(true);
+        journal.endPair();
+        return paused(work);
+    }
+
+    public synchronized long lastRecord() {
+        return journal.last();
+    }
+
+    /** Notes how far another machine has taken the journal of this read-only volume. */
+    synchronized void follow(long last, long base) {
+        journal.follow(last, base);
+    }
+
     /** Writes all rows to new journal files, then deletes the old ones. Until its last record, it changes nothing. */
     public synchronized void checkpoint() throws IOException {
         flush(false);
@@ -205,7 +221,7 @@ public final class Committer {
             }
         } catch (IOException e) {
             projectionStuck = true;
-            if (!VarveException.is(e, Reason.NO_SPACE)) {
+            if (!VarveException.is(e, Reason.NO_SPACE) && !VarveException.is(e, Reason.UNAVAILABLE)) {
                 stop("its index failed", e);
             }
         } catch (RuntimeException | Error e) {

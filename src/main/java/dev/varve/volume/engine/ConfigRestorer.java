@@ -43,7 +43,7 @@ final class ConfigRestorer {
         }
     }
 
-    private static byte @Nullable [] newestConfig(Storage storage, UUID id) throws IOException {
+    static byte @Nullable [] newestConfig(Storage storage, UUID id) throws IOException {
         byte[] config = null;
         JournalReader journal = new JournalReader(storage, id, JournalFile.list(storage), 0);
         try (Compressor compressor = new Compressor(Compressor.NONE)) {

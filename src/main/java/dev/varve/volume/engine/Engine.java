@@ -19,6 +19,7 @@ import dev.varve.namespace.VolumeClock;
 import dev.varve.pack.Packs;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Storage;
+import dev.varve.volume.remote.BucketMirror;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -39,8 +40,10 @@ public final class Engine implements Closeable {
 
     private final Deque<AutoCloseable> owned;
     private final EngineOptions options;
+    private final boolean readOnly;
     private final VolumeConfig config;
     private final Disk disk;
+    private final @Nullable Mirror mirror;
     private final FreeSpace space;
     private final Projection projection;
     private final Index index;
@@ -57,17 +60,21 @@ public final class Engine implements Closeable {
         this.owned = owned;
         this.options = options;
         this.config = config;
-        Storage storage = options.storage().apply(folder);
+        Storage local = options.storage().apply(folder);
+        mirror = Mirror.isSetUp(folder) ? own(BucketMirror.open(folder, local)) : null;
+        Storage storage = mirror == null ? local : mirror.storage();
+        boolean replica = mirror != null && mirror.refusal() != null;
+        readOnly = replica || options.access() == EngineOptions.Access.READ_ONLY;
         Compressor compressor = own(new Compressor(config.level()));
         disk = new Disk(folder, config.id(), storage, compressor, new Packs(storage, config.id(), compressor));
-        space = new FreeSpace(folder);
+        space = new FreeSpace(folder, mirror == null ? Long.MAX_VALUE : mirror.packSize());
         if (Files.isWritable(folder)) {
             space.makeRoom();
         }
-        Recovery recovery = new Recovery(disk, indexMemory());
+        Recovery recovery = new Recovery(disk, indexMemory(), mirror);
         projection = own(recovery.openIndex(options.access() == EngineOptions.Access.READ_WRITE, rebuild));
         index = new Index(projection);
-        gate = new Gate(index, space, isReadOnly(), options.memory());
+        gate = new Gate(index, space, mirror, isReadOnly(), options.memory());
         StoreOptions storeOptions = new StoreOptions(
                 config.alignment(),
                 config.deviations(),
@@ -84,12 +91,17 @@ public final class Engine implements Closeable {
         namespace = new Namespace(index, store, gate, clock, config.policy(), folder, options.memory());
         namespace.mending().ensureRoot();
         namespace.mending().removeUnfinished();
-        recordConfig();
+        if (!replica) {
+            recordConfig();
+        }
         if (!isReadOnly()) {
             recovery.skipUsedNumbers(index);
             if (!recovery.tail().doubled() && recovery.replayed()) {
                 committer.redouble(recovery.tail().newest());
             }
+        }
+        if (mirror != null) {
+            mirror.start(this, options);
         }
         gate.start(committer, clock, options.background());
     }
@@ -138,7 +150,12 @@ public final class Engine implements Closeable {
     }
 
     public boolean isReadOnly() {
-        return options.access() == EngineOptions.Access.READ_ONLY;
+        return readOnly;
+    }
+
+    /** Null for a volume that has no remote. */
+    public @Nullable Mirror mirror() {
+        return mirror;
     }
 
     public Namespace namespace() {
@@ -184,6 +201,13 @@ public final class Engine implements Closeable {
         return gate;
     }
 
+    /** Waits while too much is still to upload. */
+    public void awaitUploads() throws IOException {
+        if (mirror != null) {
+            mirror.awaitRoom();
+        }
+    }
+
     /** Has the index deleted when the volume closes, so that the next open rebuilds it. */
     public void condemnIndex() {
         discardIndex.set(true);
@@ -221,6 +245,9 @@ public final class Engine implements Closeable {
         if (closing.getAndSet(true)) {
             return;
         }
+        if (mirror != null) {
+            mirror.stop();
+        }
         maintenance.lock();
         try {
             try {
@@ -231,6 +258,9 @@ public final class Engine implements Closeable {
                     committer.commit(true);
                 }
                 flushIndex();
+            }
+            if (mirror != null && !discardIndex.get()) {
+                mirror.finish();
             }
         } finally {
             if (discardIndex.get()) {

@@ -23,6 +23,7 @@ public final class FreeSpace {
     private final Path folder;
     private final Path reserve;
     private final long reserveSize;
+    private final long maxPack;
     /** Whether the file exists, and whether this process has made sure of its blocks. */
     private boolean present;
 
@@ -33,7 +34,8 @@ public final class FreeSpace {
     private long admitted;
     private volatile boolean tight;
 
-    FreeSpace(Path folder) {
+    FreeSpace(Path folder, long maxPack) {
+        this.maxPack = maxPack;
         this.folder = folder;
         this.reserve = folder.resolve("reserve");
         this.reserveSize = Math.min(MAX_RESERVE, totalBytes() / 8);
@@ -69,7 +71,7 @@ public final class FreeSpace {
 
     /** Packs are small enough for the reserve to hold the live part of one while it is compacted. */
     public long packSize() {
-        return Math.max(1 << 18, reserveSize / 2);
+        return Math.max(1 << 18, Math.min(maxPack, reserveSize / 2));
     }
 
     public boolean isTight() {

@@ -28,6 +28,7 @@ final class Gate implements Admission {
 
     private final Index index;
     private final FreeSpace space;
+    private final @Nullable Mirror mirror;
     private final boolean readOnly;
     private final long maxWeight;
     private final Semaphore wake = new Semaphore(0);
@@ -37,7 +38,8 @@ final class Gate implements Admission {
     /** Whether the last commit failed for a reason that may pass. */
     private volatile boolean failing;
 
-    Gate(Index index, FreeSpace space, boolean readOnly, long memory) {
+    Gate(Index index, FreeSpace space, @Nullable Mirror mirror, boolean readOnly, long memory) {
+        this.mirror = mirror;
         this.index = index;
         this.space = space;
         this.readOnly = readOnly;
@@ -56,6 +58,9 @@ final class Gate implements Admission {
         checkWritable();
         if (failing) {
             sync();
+        }
+        if (mirror != null) {
+            mirror.awaitRoom();
         }
         if (!space.admit(bytes)) {
             sync();
@@ -103,6 +108,10 @@ final class Gate implements Admission {
 
     private void checkWritable() throws VarveException {
         checkOpen();
+        VarveException refusal = mirror == null ? null : mirror.refusal();
+        if (refusal != null) {
+            throw refusal;
+        }
         if (readOnly) {
             throw new VarveException(Reason.READ_ONLY, "the volume is open read-only");
         }

@@ -27,9 +27,16 @@ final class Recovery {
     private final long memory;
     private final List<JournalFile> files;
     private final JournalTail tail;
+
+    /** The pair that new ones follow, and whose epoch they and new packs have. */
+    private final JournalFile newest;
+
+    /** The journal is known to have reached this record. */
+    private final long reached;
+
     private boolean replayed;
 
-    Recovery(Disk disk, long memory) throws IOException {
+    Recovery(Disk disk, long memory, @Nullable Mirror mirror) throws IOException {
         this.disk = disk;
         this.memory = memory;
         this.files = disk.journalFiles();
@@ -45,6 +52,10 @@ final class Recovery {
                             Reason.DAMAGED, folder + "/journal has no intact record; restore it from a copy");
         }
         this.tail = found;
+        JournalFile last = files.get(files.size() - 1);
+        this.newest = mirror != null && mirror.floor().isAfter(last) ? mirror.floor() : last;
+        this.reached = Math.max(
+                found.newest().number() + (found.lostMore() ? 1 : 0), mirror == null ? 0 : mirror.lastRecord());
     }
 
     JournalTail tail() {
@@ -64,7 +75,7 @@ final class Recovery {
                 disk.storage(),
                 disk.id(),
                 compressor,
-                files.get(files.size() - 1),
+                newest,
                 last,
                 tail.newest().base());
     }
@@ -72,7 +83,7 @@ final class Recovery {
     /** Opens the index and brings it up to date; if {@code rebuild} is set, from nothing. */
     Projection openIndex(boolean writable, boolean rebuild) throws IOException {
         long last = tail.newest().number();
-        Loss loss = tail.lostMore() ? new Loss(last + 1, last + 1) : null;
+        Loss loss = reached > last ? new Loss(last + 1, reached) : null;
         Projection projection = null;
         String why = "it is missing";
         try {
@@ -84,7 +95,7 @@ final class Recovery {
                     projection.close();
                     disk.setIndexAside();
                     why = "it is ahead of the journal, and is kept as index.ahead";
-                    loss = new Loss(last + 1, position);
+                    loss = new Loss(last + 1, Math.max(position, reached));
                 } else if (isOurs(projection)
                         && position > 0
                         && position >= tail.newest().base() - 1) {
@@ -97,7 +108,7 @@ final class Recovery {
                 }
             }
         } catch (IOException e) {
-            if (VarveException.is(e, Reason.NO_SPACE)) {
+            if (VarveException.is(e, Reason.NO_SPACE) || VarveException.is(e, Reason.UNAVAILABLE)) {
                 close(projection);
                 throw e;
             }
@@ -115,17 +126,19 @@ final class Recovery {
     /** Moves the counters past every number that a process may have used without journalling it. */
     void skipUsedNumbers(Index index) throws IOException {
         long recorded = index.count(Counter.LAST_PACK);
-        long epochStart = (long) files.get(files.size() - 1).epoch() << 32;
-        List<Long> packs = disk.packs().list();
-        long newest = Math.max(epochStart, packs.isEmpty() ? 0 : packs.get(packs.size() - 1));
-        long unrecorded = Math.max(0, newest - Math.max(recorded, epochStart));
+        long epochStart = (long) newest.epoch() << 32;
+        List<Long> packs = index.get(Setting.LOSS.key()) == null
+                ? disk.packs().listLocal()
+                : disk.packs().list();
+        long used = Math.max(epochStart, packs.isEmpty() ? 0 : packs.get(packs.size() - 1));
+        long unrecorded = Math.max(0, used - Math.max(recorded, epochStart));
         byte[] state = index.get(Table.PACK.key(recorded));
         if (unrecorded > 0
                 || (state != null && !PackState.decode(recorded, state).isClosed())) {
             // Every later open would come to the same numbers, so they need no commit of their own.
             index.skip(Counter.LAST_SEGMENT, (unrecorded + 1) * PackWriter.MAX_SEGMENTS_PER_PACK);
         }
-        index.skip(Counter.LAST_PACK, Math.max(0, newest - recorded));
+        index.skip(Counter.LAST_PACK, Math.max(0, used - recorded));
     }
 
     private boolean isOurs(Projection projection) throws IOException {

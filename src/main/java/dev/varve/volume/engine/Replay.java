@@ -10,6 +10,7 @@ import dev.varve.index.Table;
 import dev.varve.journal.JournalReader;
 import dev.varve.journal.JournalRecord;
 import java.io.IOException;
+import java.util.Iterator;
 import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * are the same work from different positions.
  */
 public final class Replay {
+    private static final int TABLES_AHEAD = 8;
+
     private final Disk disk;
     private final Projection projection;
 
@@ -42,7 +45,13 @@ public final class Replay {
             projection.write(admit(loss, packs), start);
         }
         PackLoader loader = new PackLoader(disk.packs(), projection);
+        Iterator<Long> ahead = packs.iterator();
+        int announced = 0;
         for (long pack : packs) {
+            for (; announced < TABLES_AHEAD && ahead.hasNext(); announced++) {
+                disk.packs().prefetchTable(ahead.next());
+            }
+            announced--;
             PackState state = state(pack);
             if (state != null || start > 0) {
                 projection.write(loader.load(pack, state, start == 0), start);

@@ -16,18 +16,18 @@ import org.jspecify.annotations.Nullable;
  * A text file of {@code key = value} lines and {@code #} comments, however an editor saved it: UTF-8 or UTF-16, with
  * or without a byte-order mark, any line ends, stray spaces, keys in any letter case.
  */
-final class SettingsFile {
+public final class SettingsFile {
     private final String origin;
     private final Map<String, Line> lines = new LinkedHashMap<>();
     private @Nullable VarveException malformed;
 
     private record Line(int number, String value) {}
 
-    interface Parser<T> {
+    public interface Parser<T> {
         T parse(String value) throws VarveException;
     }
 
-    SettingsFile(byte[] bytes, String origin) throws VarveException {
+    public SettingsFile(byte[] bytes, String origin) throws VarveException {
         this.origin = origin;
         int number = 0;
         for (Iterator<String> all = EditedText.decode(bytes, origin).lines().iterator(); all.hasNext(); ) {
@@ -50,7 +50,7 @@ final class SettingsFile {
     }
 
     /** Parses a setting. None is optional, so that a truncated file cannot quietly turn retention off. */
-    <T> T take(String key, Parser<T> parser) throws VarveException {
+    public <T> T take(String key, Parser<T> parser) throws VarveException {
         Line line = lines.remove(key);
         if (line == null) {
             throw malformed != null
@@ -64,7 +64,7 @@ final class SettingsFile {
         }
     }
 
-    void checkAllTaken() throws VarveException {
+    public void checkAllTaken() throws VarveException {
         if (malformed != null) {
             throw malformed;
         }

@@ -142,6 +142,11 @@ public record VolumeConfig(
         return config;
     }
 
+    /** With {@code verify-shared = presence}, since a checksum in a bucket costs a download. */
+    public VolumeConfig sharingByPresence() {
+        return new VolumeConfig(id, alignment, level, deviations, policy, false, autoGc, split);
+    }
+
     public String compression() {
         return level == Compressor.NONE ? "none" : "zstd:" + level;
     }
@@ -187,7 +192,7 @@ public record VolumeConfig(
         return globs;
     }
 
-    private static UUID parseId(String text) throws VarveException {
+    public static UUID parseId(String text) throws VarveException {
         try {
             return UUID.fromString(text);
         } catch (IllegalArgumentException e) {

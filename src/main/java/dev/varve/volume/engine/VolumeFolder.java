@@ -111,10 +111,29 @@ public final class VolumeFolder {
         if (Files.exists(file)) {
             Files.copy(file, folder.resolve(CONFIG + ".damaged"), StandardCopyOption.REPLACE_EXISTING);
         }
-        Path temporary = Files.write(folder.resolve(CONFIG + ".new"), config);
+        replace(file, config);
+    }
+
+    /** For the process that has the volume open; the change applies from the next opening. */
+    public static void replaceConfig(Path folder, VolumeConfig config) throws IOException {
+        replace(folder.resolve(CONFIG), config.encode());
+    }
+
+    /** Gives a folder that has only a journal its configuration file. */
+    public static void configureFromJournal(Path folder, UUID id) throws IOException {
+        byte[] config = ConfigRestorer.newestConfig(new LocalStorage(folder), id);
+        if (config == null) {
+            throw new VarveException(Reason.DAMAGED, "the journal has lost the volume's configuration");
+        }
+        write(folder, config);
+    }
+
+    /** Writes a small file atomically; durable on return. */
+    public static void replace(Path file, byte[] content) throws IOException {
+        Path temporary = Files.write(file.resolveSibling(file.getFileName() + ".new"), content);
         LocalStorage.force(temporary);
         Files.move(temporary, file, StandardCopyOption.ATOMIC_MOVE);
-        LocalStorage.force(folder);
+        LocalStorage.force(file.toAbsolutePath().resolveSibling("."));
     }
 
     private static VarveException unusable(Path folder, String problem, IOException cause) throws IOException {
@@ -129,7 +148,8 @@ public final class VolumeFolder {
                         cause);
     }
 
-    private static void checkVacant(Path folder) throws IOException {
+    /** Refuses anything but a folder that is empty or does not exist. */
+    public static void checkVacant(Path folder) throws IOException {
         if (!Files.exists(folder, LinkOption.NOFOLLOW_LINKS)) {
             return;
         }

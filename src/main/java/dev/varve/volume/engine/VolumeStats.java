@@ -1,20 +1,24 @@
 package dev.varve.volume.engine;
 
 import dev.varve.VarveException;
+import dev.varve.dedup.PackState;
 import dev.varve.index.Counter;
 import dev.varve.index.Index;
+import dev.varve.index.Table;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A volume's totals. The savings are counted as data arrives; a collection recounts them for what is left.
  *
  * @param logicalBytes the sizes of all files, a file with several names counting once
- * @param storedBytes the apparent size of the volume's folder
+ * @param storedBytes the apparent size of the volume's folder; with a remote, its packs count instead of the cache
  * @param auditBytes the audit log before compression
  * @param reserveBytes the space set aside for a full disk, which is no part of {@code storedBytes}
+ * @param remote null for a volume that has none
  * @param warnings what an operator should know, one line each
  */
 public record VolumeStats(
@@ -27,6 +31,7 @@ public record VolumeStats(
         long auditBytes,
         long reserveBytes,
         Saved saved,
+        Mirror.@Nullable Status remote,
         List<String> warnings) {
 
     /** The bytes saved, by level. */
@@ -50,11 +55,16 @@ public record VolumeStats(
                             + (jump.isNegative() ? "behind" : "ahead of")
                             + " the volume's, and retention ends by the earlier; if the host is right, run `varve clock --confirm`");
         }
+        Mirror mirror = engine.mirror();
+        Mirror.Status remote = mirror == null ? null : mirror.status();
+        if (remote != null && remote.problem() != null) {
+            warnings.add(remote.problem());
+        }
         return new VolumeStats(
                 index.count(Counter.FILES),
                 index.count(Counter.FOLDERS),
                 index.count(Counter.LOGICAL_BYTES),
-                Disk.bytesIn(engine.folder()),
+                remote == null ? Disk.bytesIn(engine.folder()) : bytesWithRemote(engine),
                 engine.disk().journalBytes(),
                 engine.disk().indexBytes(),
                 index.count(Counter.AUDIT_BYTES),
@@ -66,6 +76,17 @@ public record VolumeStats(
                         index.count(Counter.SAVED_DEVIATION),
                         index.count(Counter.SAVED_ZERO),
                         Math.max(0, index.count(Counter.SAVED_COMPRESSION))),
+                remote,
                 warnings);
+    }
+
+    private static long bytesWithRemote(Engine engine) throws IOException {
+        long[] total = {engine.disk().journalBytes() + engine.disk().indexBytes()};
+        engine.index()
+                .forEach(
+                        Table.PACK.prefix(),
+                        row -> total[0] +=
+                                PackState.decode(row.number(), row.value()).length());
+        return total[0];
     }
 }

@@ -18,6 +18,7 @@ public final class AutoCollector implements Closeable {
     private static final double MIN_GARBAGE = 0.2;
 
     private static final long MIN_BYTES = 16 << 20;
+    private static final int MAX_PAIRS = 3000;
     private static final long LOOK_MILLIS = 3000;
     /** After a collection, the pause is this many times as long. */
     private static final int REST = 10;
@@ -74,7 +75,9 @@ public final class AutoCollector implements Closeable {
             if (closed.getCount() > 0) {
                 LoggerFactory.getLogger(AutoCollector.class).warn("cannot collect garbage: {}", e.getMessage());
             }
-            return VarveException.is(e, Reason.NO_SPACE) ? REST * LOOK_MILLIS : REST_AFTER_FAILURE;
+            return VarveException.is(e, Reason.NO_SPACE) || VarveException.is(e, Reason.UNAVAILABLE)
+                    ? REST * LOOK_MILLIS
+                    : REST_AFTER_FAILURE;
         }
     }
 
@@ -90,6 +93,10 @@ public final class AutoCollector implements Closeable {
         }
         // While deleting goes on, waiting saves moving data that is about to die; but not for ever.
         if (dropped >= MIN_BYTES && dropped >= packBytes * (deleting ? 2 : MIN_GARBAGE)) {
+            return true;
+        }
+        // Each upload ends a journal pair and a pack, however little they hold.
+        if (engine.mirror() != null && engine.disk().journalFiles().size() > MAX_PAIRS) {
             return true;
         }
         // A checkpoint takes about twice what the index does, at most.

@@ -161,6 +161,7 @@ public final class Collector {
                 break;
             }
             if (!dryRun) {
+                engine.awaitUploads();
                 Dissolver.dissolve(engine, choice);
                 engine.committer().commit();
             }

@@ -49,6 +49,7 @@ final class Compactor {
 
     /** Empties a pack, unless the disk has no room for what it holds. Returns whether it did. */
     boolean empty(PackUse pack) throws IOException {
+        engine.awaitUploads();
         FreeSpace space = engine.space();
         if (moved > BATCH || (space.isTight() && pack.keptBytes() > 0)) {
             deleteEmptied();

@@ -1,0 +1,109 @@
+package dev.varve.storage.s3;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.storage.Bucket;
+import dev.varve.storage.BucketAddress;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.UnknownHostException;
+import java.nio.file.NoSuchFileException;
+import java.time.Duration;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.core.exception.AbortedException;
+import software.amazon.awssdk.core.exception.ApiCallTimeoutException;
+import software.amazon.awssdk.core.exception.SdkException;
+import software.amazon.awssdk.services.s3.model.S3Exception;
+
+/** Makes the SDK's calls, and turns their failures into one line that holds nothing secret. Thread-safe. */
+final class Calls {
+    private final BucketAddress address;
+    private final long restNanos;
+
+    /** After a call has used up its retries, the next ones fail at once for a moment instead of each waiting. */
+    private volatile @Nullable Outage outage;
+
+    private record Outage(String message, long since) {}
+
+    Calls(BucketAddress address, Duration patience) {
+        this.address = address;
+        this.restNanos = patience.dividedBy(15).toNanos();
+    }
+
+    <T> T make(String name, Supplier<T> call) throws IOException {
+        Outage recent = outage;
+        if (recent != null && System.nanoTime() - recent.since() < restNanos) {
+            throw new VarveException(Reason.UNAVAILABLE, recent.message());
+        }
+        boolean interrupted = Thread.interrupted();
+        try {
+            while (true) {
+                try {
+                    return call.get();
+                } catch (AbortedException e) {
+                    if (!Thread.interrupted()) {
+                        throw e;
+                    }
+                    interrupted = true;
+                }
+            }
+        } catch (S3Exception e) {
+            throw explain(name, e);
+        } catch (ApiCallTimeoutException e) {
+            throw unreachable("no answer in time");
+        } catch (SdkException | UncheckedIOException e) {
+            Throwable root = e;
+            while (root.getCause() != null) {
+                root = root.getCause();
+            }
+            throw unreachable(root instanceof UnknownHostException ? "unknown host" : printable(root.getMessage()));
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    VarveException refused(String why) {
+        return new VarveException(Reason.UNAVAILABLE, "cannot use " + address + ": " + why, new Bucket.Refusal(why));
+    }
+
+    /** A server's own message may quote the request, so only its code is shown. */
+    private IOException explain(String name, S3Exception failure) {
+        String code = failure.awsErrorDetails() == null
+                ? null
+                : failure.awsErrorDetails().errorCode();
+        int status = failure.statusCode();
+        String answer = "HTTP " + status + (code == null ? "" : " " + printable(code));
+        if ("NoSuchKey".equals(code)) {
+            return new NoSuchFileException(address.url() + "/" + name);
+        }
+        if ("NoSuchBucket".equals(code)) {
+            return refused("the bucket does not exist");
+        }
+        if ("RequestTimeTooSkewed".equals(code)) {
+            return refused("this host's clock is too far from the server's");
+        }
+        if (status == 401 || status == 403) {
+            return refused("access is denied (" + answer + "); check the credentials and their rights");
+        }
+        if (status == 301 || "AuthorizationHeaderMalformed".equals(code)) {
+            return refused("the region or the endpoint is wrong (" + answer + ")");
+        }
+        return status >= 500 || status == 408 || status == 429
+                ? unreachable(answer)
+                : refused("the server answers " + answer);
+    }
+
+    private VarveException unreachable(String why) {
+        String message = "cannot reach " + address + " (" + why + ")";
+        outage = new Outage(message, System.nanoTime());
+        return new VarveException(Reason.UNAVAILABLE, message);
+    }
+
+    private static String printable(@Nullable String text) {
+        String line = String.valueOf(text).replaceAll("[^ -~]", "?");
+        return line.substring(0, Math.min(line.length(), 120));
+    }
+}

@@ -1,0 +1,232 @@
+package dev.varve.storage.s3;
+
+import dev.varve.VarveException;
+import dev.varve.storage.Bucket;
+import dev.varve.storage.BucketAddress;
+import java.io.ByteArrayInputStream;
+import java.io.EOFException;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.commons.codec.binary.Hex;
+import org.apache.commons.codec.digest.DigestUtils;
+import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.auth.credentials.AwsCredentialsProvider;
+import software.amazon.awssdk.auth.credentials.DefaultCredentialsProvider;
+import software.amazon.awssdk.core.exception.RetryableException;
+import software.amazon.awssdk.core.exception.SdkException;
+import software.amazon.awssdk.core.sync.RequestBody;
+import software.amazon.awssdk.http.ContentStreamProvider;
+import software.amazon.awssdk.services.s3.S3Client;
+import software.amazon.awssdk.services.s3.model.GetObjectResponse;
+import software.amazon.awssdk.services.s3.model.ListObjectsV2Request;
+import software.amazon.awssdk.services.s3.model.PutObjectRequest;
+import software.amazon.awssdk.services.s3.model.PutObjectResponse;
+import software.amazon.awssdk.services.s3.model.S3Exception;
+
+/** A {@link Bucket} over the S3 protocol. The client is made at the first call, since that takes a while. */
+public final class S3Bucket implements Bucket {
+    /** A transfer gets a second more than other calls for each this many bytes. */
+    private static final long SLOWEST_RATE = 64 << 10;
+
+    private static final int PAGE = 1000;
+    private static final int PIECE = 4 << 20;
+    private static final int RANGE_NOT_SATISFIABLE = 416;
+
+    private final BucketAddress address;
+    private final Supplier<AwsCredentialsProvider> credentials;
+    private final Duration patience;
+    private final Calls calls;
+    private @Nullable S3Client client;
+
+    private record Range(ByteBuffer bytes, long objectSize) {}
+
+    S3Bucket(BucketAddress address, Supplier<AwsCredentialsProvider> credentials, Duration patience) {
+        this.address = address;
+        this.credentials = credentials;
+        this.patience = patience;
+        this.calls = new Calls(address, patience);
+    }
+
+    /** With the usual credentials: variables, profiles, roles. A call gives up after {@code patience}. */
+    public static Bucket open(BucketAddress address, Duration patience) {
+        return new S3Bucket(address, () -> DefaultCredentialsProvider.builder().build(), patience);
+    }
+
+    @Override
+    public List<Item> list(String prefix, String after, int limit) throws IOException {
+        S3Client s3 = client();
+        ListObjectsV2Request request = ListObjectsV2Request.builder()
+                .bucket(address.bucket())
+                .prefix(key(prefix))
+                .startAfter(after.isEmpty() ? null : key(after))
+                .maxKeys(Math.min(PAGE, limit))
+                .build();
+        return calls.make(prefix, () -> {
+            List<Item> items = new ArrayList<>();
+            var objects = s3.listObjectsV2Paginator(request).contents().iterator();
+            while (items.size() < limit && objects.hasNext()) {
+                var object = objects.next();
+                // Consoles, and servers on top of a file system, list folders as objects.
+                if (!object.key().endsWith("/")) {
+                    items.add(new Item(object.key().substring(address.prefix().length()), object.size()));
+                }
+            }
+            return items;
+        });
+    }
+
+    /** Not by HEAD, whose answer has no body and so cannot tell a missing object from a missing bucket. */
+    @Override
+    public long size(String name) throws IOException {
+        return get(name, 0, 1).objectSize();
+    }
+
+    @Override
+    public byte[] read(String name, long position, int length) throws IOException {
+        return get(name, position, length).bytes().array();
+    }
+
+    @Override
+    public void put(String name, byte[] content) throws IOException {
+        put(name, () -> new ByteArrayInputStream(content), content.length);
+    }
+
+    @Override
+    public void put(String name, Path file, long length) throws IOException {
+        try (RandomAccessFile open = new RandomAccessFile(file.toFile(), "r")) {
+            put(name, () -> new FilePart(open, length), length);
+        } catch (FileNotFoundException e) {
+            throw Files.notExists(file) ? new NoSuchFileException(file.toString()) : e;
+        }
+    }
+
+    @Override
+    public void delete(String name) throws IOException {
+        S3Client s3 = client();
+        try {
+            calls.make(
+                    name,
+                    () -> s3.deleteObject(to -> to.bucket(address.bucket()).key(key(name))));
+        } catch (NoSuchFileException e) {
+            // Most servers do not even mention it.
+        }
+    }
+
+    @Override
+    public synchronized void close() {
+        if (client != null) {
+            client.close();
+        }
+    }
+
+    private void put(String name, ContentStreamProvider content, long length) throws IOException {
+        S3Client s3 = client();
+        byte[] digest = DigestUtils.md5(content.newStream());
+        PutObjectRequest request = PutObjectRequest.builder()
+                .bucket(address.bucket())
+                .key(key(name))
+                .contentMD5(Base64.getEncoder().encodeToString(digest))
+                .overrideConfiguration(call -> call.apiCallTimeout(timeFor(length)))
+                .build();
+        PutObjectResponse response = calls.make(
+                name,
+                () -> s3.putObject(
+                        request, RequestBody.fromContentProvider(content, length, "application/octet-stream")));
+        String tag = String.valueOf(response.eTag()).replace("\"", "");
+        // An encrypted object's tag is no digest, but a server that encrypts has checked the one that was sent.
+        if (!tag.equalsIgnoreCase(Hex.encodeHexString(digest))
+                && !(size(name) == length
+                        && (response.serverSideEncryption() != null
+                                || Arrays.equals(digest, readDigest(name, length))))) {
+            throw calls.refused("the server has not stored " + name + " as it was sent");
+        }
+    }
+
+    private byte[] readDigest(String name, long length) throws IOException {
+        MessageDigest digest = DigestUtils.getMd5Digest();
+        for (long at = 0; at < length; at += PIECE) {
+            digest.update(read(name, at, PIECE));
+        }
+        return digest.digest();
+    }
+
+    private Range get(String name, long position, int length) throws IOException {
+        S3Client s3 = client();
+        return calls.make(name, () -> {
+            try {
+                return s3.getObject(
+                        from -> from.bucket(address.bucket())
+                                .key(key(name))
+                                .range("bytes=" + position + "-" + (position + length - 1))
+                                .overrideConfiguration(call -> call.apiCallTimeout(timeFor(length))),
+                        (response, body) -> receive(response, body, position, length));
+            } catch (S3Exception e) {
+                if (e.statusCode() != RANGE_NOT_SATISFIABLE) {
+                    throw e;
+                }
+                return new Range(ByteBuffer.allocate(0), 0);
+            }
+        });
+    }
+
+    /** A body that ends early must not pass for an object that does. */
+    private static Range receive(GetObjectResponse response, InputStream body, long position, int length) {
+        Matcher range = Pattern.compile("bytes " + position + "-[0-9]+/([0-9]{1,18})")
+                .matcher(String.valueOf(response.contentRange()));
+        try {
+            if (!range.matches()) {
+                if (Objects.equals(response.contentLength(), 0L)) {
+                    return new Range(ByteBuffer.allocate(0), 0);
+                }
+                throw new IOException("the answer is not the range that was asked for");
+            }
+            long size = Long.parseLong(range.group(1));
+            byte[] bytes = new byte[(int) Math.max(0, Math.min(length, size - position))];
+            if (body.readNBytes(bytes, 0, bytes.length) < bytes.length) {
+                throw new EOFException("the connection broke");
+            }
+            return new Range(ByteBuffer.wrap(bytes), size);
+        } catch (IOException e) {
+            throw RetryableException.create("cannot read the answer", e);
+        }
+    }
+
+    private Duration timeFor(long bytes) {
+        return patience.plusSeconds(bytes / SLOWEST_RATE);
+    }
+
+    private String key(String name) {
+        return address.prefix() + name;
+    }
+
+    private synchronized S3Client client() throws VarveException {
+        if (client == null) {
+            try {
+                AwsCredentialsProvider provider = credentials.get();
+                provider.resolveCredentials();
+                client = Clients.create(address, provider, patience);
+            } catch (SdkException | IllegalArgumentException | IllegalStateException e) {
+                // The SDK's message may quote a line of the credentials file.
+                throw calls.refused(
+                        "there are no usable credentials; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE");
+            }
+        }
+        return client;
+    }
+}

@@ -1,0 +1,310 @@
+package dev.varve.volume.remote;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.varve.Failures;
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.index.Table;
+import dev.varve.journal.JournalFile;
+import dev.varve.pack.Packs;
+import dev.varve.storage.Bucket;
+import dev.varve.storage.Storage;
+import dev.varve.storage.Tasks;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.EngineOptions;
+import dev.varve.volume.engine.Mirror;
+import dev.varve.volume.engine.VolumeFolder;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** Decides when a volume uploads or follows, and lets one thread at a time do it. */
+public final class BucketMirror implements Mirror {
+    private static final long TICK_MILLIS = 250;
+    private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+    private final Link link;
+    private final RemoteStorage storage;
+    private final ReentrantLock turn = new ReentrantLock(true);
+    private final CountDownLatch stopping = new CountDownLatch(1);
+    private final ExecutorService thread = Tasks.pool("varve-remote", 1);
+    private volatile @Nullable Sides sides;
+    private volatile @Nullable String problem;
+
+    /** {@code idleAt} is the record up to which a process that only reads has nothing of its own to upload. */
+    private record Sides(Engine engine, Uploader uploader, Follower follower, long idleAt) {}
+
+    private interface Exchange {
+        void run(Sides sides) throws IOException;
+    }
+
+    private BucketMirror(Link link, Storage local) throws IOException {
+        this.link = link;
+        this.storage = new RemoteStorage(link.folder, local, link.bucket, link.heads, link.settings.cache());
+    }
+
+    /** For the opener that holds the volume's lock. It makes no request. */
+    public static Mirror open(Path folder, Storage local) throws IOException {
+        Link link = new Link(folder, RemoteSettings.read(folder), RemoteState.read(folder));
+        new JournalCopy(link).settle();
+        return new BucketMirror(link, local);
+    }
+
+    @Override
+    public Storage storage() {
+        return storage;
+    }
+
+    @Override
+    public long packSize() {
+        return link.settings.cache() / 8;
+    }
+
+    @Override
+    public JournalFile floor() {
+        JournalFile newest = link.state().head().newest();
+        return new JournalFile(link.state().epoch(), newest.serial(), newest.first());
+    }
+
+    @Override
+    public long lastRecord() {
+        return link.state().head().record();
+    }
+
+    @Override
+    public @Nullable VarveException refusal() {
+        return link.refusal();
+    }
+
+    @Override
+    public void start(Engine engine, EngineOptions options) throws IOException {
+        for (long pack : engine.disk().packs().listLocal()) {
+            if (engine.index().get(Table.PACK.key(pack)) != null) {
+                storage.expect(Packs.name(pack));
+            }
+        }
+        boolean writing = options.access() == EngineOptions.Access.READ_WRITE;
+        long idleAt = writing ? -1 : engine.committer().lastRecord();
+        sides = new Sides(engine, new Uploader(link, storage, engine), new Follower(link, engine), idleAt);
+        try {
+            if (follows()) {
+                exchange(now -> now.follower().catchUp());
+            } else if (writing) {
+                exchange(now -> now.uploader().checkWriter());
+            }
+        } catch (IOException e) {
+            // A writer works on locally through an outage, and a follower or a superseded writer serves what it has.
+            if (VarveException.is(e, Reason.UNAVAILABLE) && !Bucket.isOutage(e)) {
+                throw e;
+            }
+            if (follows()) {
+                warn("showing the volume as it was last seen", e);
+            }
+        }
+        if (options.background()) {
+            thread.execute(this::work);
+        }
+    }
+
+    @Override
+    public void awaitRoom() throws IOException {
+        try {
+            while (isBehind() && stopping.getCount() > 0) {
+                // Whoever has the turn frees room pack by pack. If nobody has it, the writer does the work itself.
+                if (turn.tryLock(20, TimeUnit.MILLISECONDS)) {
+                    try {
+                        if (!makeRoom()) {
+                            return;
+                        }
+                    } finally {
+                        turn.unlock();
+                    }
+                }
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("interrupted while waiting for uploads");
+        }
+    }
+
+    @Override
+    public void sync() throws IOException {
+        exchange(now -> {
+            if (follows()) {
+                now.follower().catchUp();
+            } else if (now.engine().isReadOnly()) {
+                throw Objects.requireNonNullElse(
+                        refusal(), new VarveException(Reason.READ_ONLY, "the volume is open read-only"));
+            } else {
+                now.uploader().publish();
+            }
+        });
+    }
+
+    @Override
+    public void stop() {
+        stopping.countDown();
+        Tasks.stop(thread);
+    }
+
+    @Override
+    public void finish() throws IOException {
+        if (!uploads() || status().synced()) {
+            return;
+        }
+        try {
+            sync();
+        } catch (VarveException e) {
+            throw e.reason() != Reason.UNAVAILABLE
+                    ? e
+                    : new VarveException(
+                            e.reason(),
+                            e.getMessage() + "; what was stored is safe in " + VolumeFolder.shown(link.folder)
+                                    + ", and `varve remote sync` uploads it",
+                            e);
+        }
+    }
+
+    @Override
+    public List<String> audit() throws IOException {
+        storage.forgetAll();
+        // Only the writer can know that its journal files have not been replaced and deleted since.
+        return refusal() == null ? new JournalCopy(link).differences() : List.of();
+    }
+
+    @Override
+    public Status status() throws IOException {
+        Engine engine = requireNonNull(sides).engine();
+        RemoteState state = link.state();
+        long pending = storage.waitingBytes();
+        for (String name : storage.listLocal("journal")) {
+            JournalFile pair = JournalFile.named(name);
+            if (pair != null && pair.isAfter(state.head().newest()) && !follows()) {
+                pending += link.folder.resolve(name).toFile().length();
+            }
+        }
+        boolean synced = pending == 0
+                && state.head().epoch() == state.epoch()
+                && (engine.isReadOnly() || engine.index().pendingWeight() == 0);
+        return new Status(
+                link.settings.address().url(),
+                state.role().label(),
+                state.epoch(),
+                pending,
+                synced,
+                storage.cache().usedBytes(),
+                link.settings.cache(),
+                state.role() == RemoteState.Role.SUPERSEDED
+                        ? requireNonNull(refusal()).getMessage()
+                        : problem);
+    }
+
+    @Override
+    public void close() throws IOException {
+        stop();
+        storage.close();
+        link.close();
+    }
+
+    void takeOver(boolean force) throws IOException {
+        if (!follows()) {
+            throw Objects.requireNonNullElse(
+                    refusal(),
+                    new VarveException(Reason.EXISTS, VolumeFolder.shown(link.folder) + " is the writer already"));
+        }
+        exchange(now -> now.follower().takeOver(force));
+    }
+
+    void release() throws IOException {
+        VarveException refusal = refusal();
+        if (refusal != null) {
+            throw refusal;
+        }
+        exchange(now -> now.uploader().release());
+    }
+
+    private boolean follows() {
+        return link.state().role() == RemoteState.Role.FOLLOWER;
+    }
+
+    private boolean uploads() {
+        Sides now = requireNonNull(sides);
+        return !follows()
+                && !now.engine().isReadOnly()
+                && now.engine().committer().lastRecord() > now.idleAt();
+    }
+
+    private boolean isBehind() {
+        return storage.waitingBytes() > link.settings.cache() / 2;
+    }
+
+    /** False if what is left is not to be uploaded, such as packs that a collection is about to delete. */
+    private boolean makeRoom() throws IOException {
+        AtomicBoolean moved = new AtomicBoolean();
+        if (isBehind()) {
+            exchange(now -> {
+                now.engine().committer().commit();
+                moved.set(now.uploader().uploadPacks());
+            });
+        }
+        return moved.get();
+    }
+
+    private void exchange(Exchange work) throws IOException {
+        turn.lock();
+        try {
+            work.run(requireNonNull(sides));
+            problem = null;
+        } catch (IOException e) {
+            problem = Failures.describe(e);
+            throw e;
+        } finally {
+            turn.unlock();
+        }
+    }
+
+    private void work() {
+        long period = TimeUnit.MILLISECONDS.toNanos(link.settings.syncEvery().millis());
+        long syncAt = System.nanoTime() + period;
+        long restUntil = System.nanoTime();
+        try {
+            while (!stopping.await(TICK_MILLIS, TimeUnit.MILLISECONDS)) {
+                long now = System.nanoTime();
+                boolean known = problem != null;
+                try {
+                    if (now - restUntil < 0 || !(follows() || (uploads() && refusal() == null))) {
+                        continue;
+                    }
+                    if (now - syncAt >= 0) {
+                        sync();
+                        syncAt = now + period;
+                    } else if (!follows() && !known && storage.waitingBytes() > 0) {
+                        exchange(current -> current.uploader().uploadPacks());
+                    }
+                } catch (IOException | RuntimeException e) {
+                    if (!known && stopping.getCount() > 0) {
+                        warn(follows() ? "cannot follow for now" : "cannot upload for now", e);
+                    }
+                    restUntil = System.nanoTime() + Math.min(period, RETRY_NANOS);
+                    syncAt = restUntil;
+                }
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private static void warn(String what, Exception cause) {
+        LoggerFactory.getLogger(BucketMirror.class).warn("{}: {}", what, Failures.describe(cause));
+    }
+}

@@ -1,0 +1,86 @@
+package dev.varve.volume.remote;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.storage.Bucket;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.Follow;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** The side of a folder that only reads: it keeps up with the newest head, and may take over. One thread at a time. */
+final class Follower {
+    private final Link link;
+    private final Engine engine;
+    private Heads.@Nullable Newest known;
+
+    Follower(Link link, Engine engine) {
+        this.link = link;
+        this.engine = engine;
+    }
+
+    /** While a successor has claimed but not published, it is not known which head it began from: none is taken. */
+    void catchUp() throws IOException {
+        Heads.Newest newest = newest();
+        apply(newest.settled() ? newest.head() : link.state().head());
+    }
+
+    /**
+     * Makes this folder the writer from its next opening on.
+     *
+     * @param force whether to supersede a writer that has not released the volume
+     */
+    void takeOver(boolean force) throws IOException {
+        Heads.Newest before = newest();
+        if (!force) {
+            checkReleased(before, link.settings);
+        }
+        int epoch = force ? link.heads.list().newestEpoch() : before.head().epoch();
+        String claim = link.heads.claim(Math.max(epoch, before.head().epoch()) + 1);
+        // Only a head that is read after the claim is sure to have all that the old writer has acknowledged.
+        Head pinned = newest().head();
+        if (pinned.epoch() >= Heads.epochOf(claim)) {
+            throw new VarveException(
+                    Reason.BUSY, "another machine has become the writer of " + link.settings.address());
+        }
+        apply(pinned);
+        link.save(new RemoteState(RemoteState.Role.WRITER, claim, 0, pinned));
+    }
+
+    static void checkReleased(Heads.Newest newest, RemoteSettings settings) throws VarveException {
+        if (!newest.head().released() || !newest.settled()) {
+            throw new VarveException(
+                    Reason.BUSY,
+                    settings.address().url()
+                            + " has a writer; add --read-only to follow it, or --take-over if it is gone or must stop");
+        }
+    }
+
+    private Heads.Newest newest() throws IOException {
+        Heads.Newest newest = link.heads.newest(known);
+        if (!newest.head().id().equals(engine.config().id())) {
+            String why = link.settings.address() + " holds another volume";
+            throw new VarveException(Reason.UNAVAILABLE, why, new Bucket.Refusal(why));
+        }
+        known = newest;
+        return newest;
+    }
+
+    private void apply(Head head) throws IOException {
+        boolean fresh = !head.equals(link.state().head());
+        // With a loss, the records that are missing are not to be had.
+        if (fresh || (engine.projection().position() < head.record() && engine.loss() == null)) {
+            engine.maintain(() -> {
+                JournalCopy journal = new JournalCopy(link);
+                if (fresh) {
+                    journal.fetch(head);
+                    link.save(RemoteState.following(head));
+                }
+                Follow.to(engine, head.record());
+                engine.projection().flush();
+                journal.dropBefore(head.oldest());
+                return true;
+            });
+        }
+    }
+}

@@ -1,0 +1,142 @@
+package dev.varve.volume.remote;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.storage.Bucket;
+import dev.varve.storage.BucketAddress;
+import dev.varve.storage.Framing;
+import dev.varve.volume.engine.SettingsFile;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.security.SecureRandom;
+import java.time.Instant;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The bucket's {@code heads/} folder, where writers claim epochs and publish heads. No name is ever written twice, so
+ * neither a late request nor the lack of conditional writes can undo anything.
+ *
+ * <p>A successor writes its claim and then reads the newest head; a writer publishes a head and then looks for claims.
+ * So a head that was followed by no claim is part of every later state, and what it made obsolete may be deleted.
+ */
+final class Heads {
+    static final String FOLDER = "heads/";
+
+    private static final Pattern HEAD = Pattern.compile("heads/[0-7][0-9a-f]{7}-[0-7][0-9a-f]{15}\\.head");
+    private static final Pattern CLAIM = Pattern.compile("heads/[0-7][0-9a-f]{7}-[0-9a-f]{16}\\.claim");
+    private static final int MAX_HEAD = 1 << 20;
+    private static final int TRIES = 5;
+
+    private final Bucket bucket;
+    private final BucketAddress address;
+
+    /** The names in the folder, in order. */
+    record Listing(List<String> heads, List<String> claims) {
+        int newestEpoch() {
+            return claims.isEmpty() ? 0 : epochOf(claims.get(claims.size() - 1));
+        }
+
+        /** Empty if there is none. */
+        String newestHead() {
+            return heads.isEmpty() ? "" : heads.get(heads.size() - 1);
+        }
+    }
+
+    /** {@code settled} unless someone has claimed a later epoch, and may have begun from an earlier head. */
+    record Newest(String name, Head head, boolean settled) {}
+
+    Heads(Bucket bucket, BucketAddress address) {
+        this.bucket = bucket;
+        this.address = address;
+    }
+
+    static int epochOf(String name) {
+        return HexFormat.fromHexDigits(name, FOLDER.length(), FOLDER.length() + 8);
+    }
+
+    static String headName(int epoch, long serial) {
+        return stem(epoch, serial) + ".head";
+    }
+
+    static String checkClaim(String name) throws VarveException {
+        if (!CLAIM.matcher(name).matches()) {
+            throw new VarveException(Reason.INVALID, "not a claim");
+        }
+        return name;
+    }
+
+    Listing list() throws IOException {
+        List<String> names = bucket.list(FOLDER).stream().map(Bucket.Item::name).toList();
+        return new Listing(
+                names.stream().filter(HEAD.asMatchPredicate()).toList(),
+                names.stream().filter(CLAIM.asMatchPredicate()).toList());
+    }
+
+    /** The newest head. It is not fetched if it is still the one that is {@code known}. */
+    Newest newest(@Nullable Newest known) throws IOException {
+        for (int tries = 1; ; tries++) {
+            Listing listing = list();
+            String name = listing.newestHead();
+            if (name.isEmpty()) {
+                throw noVolume();
+            }
+            try {
+                Head head = known != null && known.name().equals(name) ? known.head() : read(name);
+                return new Newest(name, head, listing.newestEpoch() <= epochOf(name));
+            } catch (NoSuchFileException e) {
+                // The writer has replaced it since the listing.
+                if (tries == TRIES) {
+                    throw new VarveException(
+                            Reason.UNAVAILABLE, address + " lists " + name + " but does not have it", e);
+                }
+            }
+        }
+    }
+
+    /** Claims an epoch, and returns the claim's name. Of several that try at once, at most one succeeds. */
+    String claim(int epoch) throws IOException {
+        String name = stem(epoch, new SecureRandom().nextLong()) + ".claim";
+        bucket.put(name, (Instant.now() + "\n").getBytes(UTF_8));
+        if (list().claims().stream().anyMatch(other -> epochOf(other) >= epoch && !other.equals(name))) {
+            bucket.delete(name);
+            throw new VarveException(Reason.BUSY, "another machine is becoming the writer of " + address);
+        }
+        return name;
+    }
+
+    void publish(Head head, long serial) throws IOException {
+        bucket.put(
+                headName(head.epoch(), serial), ("format = " + Framing.FORMAT + "\n" + head.encode()).getBytes(UTF_8));
+    }
+
+    /** Deletes all heads but the last two. Claims stay, since they are what tells an old writer to stop. */
+    void prune(Listing listing) throws IOException {
+        for (String name :
+                listing.heads().subList(0, Math.max(0, listing.heads().size() - 2))) {
+            bucket.delete(name);
+        }
+    }
+
+    VarveException noVolume() {
+        String why = address + " holds no Varve volume";
+        return new VarveException(Reason.UNAVAILABLE, why, new Bucket.Refusal(why));
+    }
+
+    private Head read(String name) throws IOException {
+        SettingsFile file = new SettingsFile(bucket.read(name, 0, MAX_HEAD), address.url() + "/" + name);
+        if (file.take("format", Head::parseNumber) != Framing.FORMAT) {
+            throw new VarveException(
+                    Reason.UNSUPPORTED, address + " has a format that this release lacks; upgrade Varve");
+        }
+        return Head.parse(file);
+    }
+
+    private static String stem(int epoch, long number) {
+        return FOLDER + HexFormat.of().toHexDigits(epoch) + "-" + HexFormat.of().toHexDigits(number);
+    }
+}

@@ -1,0 +1,95 @@
+package dev.varve.volume.remote;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.namespace.Span;
+import dev.varve.storage.Bucket;
+import dev.varve.storage.BucketAddress;
+import dev.varve.storage.s3.S3Bucket;
+import dev.varve.volume.engine.Mirror;
+import dev.varve.volume.engine.SettingsFile;
+import dev.varve.volume.engine.VolumeFolder;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * The content of a volume's {@code remote} file, which belongs to one folder and is not journalled.
+ *
+ * @param cache the most that packs may take on the local disk, those still to upload included
+ * @param syncEvery how often a writer brings the bucket up to date, and a follower looks at it
+ * @param keepDeleted how long a file that the volume no longer needs stays in the bucket, for followers
+ * @param timeout when a request, with its retries, gives up
+ */
+public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, Span keepDeleted, Span timeout) {
+    public static final long DEFAULT_CACHE = 10L << 30;
+
+    private static final long MIN_CACHE = 4 << 20;
+    private static final Pattern SIZE = Pattern.compile("([0-9]{1,15}) *(?:([KMGT])(?:I?B)?|B)?");
+    private static final String UNITS = "KMGT";
+
+    public static RemoteSettings of(BucketAddress address, long cache) throws VarveException {
+        return new RemoteSettings(address, cache, Span.parse("30s"), Span.parse("12h"), Span.parse("30s"));
+    }
+
+    public static long parseCache(String text) throws VarveException {
+        Matcher parts = SIZE.matcher(text.strip().toUpperCase(Locale.ROOT));
+        if (parts.matches()) {
+            int shift = parts.group(2) == null ? 0 : 10 * (1 + UNITS.indexOf(parts.group(2)));
+            long count = Long.parseLong(parts.group(1));
+            if (count <= 1L << (50 - shift) && count << shift >= MIN_CACHE) {
+                return count << shift;
+            }
+        }
+        throw new VarveException(Reason.INVALID, "write a size such as 512M or 10G, from 4M to 1024T");
+    }
+
+    static RemoteSettings read(Path volume) throws IOException {
+        SettingsFile file = RemoteState.load(volume.resolve(Mirror.SETTINGS));
+        RemoteSettings settings = new RemoteSettings(
+                new BucketAddress(
+                        file.take("url", BucketAddress::parseUrl),
+                        file.take("endpoint", BucketAddress::parseEndpoint),
+                        file.take("region", BucketAddress::parseRegion)),
+                file.take("cache", RemoteSettings::parseCache),
+                file.take("sync-every", RemoteSettings::parsePeriod),
+                file.take("keep-deleted", Span::parse),
+                file.take("timeout", RemoteSettings::parsePeriod));
+        file.checkAllTaken();
+        return settings;
+    }
+
+    void write(Path volume) throws IOException {
+        int unit = Math.min(UNITS.length(), Long.numberOfTrailingZeros(cache) / 10);
+        String text = String.join(
+                "\n",
+                "# Where this volume is kept. These may be changed while it is not in use. Credentials do not go here.",
+                "url = " + address.url(),
+                "endpoint = " + address.endpoint(),
+                "region = " + address.region(),
+                "cache = " + (cache >> (10 * unit)) + (unit == 0 ? "" : UNITS.substring(unit - 1, unit)),
+                "sync-every = " + syncEvery,
+                "keep-deleted = " + keepDeleted,
+                "timeout = " + timeout,
+                "");
+        VolumeFolder.replace(volume.resolve(Mirror.SETTINGS), text.getBytes(UTF_8));
+    }
+
+    Bucket connect() {
+        return S3Bucket.open(address, Duration.ofMillis(timeout.millis()));
+    }
+
+    private static Span parsePeriod(String text) throws VarveException {
+        Span span = Span.parse(text);
+        if (span.millis() == 0 || span.millis() > TimeUnit.DAYS.toMillis(1)) {
+            throw new VarveException(Reason.INVALID, "write a time from 1s to 1d");
+        }
+        return span;
+    }
+}

@@ -1,0 +1,225 @@
+package dev.varve.volume.remote;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.dedup.PackState;
+import dev.varve.index.Table;
+import dev.varve.journal.JournalFile;
+import dev.varve.pack.Packs;
+import dev.varve.storage.Bucket;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.Loss;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The writer's side. It keeps the one order that is safe: packs, the journal files that need them, the head that makes
+ * those count, a look for a successor, and only then deletions. One thread at a time.
+ */
+final class Uploader {
+    private final Link link;
+    private final RemoteStorage storage;
+    private final Engine engine;
+
+    /**
+     * A moment at which the journal refers to no pack that can still grow.
+     *
+     * @param packs the lengths of those that are still to upload
+     * @param deleted the files that the volume does without from here on
+     */
+    private record Point(Head head, List<JournalFile> journal, Map<String, Long> packs, List<String> deleted) {}
+
+    Uploader(Link link, RemoteStorage storage, Engine engine) {
+        this.link = link;
+        this.storage = storage;
+        this.engine = engine;
+    }
+
+    /** Uploads the packs that are closed and committed. Returns whether there were any. */
+    boolean uploadPacks() throws IOException {
+        Map<String, Long> packs = finishedPacks();
+        if (!packs.isEmpty()) {
+            checkWriter();
+            link.transfer(packs.entrySet(), pack -> {
+                try {
+                    storage.upload(pack.getKey(), pack.getValue());
+                } catch (NoSuchFileException e) {
+                    checkCollected(pack.getKey(), e);
+                }
+            });
+        }
+        return !packs.isEmpty();
+    }
+
+    /** Makes the bucket hold every change so far. */
+    void publish() throws IOException {
+        while (true) {
+            Loss loss = engine.loss();
+            if (loss != null) {
+                throw new VarveException(
+                        Reason.DAMAGED,
+                        "the bucket keeps its state while " + loss
+                                + " here; attach a new folder, or run `varve check`");
+            }
+            Point point = engine.committer().sealed((last, base) -> point(last));
+            Heads.Listing listing = checkWriter();
+            if (!point.head().equals(link.state().head())) {
+                if (!upload(point)) {
+                    continue;
+                }
+                listing = offer(point.head());
+            }
+            link.heads.prune(listing);
+            deleteExpired(point.deleted());
+            return;
+        }
+    }
+
+    /** Publishes everything, and gives up the role of writer. */
+    void release() throws IOException {
+        publish();
+        RemoteState state = link.state();
+        Head last = state.head();
+        // The folder steps down first: if the rest fails, the next writer merely has to take over.
+        link.save(RemoteState.following(last));
+        link.heads.publish(
+                new Head(last.id(), last.epoch(), last.record(), last.oldest(), last.ends(), true),
+                state.offered() + 1);
+    }
+
+    /** Fails, for good, if the bucket has a successor's claim or a head that this folder did not send. */
+    Heads.Listing checkWriter() throws IOException {
+        RemoteState state = link.state();
+        if (state.role() == RemoteState.Role.WRITER) {
+            Heads.Listing listing = link.heads.list();
+            if (!listing.claims().contains(state.claim())) {
+                String why = link.settings.address() + " does not hold this volume";
+                throw new VarveException(Reason.UNAVAILABLE, why, new Bucket.Refusal(why));
+            }
+            if (listing.newestEpoch() == state.epoch()
+                    && listing.newestHead().compareTo(Heads.headName(state.epoch(), state.offered())) <= 0) {
+                return listing;
+            }
+            link.save(new RemoteState(RemoteState.Role.SUPERSEDED, state.claim(), state.offered(), state.head()));
+        }
+        throw requireNonNull(link.refusal());
+    }
+
+    private Point point(long last) throws IOException {
+        List<JournalFile> journal = engine.disk().journalFiles();
+        Head head = Head.of(engine.config().id(), link.state().epoch(), last, journal, false);
+        return new Point(head, journal, finishedPacks(), storage.tombstones().names());
+    }
+
+    /** False if a collection has deleted some of the files meanwhile, so that only a later point can be published. */
+    private boolean upload(Point point) throws IOException {
+        JournalFile published = link.state().head().newest();
+        AtomicBoolean whole = new AtomicBoolean(true);
+        link.transfer(point.packs().entrySet(), pack -> {
+            try {
+                storage.upload(pack.getKey(), pack.getValue());
+            } catch (NoSuchFileException e) {
+                checkCollected(pack.getKey(), e);
+                whole.set(false);
+            }
+        });
+        if (whole.get()) {
+            link.transfer(
+                    point.journal().stream()
+                            .filter(pair -> pair.isAfter(published))
+                            .toList(),
+                    this::uploadPair);
+        }
+        // A checkpoint deletes from the oldest pair on, so if that is still there, none was missed.
+        return whole.get()
+                && point.head().oldest().names().stream().anyMatch(name -> Files.exists(link.folder.resolve(name)));
+    }
+
+    private void uploadPair(JournalFile pair) throws IOException {
+        for (String name : pair.names()) {
+            try {
+                Path file = link.folder.resolve(name);
+                link.bucket.put(name, file, Files.size(file));
+            } catch (NoSuchFileException e) {
+                // A crash came before this copy was begun, or a checkpoint has replaced it.
+            }
+        }
+    }
+
+    private Heads.Listing offer(Head head) throws IOException {
+        RemoteState before = link.state();
+        long serial = before.offered() + 1;
+        link.save(new RemoteState(before.role(), before.claim(), serial, before.head()));
+        link.heads.publish(head, serial);
+        Heads.Listing listing = checkWriter();
+        if (before.head().record() > 0 && !head.oldest().equals(before.head().oldest())) {
+            for (Bucket.Item item : link.bucket.list("journal/")) {
+                JournalFile pair = JournalFile.named(item.name());
+                if (pair != null && !pair.isAfter(head.newest()) && !head.counts(pair)) {
+                    storage.tombstones().add(item.name());
+                    storage.tombstones().age(item.name(), now());
+                }
+            }
+        }
+        link.save(new RemoteState(before.role(), before.claim(), serial, head));
+        return listing;
+    }
+
+    private void deleteExpired(List<String> before) throws IOException {
+        List<String> expired = new ArrayList<>();
+        for (String name : storage.tombstones().names()) {
+            JournalFile pair = JournalFile.named(name);
+            if (pair == null ? state(name) != null : link.state().head().counts(pair)) {
+                storage.tombstones().remove(name);
+            } else if ((pair != null || Collections.binarySearch(before, name) >= 0)
+                    && storage.tombstones().age(name, now())
+                            >= link.settings.keepDeleted().millis()) {
+                expired.add(name);
+            }
+        }
+        link.transfer(expired, name -> {
+            link.bucket.delete(name);
+            storage.tombstones().remove(name);
+        });
+    }
+
+    private Map<String, Long> finishedPacks() throws IOException {
+        Map<String, Long> packs = new TreeMap<>();
+        for (String name : storage.waiting()) {
+            PackState state = state(name);
+            if (state != null && (state.isClosed() || !storage.wasCreatedHere(name))) {
+                packs.put(name, state.length());
+            }
+        }
+        return packs;
+    }
+
+    /** A pack that has vanished without a collection must not be waited for, nor be left out of a head unnoticed. */
+    private void checkCollected(String name, NoSuchFileException cause) throws IOException {
+        if (state(name) != null) {
+            throw new VarveException(Reason.DAMAGED, name + " was lost before its upload; run `varve check`", cause);
+        }
+    }
+
+    /** What the durable journal says of a pack. */
+    private @Nullable PackState state(String name) throws IOException {
+        long id = Packs.id(name);
+        byte[] row = id < 0 ? null : engine.projection().get(Table.PACK.key(id));
+        return row == null ? null : PackState.decode(id, row);
+    }
+
+    private long now() {
+        return engine.namespace().clock().now().toEpochMilli();
+    }
+}
