@@ -204,7 +204,7 @@ class Volume:
                 yield from self.files(number, path + b"/" + name)
             elif kind == 8 and not self.under(10, number):
                 inode = Input(self.under(7, number)[0][1])
-                protection = [inode.varint() for _ in range(7)][-1]
+                protection = [inode.varint() for _ in range(9)][-1]
                 size, content = [inode.varint() for _ in range((2 if protection & 4 else 0) + 9)][-2:]
                 data = self.content(content)
                 assert len(data) == size

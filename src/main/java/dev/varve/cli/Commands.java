@@ -12,6 +12,10 @@ enum Commands {
     LS("List entries."),
     RM("Delete entries."),
     STATS("Show what a volume holds, and what it has saved."),
+    DU("Show what paths take, and what deleting them would free."),
+    REPORT("Write a page that shows where a volume's space goes."),
+    SKETCH("Write a small summary of a volume, for plan."),
+    PLAN("Foretell what moving folders to other volumes would free and take."),
     GC("Free the space that no file needs."),
     CHECK("Read and verify everything, and name what is damaged."),
     REINDEX("Rebuild the index from packs and journal."),
@@ -40,6 +44,10 @@ enum Commands {
             case LS -> new LsCommand();
             case RM -> new RmCommand();
             case STATS -> new StatsCommand();
+            case DU -> new DuCommand();
+            case REPORT -> new ReportCommand();
+            case SKETCH -> new SketchCommand();
+            case PLAN -> new PlanCommand();
             case GC -> new GcCommand();
             case CHECK -> new CheckCommand();
             case REINDEX -> new ReindexCommand();

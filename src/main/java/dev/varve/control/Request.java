@@ -20,10 +20,13 @@ public sealed interface Request<I, R>
                 ImportRequest,
                 ListRequest,
                 LogRequest,
+                OverviewRequest,
                 RemoveRequest,
                 RetainRequest,
+                SketchRequest,
                 StatsRequest,
-                SyncRequest {
+                SyncRequest,
+                UsageRequest {
     /** No item, or no result. */
     record None() {}
 

@@ -19,7 +19,9 @@ public enum Counter {
     DROPPED_BYTES(14),
     /** Not zero once anything has been given a retention or a hold. */
     EVER_PROTECTED(15),
-    AUDIT_BYTES(16);
+    AUDIT_BYTES(16),
+    /** Not zero while {@link Table#SAMPLE} may disagree with the recipes; a collection puts it right. */
+    STALE_SAMPLES(20);
 
     private final int id;
 

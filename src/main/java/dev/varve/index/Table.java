@@ -16,7 +16,12 @@ public enum Table {
     UNFINISHED(10),
     AUDIT(11),
     /** The fingerprints that the audit log names, by the number that their object had. */
-    AUDITED(12);
+    AUDITED(12),
+    /** This and the next three make up the capacity sketch. */
+    SAMPLE(16),
+    HOLDER(17),
+    FOLDER(18),
+    LINK(19);
 
     /** Where a key's second part starts. */
     public static final int PREFIX = 1 + Long.BYTES;

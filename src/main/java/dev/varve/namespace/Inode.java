@@ -1,6 +1,7 @@
 package dev.varve.namespace;
 
 import dev.varve.VarveException;
+import dev.varve.dedup.Samples;
 import dev.varve.dedup.StoredObject;
 import dev.varve.index.Table;
 import dev.varve.storage.Decoder;
@@ -31,6 +32,11 @@ public final class Inode {
     long size;
     long zeroBytes;
     long object;
+    /** The folder with its one name, 0 if it has none or is a folder, or {@link Ledger#SEVERAL}. */
+    long home;
+    /** The rank under which the {@link Ledger} has its object. */
+    int rank;
+
     long device;
     byte[] target = {};
     /** The sizes of all extended attributes' names, each with a terminator, and of their values. */
@@ -140,7 +146,7 @@ public final class Inode {
                 .varint(mode())
                 .varint(Integer.toUnsignedLong(uid))
                 .varint(Integer.toUnsignedLong(gid));
-        out.varint(links).varint(xattrNameBytes).varint(xattrValueBytes);
+        out.varint(links).signed(home).varint(rank).varint(xattrNameBytes).varint(xattrValueBytes);
         protection.encode(out);
         for (Instant time : List.of(modified, accessed)) {
             out.signed(time.getEpochSecond()).varint(time.getNano());
@@ -163,6 +169,8 @@ public final class Inode {
         inode.uid = (int) in.varint();
         inode.gid = (int) in.varint();
         inode.links = in.varint();
+        inode.home = in.signed();
+        inode.rank = in.upTo(Samples.UNSAMPLED);
         inode.xattrNameBytes = in.upTo(Integer.MAX_VALUE);
         inode.xattrValueBytes = in.upTo(Integer.MAX_VALUE);
         inode.protection = Protection.decode(in);

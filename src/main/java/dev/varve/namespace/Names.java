@@ -68,6 +68,7 @@ public final class Names {
             throws IOException {
         checkTarget(path, metadata.type(), metadata.target());
         tree.admission.admit(0);
+        tree.prepare(content);
         synchronized (tree) {
             Change change = new Change();
             Inode folder = tree.vacate(path, replace ? FileType.FILE : null, caller, change);
@@ -144,7 +145,7 @@ public final class Names {
             Inode target = tree.vacate(to, node.type(), caller, change);
             Inode source = from.parent().equals(to.parent()) ? target : tree.parent(from);
             Inode inode = tree.inode(node);
-            tree.leave(source, from.name(), node.type(), change);
+            tree.leave(source, from.name(), inode, change);
             applyName(inode, to, inode.links == 1);
             enter(target, to, inode, change);
         }
@@ -220,7 +221,7 @@ public final class Names {
         }
     }
 
-    private Node enter(Inode folder, VolumePath path, Inode inode, Change change) {
+    private Node enter(Inode folder, VolumePath path, Inode inode, Change change) throws IOException {
         tree.enter(folder, path.name(), inode, change);
         tree.index.apply(change);
         return new Node(path, inode.number(), inode.type());

@@ -69,6 +69,10 @@ public final class Namespace {
         return tree.clock;
     }
 
+    public Holdings holdings() {
+        return new Holdings(tree);
+    }
+
     public Mending mending() {
         return new Mending(tree);
     }

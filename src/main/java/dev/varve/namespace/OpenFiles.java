@@ -175,6 +175,7 @@ public final class OpenFiles {
             StoredObject content = null;
             try {
                 content = draft == null ? null : draft.store(true);
+                tree.prepare(content);
             } finally {
                 if (draft != null && content == null) {
                     open.failed = true;

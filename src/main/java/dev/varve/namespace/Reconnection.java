@@ -55,6 +55,9 @@ final class Reconnection {
         index.forEach(Table.INODE.prefix(), row -> adopt(row, !named.contains(row.number())));
         index.forEach(Table.INODE.prefix(), row -> adopt(row, true));
         recount();
+        tree.forgetFolders();
+        new Holdings(tree).rebuild();
+        apply(new Change().add(Counter.STALE_SAMPLES, 1));
         return adopted;
     }
 

@@ -13,6 +13,7 @@ import dev.varve.index.Index;
 import dev.varve.index.Row;
 import dev.varve.index.Setting;
 import dev.varve.index.Table;
+import dev.varve.segment.Segmenter;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -35,6 +36,7 @@ final class Tree {
     final VolumeClock clock;
     final WriteOnceRules rules;
     final AuditLog audit;
+    final Ledger ledger;
     /** The files with open handles, by inode number. */
     final Map<Long, OpenInode> open = new HashMap<>();
 
@@ -47,6 +49,7 @@ final class Tree {
         this.clock = clock;
         this.rules = new WriteOnceRules(policy, clock);
         this.audit = new AuditLog(index, clock);
+        this.ledger = new Ledger(index, store);
     }
 
     @Nullable
@@ -163,7 +166,8 @@ final class Tree {
     }
 
     /** Enters a name in a folder, and saves both inodes. */
-    void enter(Inode folder, Name name, Inode inode, Change change) {
+    void enter(Inode folder, Name name, Inode inode, Change change) throws IOException {
+        ledger.enter(folder.number(), inode, change);
         change.put(Entry.key(folder.number(), name), Entry.value(folder.number(), inode));
         folder.links += inode.type() == FileType.FOLDER ? 1 : 0;
         save(inode, change);
@@ -171,9 +175,10 @@ final class Tree {
     }
 
     /** Takes a name out of a folder, and saves the folder. */
-    void leave(Inode folder, Name name, FileType type, Change change) {
+    void leave(Inode folder, Name name, Inode inode, Change change) throws IOException {
+        ledger.leave(folder.number(), inode, change);
         change.delete(Entry.key(folder.number(), name));
-        if (type == FileType.FOLDER) {
+        if (inode.type() == FileType.FOLDER) {
             folder.links--;
             forgetFolders();
         }
@@ -189,7 +194,7 @@ final class Tree {
             throw node.path().failure(Reason.NOT_EMPTY, "the folder is not empty");
         }
         audit.add(change, caller, action, node.path(), content(inode), "");
-        leave(folder, node.path().name(), inode.type(), change);
+        leave(folder, node.path().name(), inode, change);
         inode.links = inode.type() == FileType.FOLDER ? 0 : inode.links - 1;
         if (inode.links == 0 && !open.containsKey(inode.number())) {
             destroy(inode, change);
@@ -221,14 +226,22 @@ final class Tree {
         change.delete(inode.key())
                 .add(Counter.FOLDERS, inode.type() == FileType.FOLDER ? -1 : 0)
                 .add(Counter.FILES, inode.type() == FileType.FILE ? -1 : 0);
+        ledger.forget(inode, change);
         setContent(inode, StoredObject.EMPTY, change);
     }
 
     /** Gives an inode other content and keeps the totals; the caller saves it. */
-    void setContent(Inode inode, StoredObject content, Change change) {
+    void setContent(Inode inode, StoredObject content, Change change) throws IOException {
         change.add(Counter.LOGICAL_BYTES, content.length() - inode.size);
         change.add(Counter.DROPPED_BYTES, Math.max(0, inode.dataBytes() - (content.length() - content.zeroBytes())));
-        inode.setContent(content);
+        ledger.setContent(inode, content, change);
+    }
+
+    /** Samples long content before the lock is taken, which leaves {@link #setContent} one look-up. */
+    void prepare(@Nullable StoredObject content) throws IOException {
+        if (content != null && content.length() > Segmenter.MAX_LENGTH) {
+            ledger.samples.rank(content);
+        }
     }
 
     /** A file's stored content; null for other entries, and if its record is lost. */

@@ -21,9 +21,10 @@ public record Frame(FrameRef ref, List<SegmentInfo> segments, List<Hints> hints)
 
     public List<Location> locations() {
         List<Location> locations = new ArrayList<>(segments.size());
+        int bodies = bodyLength();
         int offset = 0;
         for (SegmentInfo segment : segments) {
-            locations.add(new Location(segment, ref, offset));
+            locations.add(new Location(segment, ref, bodies, offset));
             offset += segment.bodyLength();
         }
         return locations;

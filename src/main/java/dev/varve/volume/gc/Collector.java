@@ -26,6 +26,7 @@ public final class Collector {
     private final Horizon horizon;
     private final Survey survey;
     private final SavingsRecount recount;
+    private final Resampler resampler;
     private final List<String> notes = new ArrayList<>();
     private long deadSegments;
     private long dissolved;
@@ -44,6 +45,7 @@ public final class Collector {
         this.progress = progress;
         this.marks = new Marks(engine);
         this.recount = new SavingsRecount(engine.index());
+        this.resampler = new Resampler(engine);
         this.horizon = engine.store().locked(() -> {
             engine.store().roots().watch();
             return Horizon.of(engine.index());
@@ -141,6 +143,7 @@ public final class Collector {
         engine.committer().commit();
         engine.store().roots().stopWatching();
         recount.apply();
+        resampler.finish();
         progress.begin("compacting journal and index");
         compactMetadata(deadObjects + deadSegments + packsDeleted + packsRewritten > 0);
         return before - engine.stats().storedBytes();
@@ -162,6 +165,7 @@ public final class Collector {
             }
             if (!dryRun) {
                 engine.awaitUploads();
+                resampler.beforeRewriting(choice.users());
                 Dissolver.dissolve(engine, choice);
                 engine.committer().commit();
             }

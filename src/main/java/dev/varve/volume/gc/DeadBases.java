@@ -25,11 +25,7 @@ import org.jspecify.annotations.Nullable;
  * One is worth dissolving when enough of the space that it takes is wasted.
  */
 final class DeadBases {
-    private static final double WASTEFUL = 0.15;
-    /** What a segment costs in directory, table and index, beside its block keys. */
-    private static final int OVERHEAD = 200;
 
-    private static final int BYTES_PER_RUN = 4;
     /** The memory that one base takes here, and that one run takes while it is dissolved. */
     private static final int BASE_MEMORY = 256;
 
@@ -65,11 +61,11 @@ final class DeadBases {
 
         double waste() {
             double usedShare = Math.min(1, (double) used.cardinality() * length / SLICES / bodyLength);
-            return storedBytes * (1 - usedShare) + OVERHEAD + (double) BYTES_PER_RUN * runs / Math.max(1, users);
+            return BaseWaste.of(storedBytes, usedShare, (double) runs / Math.max(1, users));
         }
 
         boolean isWasteful() {
-            return waste() >= WASTEFUL * (storedBytes + OVERHEAD);
+            return BaseWaste.isWorthDissolving(waste(), storedBytes);
         }
     }
 
@@ -111,7 +107,9 @@ final class DeadBases {
             if (base.isWasteful() && worthwhile.contains(base.pack)) {
                 chosen.add(entry.getKey());
                 wasted += base.waste();
-                rewritten += base.storedBytes + (double) OVERHEAD * base.users + (double) BYTES_PER_RUN * base.runs;
+                rewritten += base.storedBytes
+                        + (double) BaseWaste.OVERHEAD * base.users
+                        + (double) BaseWaste.BYTES_PER_RUN * base.runs;
                 room -= Math.min(base.runs, 4L * base.runs / Math.max(1, base.users));
             }
             last = entry.getKey();

@@ -1,0 +1,82 @@
+package dev.varve.capacity;
+
+import java.util.BitSet;
+import java.util.List;
+
+/** The units of a volume that one {@link Sampling} threshold samples, with the places that need each. Immutable. */
+final class Sketch {
+    final long threshold;
+    final Places places;
+    final Sizes sizes;
+    final List<Unit> units;
+    final References references;
+    private final int[][] unitsByPlace;
+
+    Sketch(long threshold, Places places, Sizes sizes, List<Unit> units, References references) {
+        this.threshold = threshold;
+        this.places = places;
+        this.sizes = sizes;
+        this.units = units;
+        this.references = references;
+        this.unitsByPlace = references.byPlace(units.size(), places.size());
+    }
+
+    /** What a group takes and would free, if every pack with garbage were rewritten. */
+    Usage usage(BitSet group) {
+        Tally tally = new Tally();
+        tally(group, tally);
+        return tally.usage(threshold, sizes, group, 0);
+    }
+
+    void tally(BitSet group, Tally tally) {
+        BitSet needed = unitsOf(group);
+        for (int unit = needed.nextSetBit(0); unit >= 0; unit = needed.nextSetBit(unit + 1)) {
+            double inside = 0;
+            double all = 0;
+            for (int at = references.first(unit); at != References.END; at = references.next(at)) {
+                inside += group.get(references.place(at)) ? references.count(at) : 0;
+                all += references.count(at);
+            }
+            tally.add(units.get(unit), threshold, inside / all, freed(unit, group));
+        }
+    }
+
+    /** The units that a group needs. */
+    BitSet unitsOf(BitSet group) {
+        BitSet needed = new BitSet();
+        for (int place = group.nextSetBit(0); place >= 0; place = group.nextSetBit(place + 1)) {
+            for (int unit : unitsByPlace[place]) {
+                needed.set(unit);
+            }
+        }
+        return needed;
+    }
+
+    /** The bytes of one unit that go when a group is deleted. */
+    Freed freed(int unit, BitSet group) {
+        boolean live = false;
+        long slicesBefore = 0;
+        long slicesAfter = 0;
+        double runs = 0;
+        double copiers = 0;
+        for (int at = references.first(unit); at != References.END; at = references.next(at)) {
+            live |= references.isWhole(at);
+            slicesBefore |= references.slices(at);
+            if (!group.get(references.place(at))) {
+                if (references.isWhole(at)) {
+                    return Freed.NOTHING;
+                }
+                slicesAfter |= references.slices(at);
+                runs += references.runs(at) * references.count(at);
+                copiers += references.count(at);
+            }
+        }
+        Unit stored = units.get(unit);
+        if (copiers == 0) {
+            return stored.freed();
+        }
+        // What a dead base wastes already is not the group's to free.
+        return stored.freedAsBase(slicesAfter, runs / copiers, copiers)
+                .beyond(live ? Freed.NOTHING : stored.freedAsBase(slicesBefore, runs / copiers, copiers));
+    }
+}

@@ -1,0 +1,25 @@
+package dev.varve.control;
+
+import dev.varve.capacity.Answer;
+import dev.varve.capacity.Capacity;
+import dev.varve.capacity.Effort;
+import dev.varve.namespace.Caller;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.VolumeStats;
+import java.io.IOException;
+
+/** Gives what a report shows. */
+public record OverviewRequest(Effort effort) implements Request<Request.None, OverviewRequest.Result> {
+    /** The volume's totals, and the usage of its largest folders and files. */
+    public record Result(VolumeStats stats, Answer answer) {}
+
+    @Override
+    public boolean changes() {
+        return false;
+    }
+
+    @Override
+    public Result run(Engine engine, Caller caller, Client<None> client) throws IOException {
+        return new Result(engine.stats(), new Capacity(engine, client::progress).overview(effort));
+    }
+}

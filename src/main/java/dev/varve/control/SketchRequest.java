@@ -1,0 +1,28 @@
+package dev.varve.control;
+
+import dev.varve.capacity.Capacity;
+import dev.varve.namespace.Caller;
+import dev.varve.namespace.VolumePath;
+import dev.varve.volume.engine.Engine;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+
+/** Streams a sketch file in pieces; see {@link Capacity#sketchFile}. */
+public record SketchRequest(List<VolumePath> included, long samples) implements Request<byte[], Request.None> {
+    private static final int PIECE = 1 << 20;
+
+    @Override
+    public boolean changes() {
+        return false;
+    }
+
+    @Override
+    public None run(Engine engine, Caller caller, Client<byte[]> client) throws IOException {
+        byte[] file = new Capacity(engine, client::progress).sketchFile(included, samples);
+        for (int at = 0; at < file.length; at += PIECE) {
+            client.item(Arrays.copyOfRange(file, at, Math.min(file.length, at + PIECE)));
+        }
+        return new None();
+    }
+}
