@@ -73,7 +73,7 @@ base_options() {
   options=(
     -XX:+UseSerialGC -XX:-UsePerfData "-Xmx$(($2 / 2048))k" "-Dvarve.memory=$2"
     # Touching fresh memory is costly, so the heap starts small and its young part stays so.
-    -Xms96m -Xmn16m
+    -Xms96m -Xmn32m
     # Standard output carries users' data, so the JVM must never write there.
     -XX:+DisplayVMOutputToStderr -Xlog:disable '-Xlog:all=warning,cds*=off:stderr'
     # jnr-fuse decodes names with the default charset, and only this one keeps every byte.

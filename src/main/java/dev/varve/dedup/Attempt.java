@@ -29,7 +29,7 @@ final class Attempt {
     private static final int MIN_GAP = 32;
 
     final Plan plan;
-    final Set<Long> sources = new HashSet<>();
+    private final Set<Long> sources = new HashSet<>();
 
     private final Piece piece;
     private final SegmentStore segments;
@@ -45,6 +45,10 @@ final class Attempt {
         this.deviations = deviations;
         this.piece = piece;
         this.plan = new Plan(piece);
+    }
+
+    boolean hasDiffed() {
+        return !diffed.isEmpty();
     }
 
     /** Diffs against the segments that the trail leads through, as cuts need not fall where they fell before. */

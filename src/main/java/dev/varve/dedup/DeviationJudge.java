@@ -39,15 +39,17 @@ final class DeviationJudge implements AutoCloseable {
         if (scraps == 0 || size * CLEAR_WIN <= piece.length()) {
             return deviation;
         }
-        if (size > plain.ownBytes() * 0.8) {
+        boolean related = deviation.withoutShortCopies(KIN_COPY).ownBytes() < piece.length() * KIN;
+        double maxShare = related ? MAX_SHARE : MAX_PATCHWORK_SHARE;
+        // What is left after copying compresses worse than the whole, so this needs no trial either.
+        if (size > plain.ownBytes() * maxShare) {
             return plain;
         }
-        boolean related = deviation.withoutShortCopies(KIN_COPY).ownBytes() < piece.length() * KIN;
         int cost = cost(piece, deviation);
         if (related && cost * CLEAR_WIN <= plain.ownBytes()) {
             return deviation;
         }
-        return cost < (related ? MAX_SHARE : MAX_PATCHWORK_SHARE) * cost(piece, plain) ? deviation : plain;
+        return cost < maxShare * cost(piece, plain) ? deviation : plain;
     }
 
     @Override

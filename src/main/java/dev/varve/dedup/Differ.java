@@ -24,6 +24,7 @@ final class Differ {
     /** A run this long is no accident, so its diagonal is worth coming back to. */
     private static final int TRUSTED = 256;
 
+    private static final int MAX_STEP = 63;
     private static final int MAX_BITS = 15;
 
     private final Kernel kernel;
@@ -38,6 +39,7 @@ final class Differ {
     private int diagonal;
 
     private int home;
+    private int trustedEnd;
     private int matchStart;
     private int matchEnd;
 
@@ -62,13 +64,17 @@ final class Differ {
             int position = piece.offset + gap.start();
             int end = piece.offset + gap.end();
             int shortRuns = 0;
+            trustedEnd = position;
             // A string of short runs may be a wrong diagonal through similar rows, so look for better now and then.
             while ((shortRuns > 1 && Integer.bitCount(shortRuns) == 1 && probe(position, end))
                     || resume(position, end)
                     || search(position, end)) {
                 shortRuns = matchEnd - matchStart >= TRUSTED ? 0 : shortRuns + 1;
                 body.addCopies(matchStart + diagonal, matchEnd - matchStart, matchStart - piece.offset, copies);
-                home = matchEnd - matchStart >= TRUSTED ? diagonal : home;
+                if (shortRuns == 0) {
+ home = diagonal;
+ trustedEnd = matchEnd;
+}
                 position = matchEnd;
             }
         }
@@ -108,8 +114,8 @@ final class Differ {
         if (!hashed) {
             hashBasis();
         }
-        // Steps grow with the distance from the last run, and stay odd so that they meet the basis's stride.
-        for (int at = from; at + MIN_JUMP <= end; at += ((at - from) >> 9) | 1) {
+        // Steps grow with the distance from the last trusted run, and stay odd so that they meet the basis's stride.
+        for (int at = from; at + MIN_JUMP <= end; at += Math.min(MAX_STEP, (at - trustedEnd) >> 7) | 1) {
             if (extend(at, home, from, end, MIN_JUMP)) {
                 return true;
             }

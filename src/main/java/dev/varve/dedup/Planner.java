@@ -74,8 +74,8 @@ final class Planner {
             }
         }
         Plan plan = deviations ? judge.choose(piece, attempt.plan) : attempt.plan;
-        if (!attempt.sources.isEmpty()) {
-            trail.searched(plan.ownBytes() < piece.length() / 2 || plan.ownBytes() == attempt.plan.ownBytes());
+        if (attempt.hasDiffed()) {
+            trail.searched(plan.ownBytes() < piece.length() / 2);
         }
         Recipe recipe = plan.recipe();
         trail.follow(recipe, piece.length());

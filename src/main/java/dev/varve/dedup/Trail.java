@@ -34,7 +34,7 @@ final class Trail {
         return restLeft == 0;
     }
 
-    /** Notes whether copies that were found turned out to be worth keeping. */
+    /** Notes whether comparing a segment with stored ones paid. */
     void searched(boolean fruitful) {
         restLeft = fruitful ? 0 : nextRest;
         nextRest = fruitful ? 0 : Math.min(MAX_REST, 2 * nextRest + 1);
