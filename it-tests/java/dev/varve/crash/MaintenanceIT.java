@@ -59,6 +59,17 @@ class MaintenanceIT {
     }
 
     @Test
+    void aReadOnlyCopyWithoutAnIndexCanBeRead() throws IOException {
+        try (Sandbox sandbox = new Sandbox()) {
+            sandbox.sh("""
+                    seq 100000 >file; varve init v; varve import v file /file; rm -r v/index
+                    mkdir copy; mount --bind -o ro v copy
+                    varve export copy /file - | cmp - file
+                    """);
+        }
+    }
+
+    @Test
     void aMountCollectsByItself() throws IOException {
         try (MountedVolume mount = MountedVolume.create()) {
             mount.sh("""

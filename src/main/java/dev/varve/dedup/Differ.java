@@ -72,9 +72,9 @@ final class Differ {
                 shortRuns = matchEnd - matchStart >= TRUSTED ? 0 : shortRuns + 1;
                 body.addCopies(matchStart + diagonal, matchEnd - matchStart, matchStart - piece.offset, copies);
                 if (shortRuns == 0) {
- home = diagonal;
- trustedEnd = matchEnd;
-}
+                    home = diagonal;
+                    trustedEnd = matchEnd;
+                }
                 position = matchEnd;
             }
         }

@@ -71,7 +71,7 @@ public final class Engine implements Closeable {
         if (Files.isWritable(folder)) {
             space.makeRoom();
         }
-        Recovery recovery = new Recovery(disk, indexMemory(), mirror);
+        Recovery recovery = own(new Recovery(disk, indexMemory(), mirror));
         projection = own(recovery.openIndex(options.access() == EngineOptions.Access.READ_WRITE, rebuild));
         index = new Index(projection);
         gate = new Gate(index, space, mirror, isReadOnly(), options.memory());

@@ -13,16 +13,18 @@ import dev.varve.journal.JournalTail;
 import dev.varve.journal.JournalWriter;
 import dev.varve.pack.PackWriter;
 import dev.varve.storage.Compressor;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** Finds the end of the journal and gives a volume an index that agrees with it, rebuilding one that does not. */
-final class Recovery {
+final class Recovery implements Closeable {
     private final Disk disk;
     private final long memory;
     private final List<JournalFile> files;
@@ -35,6 +37,7 @@ final class Recovery {
     private final long reached;
 
     private boolean replayed;
+    private @Nullable Path temporary;
 
     Recovery(Disk disk, long memory, @Nullable Mirror mirror) throws IOException {
         this.disk = disk;
@@ -84,6 +87,7 @@ final class Recovery {
     Projection openIndex(boolean writable, boolean rebuild) throws IOException {
         long last = tail.newest().number();
         Loss loss = reached > last ? new Loss(last + 1, reached) : null;
+        boolean mayWrite = Files.isWritable(disk.folder());
         Projection projection = null;
         String why = "it is missing";
         try {
@@ -93,7 +97,9 @@ final class Recovery {
                 why = position == 0 ? "an earlier rebuild was interrupted" : "it does not belong to this journal";
                 if (isOurs(projection) && position > last) {
                     projection.close();
-                    disk.setIndexAside();
+                    if (mayWrite) {
+                        disk.setIndexAside();
+                    }
                     why = "it is ahead of the journal, and is kept as index.ahead";
                     loss = new Loss(last + 1, Math.max(position, reached));
                 } else if (isOurs(projection)
@@ -102,7 +108,8 @@ final class Recovery {
                     Loss noted = Loss.decode(projection.get(Setting.LOSS.key()));
                     boolean current = position == last && (loss == null || (noted != null && noted.last() > last));
                     loss = noted != null && noted.last() > last ? noted : loss;
-                    if (!rebuild) {
+                    why = "it is behind the journal";
+                    if (!rebuild && (current || mayWrite)) {
                         return current ? projection : catchUp(projection, loss);
                     }
                 }
@@ -119,8 +126,20 @@ final class Recovery {
             LoggerFactory.getLogger(Recovery.class)
                     .warn("rebuilding the index of {}: {}", VolumeFolder.shown(disk.folder()), why);
         }
-        Projection.destroy(disk.indexFolder());
-        return catchUp(new Projection(disk.indexFolder(), memory, true), loss);
+        // On a read-only medium, such as a snapshot taken while the volume was in use, a temporary index must do.
+        Path folder = mayWrite || rebuild ? disk.indexFolder() : Files.createTempDirectory("varve-index");
+        temporary = folder.equals(disk.indexFolder()) ? null : folder;
+        Projection.destroy(folder);
+        return catchUp(new Projection(folder, memory, true), loss);
+    }
+
+    /** Deletes the temporary index, if there is one. Close it first. */
+    @Override
+    public void close() throws IOException {
+        if (temporary != null) {
+            Projection.destroy(temporary);
+            Files.delete(temporary);
+        }
     }
 
     /** Moves the counters past every number that a process may have used without journalling it. */
@@ -152,7 +171,7 @@ final class Recovery {
     private Projection catchUp(Projection projection, @Nullable Loss loss) throws IOException {
         try {
             // A killed process may have left its last record in the page cache only, and the index must not outrun it.
-            for (String name : files.get(files.size() - 1).names()) {
+            for (String name : temporary == null ? files.get(files.size() - 1).names() : List.<String>of()) {
                 try {
                     disk.storage().sync(name);
                 } catch (NoSuchFileException e) {
