@@ -127,7 +127,8 @@ public final class SketchFile {
             for (; count != 0; count = in.varint()) {
                 int place = in.upTo(places.size() - 1);
                 int runs = in.upTo(Integer.MAX_VALUE);
-                references.add(units.size(), place, count, runs, runs == Use.WHOLE ? -1 : in.fixed(Long.BYTES));
+                references.add(
+                        units.size(), place, (double) count, runs, runs == Use.WHOLE ? -1 : in.fixed(Long.BYTES));
             }
             units.add(unit);
         }
