@@ -86,9 +86,17 @@ final class Merge {
                 sample.effort.bytesRead(),
                 tally.bytesRead,
                 sample.effort.contexts(),
-                changed || lost > 0
-                        ? List.of("the sources changed between the sample and the scan, so the interval may not hold")
-                        : List.of());
+                warnings(lost > 0));
+    }
+
+    private List<String> warnings(boolean lost) {
+        long unread = sample.census.logicalBytes() - tally.logicalBytes;
+        if (!changed && unread > 0) {
+            return List.of("the scan could not read " + unread + " of the bytes listed, and left them out");
+        }
+        return changed || lost
+                ? List.of("the sources changed between the sample and the scan, so the interval may not hold")
+                : List.of();
     }
 
     private void checkComplete() throws VarveException {

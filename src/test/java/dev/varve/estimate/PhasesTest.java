@@ -104,6 +104,15 @@ class PhasesTest {
     }
 
     @Test
+    void theMergeTellsOfBytesThatAShardCouldNotRead() throws IOException {
+        Sample drawn = Sampler.run(test.all(), settings(Method.VARVE, 3));
+        Counts counts = new Scan(test.all(), drawn, Shard.ALL).run(Spans.LENGTH);
+        counts.tally.logicalBytes -= 1000;
+        assertThat(new Merge(drawn).add(counts, "shard").estimate().warnings())
+                .containsExactly("the scan could not read 1000 of the bytes listed, and left them out");
+    }
+
+    @Test
     void anOutputNeverReplacesSomethingElse() throws IOException {
         Path precious = test.put("precious", TestVolume.text(1, 100));
         TestVolume.assertFails(Reason.EXISTS, () -> Estimator.sample(test.all(), settings(Method.VARVE, 3), precious));
