@@ -57,9 +57,9 @@ final class Contexts implements AutoCloseable {
         return Arrays.equals(data, offset, offset + length, ZEROS, 0, length);
     }
 
-    /** Whether the segments that come next should be offered even if they hold no draw. */
+    /** Whether the segments that come next should be offered even if they hold no draw. Whole files do without, as their point is to leave most files unread. */
     boolean isHungry() {
-        return started && patience > 0;
+        return started && patience > 0 && settings.method() != Method.FILES;
     }
 
     /** Returns the number of the segment's context, which is 0 if it needs none. */
@@ -67,7 +67,7 @@ final class Contexts implements AutoCloseable {
         if (settings.level() == Compressor.NONE) {
             return 0;
         }
-        patience = drawn ? PATIENCE : patience - Math.max(MIN_STEP, length);
+        patience -= Math.max(MIN_STEP, length);
         long key = checksum(data, offset, length);
         long known = drawn || seen.size() < maxSeen ? seen.putIfAbsent(key, number) : seen.get(key);
         if (known != 0) {
@@ -81,6 +81,7 @@ final class Contexts implements AutoCloseable {
             }
         }
         started = true;
+        patience = drawn ? PATIENCE : patience;
         int joined = number;
         if (open.endSegment()) {
             seal();

@@ -35,8 +35,9 @@ final class SourceFile implements Closeable {
         }
     }
 
+    /** At most the size: what is read again so soon comes from the page cache. */
     long bytesRead() {
-        return bytesRead;
+        return Math.min(size, bytesRead);
     }
 
     /** The first offset from {@code position} on that is in no hole, or the size. */

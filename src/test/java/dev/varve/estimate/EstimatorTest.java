@@ -116,8 +116,17 @@ class EstimatorTest {
         assertScan(sample, original, 0, 1);
         assertScan(sample, longer, 0, 0);
         assertScan(sample, otherHead, 4096, 0);
-        assertScan(sample, otherTail, 4096 + MIB, 0);
-        assertScan(sample, copy, 4096 + MIB, 1);
+        assertScan(sample, otherTail, MIB, 0);
+        assertScan(sample, copy, MIB, 1);
+    }
+
+    @Test
+    void aSmallSampleOfWholeFilesLeavesMostUnread() throws IOException {
+        for (int i = 0; i < 500; i++) {
+            test.put("file" + i, text(i, 10_000 + i));
+        }
+        Estimate estimate = Estimator.estimate(test.all(), new Settings(Method.FILES, 1, 3, new Accuracy(0.2, 0.9, 1), 1));
+        assertThat(estimate.sampleBytesRead() + estimate.scanBytesRead()).isLessThan(estimate.logicalBytes() / 10);
     }
 
     @ParameterizedTest
