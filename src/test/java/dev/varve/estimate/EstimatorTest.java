@@ -125,7 +125,8 @@ class EstimatorTest {
         for (int i = 0; i < 500; i++) {
             test.put("file" + i, text(i, 10_000 + i));
         }
-        Estimate estimate = Estimator.estimate(test.all(), new Settings(Method.FILES, 1, 3, new Accuracy(0.2, 0.9, 1), 1));
+        Estimate estimate =
+                Estimator.estimate(test.all(), new Settings(Method.FILES, 1, 3, new Accuracy(0.2, 0.9, 1), 1));
         assertThat(estimate.sampleBytesRead() + estimate.scanBytesRead()).isLessThan(estimate.logicalBytes() / 10);
     }
 
