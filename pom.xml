@@ -196,6 +196,8 @@
         <version>3.5.6</version>
         <configuration>
           <skipTests>${skipUnitTests}</skipTests>
+          <!-- Much of the tests' time is spent waiting for syncs, servers and grace periods. -->
+          <forkCount>2</forkCount>
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>
             <AWS_ACCESS_KEY_ID>varve-test</AWS_ACCESS_KEY_ID>
@@ -232,6 +234,8 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.5.6</version>
         <configuration>
+          <!-- Much of the tests' time is spent waiting for syncs, servers and grace periods. -->
+          <forkCount>2</forkCount>
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>
             <AWS_ACCESS_KEY_ID>varve-test</AWS_ACCESS_KEY_ID>
