@@ -21,7 +21,11 @@ public record Entry(Name name, long inode, FileType type) {
     }
 
     public static Entry decode(Row row) throws VarveException {
-        return decode(row.number(), new Name(row.rest()), row.value());
+        byte[] name = row.rest();
+        if (name.length == 0 || name.length > Name.MAX_LENGTH) {
+            throw Decoder.malformed("folder entry");
+        }
+        return decode(row.number(), new Name(name), row.value());
     }
 
     static Entry decode(long folder, Name name, byte[] value) throws VarveException {

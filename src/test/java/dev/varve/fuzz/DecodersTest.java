@@ -3,6 +3,9 @@ package dev.varve.fuzz;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.index.Delta;
+import dev.varve.index.Table;
 import dev.varve.journal.JournalReader;
 import dev.varve.journal.JournalRecord;
 import dev.varve.pack.Body;
@@ -12,6 +15,7 @@ import dev.varve.storage.EnvelopeScanner;
 import dev.varve.storage.Framing;
 import dev.varve.volume.TestVolume;
 import dev.varve.volume.engine.Disk;
+import dev.varve.volume.engine.VolumeConfig;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -19,6 +23,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.UUID;
 import java.util.stream.Stream;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.junit.jupiter.api.Test;
@@ -57,9 +62,28 @@ class DecodersTest {
         assertThat(refused).isBetween(1, 2000 * samples.size() - 1);
     }
 
+    @Test
+    void anEntryWithoutANameIsMalformed() {
+        Delta rows = new Delta();
+        rows.put(Table.ENTRY.key(1), new byte[] {8, 2});
+        byte[] input = new Encoder().fixed(Decoders.ROWS, 1).raw(rows.encode()).toBytes();
+        TestVolume.assertFails(Reason.DAMAGED, () -> Decoders.decode(input));
+    }
+
     private List<byte[]> samples() throws IOException {
         List<byte[]> samples = new ArrayList<>();
-        try (TestVolume volume = new TestVolume(folder)) {
+        // A fixed id, like the fixed clock, makes the samples the same in every run.
+        VolumeConfig usual = VolumeConfig.defaults();
+        VolumeConfig config = new VolumeConfig(
+                new UUID(1, 2),
+                usual.alignment(),
+                usual.level(),
+                usual.deviations(),
+                usual.policy(),
+                usual.checksumShared(),
+                usual.autoGc(),
+                usual.split());
+        try (TestVolume volume = new TestVolume(folder, config)) {
             volume.put("/a", TestVolume.text(1, 9000));
             volume.reopen();
             volume.put("/d/b", Arrays.copyOf(TestVolume.edited(2, TestVolume.text(1, 9000), 900), 20_000));
