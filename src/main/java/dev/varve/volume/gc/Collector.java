@@ -59,6 +59,8 @@ public final class Collector {
      */
     public static GcReport run(Engine engine, boolean dryRun, double minGarbage, Phases progress) throws IOException {
         return engine.maintain(() -> {
+            // What is still in memory gets its place in a pack first, or it would lie beyond the horizon.
+            engine.admission().sync();
             try {
                 return new Collector(engine, minGarbage, progress).run(dryRun);
             } finally {
