@@ -1,17 +1,12 @@
 package dev.varve.cli;
 
-import dev.varve.VarveException;
-import dev.varve.VarveException.Reason;
 import dev.varve.dataset.ChunkTree;
 import dev.varve.dataset.Populator;
 import dev.varve.dataset.Profile;
+import dev.varve.storage.Sizes;
 import java.io.IOException;
-import java.util.Locale;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 final class DatasetPopulateCommand implements Command {
-    private static final String UNITS = "kmgt";
 
     @Override
     public void describe(Syntax syntax) {
@@ -28,7 +23,7 @@ final class DatasetPopulateCommand implements Command {
             throw new UsageException("give --files or --size, not both");
         }
         long seed = DatasetFiles.seed(input);
-        long size = input.value("--size", DatasetPopulateCommand::size, 0L);
+        long size = input.value("--size", Sizes::parse, 0L);
         Profile profile = new DatasetFiles(console).profile(input);
         int files = size > 0
                 ? profile.filesFor(size)
@@ -38,18 +33,5 @@ final class DatasetPopulateCommand implements Command {
         output.save(tree);
         console.println("generation 0: " + DatasetFiles.summary(tree));
         return Exit.DONE;
-    }
-
-    private static long size(String text) throws VarveException {
-        Matcher parts = Pattern.compile("([0-9]+(?:\\.[0-9]+)?) *(?:([kmgt])(?:i?b)?|b)?")
-                .matcher(text.strip().toLowerCase(Locale.ROOT));
-        if (parts.matches()) {
-            int power = parts.group(2) == null ? 0 : UNITS.indexOf(parts.group(2)) + 1;
-            long size = (long) Math.scalb(Double.parseDouble(parts.group(1)), 10 * power);
-            if (size > 0) {
-                return size;
-            }
-        }
-        throw new VarveException(Reason.INVALID, "'" + text + "' is not a size such as 512M or 2GiB");
     }
 }

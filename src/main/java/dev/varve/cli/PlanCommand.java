@@ -7,6 +7,7 @@ import dev.varve.capacity.SketchFile;
 import dev.varve.kernel.HostPaths;
 import dev.varve.namespace.Name;
 import dev.varve.namespace.VolumePath;
+import dev.varve.storage.Sizes;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -30,7 +31,7 @@ final class PlanCommand implements Command {
     @Override
     public int run(Input input, Console console) throws IOException {
         List<VolumePath> paths = input.paths("--move");
-        long goal = input.value("--free", Amounts::size, 0L);
+        long goal = input.value("--free", Sizes::parse, 0L);
         if (goal == 0 && paths.isEmpty()) {
             throw new UsageException("name what to move with --move PATH, or an amount with --free SIZE");
         }

@@ -1,4 +1,4 @@
-package dev.varve.cli;
+package dev.varve.storage;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
@@ -7,13 +7,13 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Reads sizes as people write them. */
-final class Amounts {
+public final class Sizes {
     private static final String UNITS = "kmgtp";
 
-    private Amounts() {}
+    private Sizes() {}
 
     /** Above 0, such as {@code 512M} or {@code 1.5GiB}; every unit is a power of 1024. */
-    static long size(String text) throws VarveException {
+    public static long parse(String text) throws VarveException {
         Matcher parts = Pattern.compile("([0-9]+(?:\\.[0-9]+)?) *(?:([kmgtp])(?:i?b)?|b)?")
                 .matcher(text.strip().toLowerCase(Locale.ROOT));
         if (parts.matches()) {
@@ -23,6 +23,7 @@ final class Amounts {
                 return size;
             }
         }
-        throw new VarveException(Reason.INVALID, "'" + text + "' is not a size such as 512M or 2GiB");
+        throw new VarveException(
+                Reason.INVALID, "'" + text.replaceAll("\\p{Cntrl}", "?") + "' is not a size such as 512M or 2GiB");
     }
 }

@@ -7,6 +7,7 @@ import dev.varve.VarveException.Reason;
 import dev.varve.namespace.Span;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.BucketAddress;
+import dev.varve.storage.Sizes;
 import dev.varve.storage.s3.S3Bucket;
 import dev.varve.volume.engine.Mirror;
 import dev.varve.volume.engine.SettingsFile;
@@ -14,10 +15,7 @@ import dev.varve.volume.engine.VolumeFolder;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Locale;
 import java.util.concurrent.TimeUnit;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * The content of a volume's {@code remote} file, which belongs to one folder and is not journalled.
@@ -31,7 +29,7 @@ public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, 
     public static final long DEFAULT_CACHE = 10L << 30;
 
     private static final long MIN_CACHE = 4 << 20;
-    private static final Pattern SIZE = Pattern.compile("([0-9]{1,15}) *(?:([KMGT])(?:I?B)?|B)?");
+    private static final long MAX_CACHE = 1L << 50;
     private static final String UNITS = "KMGT";
 
     public static RemoteSettings of(BucketAddress address, long cache) throws VarveException {
@@ -39,13 +37,9 @@ public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, 
     }
 
     public static long parseCache(String text) throws VarveException {
-        Matcher parts = SIZE.matcher(text.strip().toUpperCase(Locale.ROOT));
-        if (parts.matches()) {
-            int shift = parts.group(2) == null ? 0 : 10 * (1 + UNITS.indexOf(parts.group(2)));
-            long count = Long.parseLong(parts.group(1));
-            if (count <= 1L << (50 - shift) && count << shift >= MIN_CACHE) {
-                return count << shift;
-            }
+        long size = Sizes.parse(text);
+        if (size >= MIN_CACHE && size <= MAX_CACHE) {
+            return size;
         }
         throw new VarveException(Reason.INVALID, "write a size such as 512M or 10G, from 4M to 1024T");
     }
