@@ -4,6 +4,7 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.fuse.MountPoint;
 import dev.varve.fuse.MountRecord;
+import dev.varve.volume.engine.Mirror;
 import dev.varve.volume.engine.VolumeFolder;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -21,6 +22,10 @@ final class UmountCommand implements Command {
         Path volume = point.volume();
         if (point.isDead()) {
             point.unmount(true);
+            if (Mirror.isSetUp(volume)) {
+                throw new IOException(point
+                        + " is cleared, but its process had died before uploading everything; run `varve remote sync`");
+            }
             console.warn("the process behind " + point + " had died; its mount is cleared");
             return Exit.DONE;
         }

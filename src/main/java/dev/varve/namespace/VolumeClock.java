@@ -28,8 +28,8 @@ public final class VolumeClock {
     private final long elapsedAtZero;
     private volatile long trustedAtZero;
 
-    /** Continues from a stored reading, or starts a new clock. Files whose grace may have run out count as sealed. */
-    public VolumeClock(HostTime host, byte @Nullable [] stored, Span grace) throws VarveException {
+    /** Continues from a stored reading, or starts a new clock. If the gap is unknown, files that were due to seal or lock have. */
+    public VolumeClock(HostTime host, byte @Nullable [] stored, Policy policy) throws VarveException {
         this.host = host;
         this.bootId = host.bootId();
         long uptime = host.uptime();
@@ -43,7 +43,12 @@ public final class VolumeClock {
             long wallGap = wall - in.signed();
             long gap = uptime - in.signed();
             boolean sameBoot = !bootId.isEmpty() && bootId.equals(new String(in.sized(), UTF_8)) && gap >= 0;
-            elapsed += sameBoot ? gap : Math.max(wallGap, grace.millis());
+            elapsed += sameBoot
+                    ? gap
+                    : Math.max(
+                            wallGap,
+                            policy.grace().millis()
+                                    + (wallGap < 0 ? policy.lockAfter().millis() : 0));
             trusted += sameBoot ? gap : 0;
             if (Math.abs(wall - trusted) <= TOLERANCE
                     || (!sameBoot && wall > trusted && wall - trusted <= PLAUSIBLE_DOWNTIME)) {

@@ -167,6 +167,15 @@ class StatesTest {
     }
 
     @Test
+    void aRebootIntoThePastUnlocksNothing() throws IOException {
+        write("/f");
+        volume.namespace().sync();
+        assertThat(after(ofMinutes(60), "/f")).isEqualTo(FileState.LOCKED);
+        jump("across a reboot", ofDays(-365));
+        assertThat(volume.state("/f")).isEqualTo(FileState.LOCKED);
+    }
+
+    @Test
     void plausibleDowntimeCountsTowardsRetention() throws IOException {
         write("/f");
         for (int week = 0; week < 5; week++) {

@@ -134,8 +134,12 @@ public final class Committer {
     /** Like {@link #paused}, after a commit that leaves no pack and no journal file open. */
     public synchronized <T> T sealed(Paused<T> work) throws IOException {
         commit(true);
+        if (index.frozen().weight() > 0) {
+            flush(true);
+        }
+        // Nothing may commit from here on, or the work would see a pair that is open again.
         journal.endPair();
-        return paused(work);
+        return work.run(journal.last(), journal.base());
     }
 
     public synchronized long lastRecord() {

@@ -84,8 +84,7 @@ public final class Engine implements Closeable {
                 options.memory(),
                 config.split());
         store = own(new ObjectStore(index, disk.packs(), storeOptions, gate));
-        VolumeClock clock = new VolumeClock(
-                options.time(), index.get(Setting.CLOCK.key()), config.policy().grace());
+        VolumeClock clock = new VolumeClock(options.time(), index.get(Setting.CLOCK.key()), config.policy());
         JournalWriter journal = own(recovery.newWriter(projection, own(new Compressor(JOURNAL_LEVEL))));
         committer = new Committer(disk, index, projection, store, journal, clock, space);
         namespace = new Namespace(index, store, gate, clock, config.policy(), folder, options.memory());
@@ -261,6 +260,9 @@ public final class Engine implements Closeable {
             }
             if (mirror != null && !discardIndex.get()) {
                 mirror.finish();
+            } else if (mirror != null && !isReadOnly() && !mirror.status().synced()) {
+                throw new VarveException(
+                        Reason.UNAVAILABLE, "the last changes are not in the bucket; run `varve remote sync`");
             }
         } finally {
             if (discardIndex.get()) {

@@ -2,6 +2,7 @@ package dev.varve.volume.remote;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.journal.JournalFile;
 import dev.varve.storage.Bucket;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.Follow;
@@ -66,7 +67,18 @@ final class Follower {
         return newest;
     }
 
+    /** A superseded writer's last head may arrive after its successor has begun from the one before. */
+    private static void checkContinues(Head next, Head mine) throws VarveException {
+        JournalFile at = mine.newest();
+        boolean cutOff = next.ends().stream().anyMatch(end -> end.epoch() == at.epoch() && at.isAfter(end));
+        if (cutOff || (next.oldest().epoch() > at.epoch() && next.oldest().first() < mine.record())) {
+            throw new VarveException(
+                    Reason.DAMAGED, "this folder holds changes of a superseded writer; attach a new folder");
+        }
+    }
+
     private void apply(Head head) throws IOException {
+        checkContinues(head, link.state().head());
         boolean fresh = !head.equals(link.state().head());
         // With a loss, the records that are missing are not to be had.
         if (fresh || (engine.projection().position() < head.record() && engine.loss() == null)) {

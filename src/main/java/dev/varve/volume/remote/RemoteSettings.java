@@ -7,13 +7,16 @@ import dev.varve.VarveException.Reason;
 import dev.varve.namespace.Span;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.BucketAddress;
+import dev.varve.storage.LocalStorage;
 import dev.varve.storage.Sizes;
 import dev.varve.storage.s3.S3Bucket;
 import dev.varve.volume.engine.Mirror;
 import dev.varve.volume.engine.SettingsFile;
 import dev.varve.volume.engine.VolumeFolder;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
@@ -27,6 +30,9 @@ import java.util.concurrent.TimeUnit;
  */
 public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, Span keepDeleted, Span timeout) {
     public static final long DEFAULT_CACHE = 10L << 30;
+
+    /** Where the settings wait while a volume is given its remote. */
+    static final String STAGE = "remote.stage";
 
     private static final long MIN_CACHE = 4 << 20;
     private static final long MAX_CACHE = 1L << 50;
@@ -45,6 +51,12 @@ public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, 
     }
 
     static RemoteSettings read(Path volume) throws IOException {
+        Path staged = volume.resolve(STAGE).resolve(Mirror.SETTINGS);
+        if (Files.exists(staged) && Files.notExists(volume.resolve(Mirror.SETTINGS))) {
+            Files.move(staged, volume.resolve(Mirror.SETTINGS), StandardCopyOption.ATOMIC_MOVE);
+            LocalStorage.force(volume);
+            Files.delete(volume.resolve(STAGE));
+        }
         SettingsFile file = RemoteState.load(volume.resolve(Mirror.SETTINGS));
         RemoteSettings settings = new RemoteSettings(
                 new BucketAddress(

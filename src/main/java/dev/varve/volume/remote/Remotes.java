@@ -3,6 +3,7 @@ package dev.varve.volume.remote;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.journal.JournalFile;
+import dev.varve.storage.LocalStorage;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.EngineOptions;
 import dev.varve.volume.engine.Mirror;
@@ -12,6 +13,7 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 import java.util.Objects;
@@ -159,10 +161,14 @@ public final class Remotes {
         }
     }
 
+    /** One rename makes the volume remote; {@link RemoteSettings#read} finishes the rest, after a crash too. */
     private static void becomeWriter(Link link, String claim) throws IOException {
-        link.save(
-                new RemoteState(RemoteState.Role.WRITER, claim, 0, link.state().head()));
-        link.settings.write(link.folder);
+        Path stage = Files.createDirectories(link.folder.resolve(RemoteSettings.STAGE));
+        link.settings.write(stage);
+        new RemoteState(RemoteState.Role.WRITER, claim, 0, link.state().head()).write(stage);
+        LocalStorage.force(link.folder);
+        Files.move(stage.resolve(Mirror.FOLDER), link.folder.resolve(Mirror.FOLDER), StandardCopyOption.ATOMIC_MOVE);
+        LocalStorage.force(link.folder);
     }
 
     /** Closing a writer uploads all that it has. */

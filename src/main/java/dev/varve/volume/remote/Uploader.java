@@ -19,9 +19,12 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * The writer's side. It keeps the one order that is safe: packs, the journal files that need them, the head that makes
@@ -72,7 +75,7 @@ final class Uploader {
                         "the bucket keeps its state while " + loss
                                 + " here; attach a new folder, or run `varve check`");
             }
-            Point point = engine.committer().sealed((last, base) -> point(last));
+            Point point = engine.committer().sealed(this::point);
             Heads.Listing listing = checkWriter();
             if (!point.head().equals(link.state().head())) {
                 if (!upload(point)) {
@@ -116,8 +119,13 @@ final class Uploader {
         throw requireNonNull(link.refusal());
     }
 
-    private Point point(long last) throws IOException {
+    private Point point(long last, long base) throws IOException {
         List<JournalFile> journal = engine.disk().journalFiles();
+        if (journal.isEmpty() || journal.get(0).first() > base) {
+            throw new VarveException(
+                    Reason.DAMAGED,
+                    "the bucket keeps its state while journal files are missing here; run `varve check --repair`");
+        }
         Head head = Head.of(engine.config().id(), link.state().epoch(), last, journal, false);
         return new Point(head, journal, finishedPacks(), storage.tombstones().names());
     }
@@ -188,10 +196,23 @@ final class Uploader {
                 expired.add(name);
             }
         }
+        if (expired.stream().anyMatch(name -> Packs.id(name) >= 0) && lacksAPack()) {
+            LoggerFactory.getLogger(Uploader.class)
+                    .warn("nothing is deleted from the bucket while a pack is missing; run `varve check`");
+            return;
+        }
         link.transfer(expired, name -> {
             link.bucket.delete(name);
             storage.tombstones().remove(name);
         });
+    }
+
+    /** If a pack was lost before its upload, one that it replaced may hold the last copy of its data. */
+    private boolean lacksAPack() throws IOException {
+        Set<Long> missing = new TreeSet<>();
+        engine.index().forEach(Table.PACK.prefix(), row -> missing.add(row.number()));
+        engine.disk().packs().list().forEach(missing::remove);
+        return !missing.isEmpty();
     }
 
     private Map<String, Long> finishedPacks() throws IOException {

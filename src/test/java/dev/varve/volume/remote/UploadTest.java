@@ -41,6 +41,23 @@ class UploadTest extends RemoteScenario {
     }
 
     @Test
+    void aJournalFileLostHereIsNotTakenForACheckpoint() throws IOException {
+        writer.put("/first", random(1, 1000));
+        sync(writer);
+        for (Path copy : writer.files("journal").subList(0, 2)) {
+            Files.delete(copy);
+        }
+        writer.put("/second", random(2, 1000));
+
+        TestVolume.assertFails(Reason.DAMAGED, () -> sync(writer));
+        attach(Remotes.Mode.FOLLOW).assertHolds("/first", random(1, 1000));
+
+        writer.check(Checker.Mode.REPAIR);
+        sync(writer);
+        attach(Remotes.Mode.FOLLOW).assertHolds("/second", random(2, 1000));
+    }
+
+    @Test
     void anExistingVolumeGetsARemoteAndAttachingReadsOnlyItsTables() throws IOException {
         Path folder = root.resolve("local");
         byte[] content = random(1, 24 * MIB);
