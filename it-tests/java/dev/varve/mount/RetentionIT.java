@@ -26,6 +26,17 @@ class RetentionIT {
     }
 
     @Test
+    void anImportThatResumesAfterItsFilesLockedStillStoresEveryName() {
+        mount.sh("""
+                mkdir resumed; echo linked >resumed/a; varve import v resumed /resumed; varve hold v /resumed/a
+                ln resumed/a resumed/b
+                fails 'stored as a separate file' varve import v resumed /resumed
+                varve import v resumed /resumed
+                is "$(cat m/resumed/b) $(stat -c %h m/resumed/a)" 'linked 1'
+                """);
+    }
+
+    @Test
     void onlyTheLastCloseAfterAWriteSeals() {
         mount.sh(STATE + """
                         touch m/file; truncate -s 3 m/file; is "$(state m/file)" draft

@@ -119,7 +119,7 @@ public final class VolumeWriter implements TreeSink {
             }
             First first = links.earlier(entry);
             if (first != null) {
-                link(first, path, there);
+                link(first, path, entry, there);
             } else {
                 Node node = entry.isFile() ? putFile(path, entry, content, there) : putOther(path, entry, there);
                 links.remember(entry, new First(node, there == null || there.inode() != node.inode()));
@@ -196,7 +196,7 @@ public final class VolumeWriter implements TreeSink {
         return node;
     }
 
-    private void link(First first, VolumePath path, @Nullable Node there) throws IOException {
+    private void link(First first, VolumePath path, TreeEntry entry, @Nullable Node there) throws IOException {
         if (there != null && there.inode() == first.node.inode()) {
             unchanged++;
             return;
@@ -207,7 +207,15 @@ public final class VolumeWriter implements TreeSink {
             return;
         }
         checkReplaceable(same ? null : there);
-        namespace.names().link(first.node, path, there != null, first.fresh, caller);
+        Inode target = namespace.stat(first.node);
+        if (there == null && !first.fresh && namespace.state(target) == FileState.LOCKED) {
+            // A locked file takes no new name, but an interrupted import must still be able to store everything.
+            make(path, entry, engine.store().objects().get(target.object()), false);
+            problems.problem(new Problem(
+                    path + ": stored as a separate file, because " + first.node.path() + " is locked", false));
+        } else {
+            namespace.names().link(first.node, path, there != null, first.fresh, caller);
+        }
         others++;
     }
 
