@@ -29,9 +29,7 @@ fi
 require_packages "${base_packages[@]}"
 require_fuse
 
-if [[ ! -e $volume ]]; then
-  "$root/bin/varve" init "$volume" "$@"
-elif (($# > 0)); then
+if [[ -e $volume ]] && (($# > 0)); then
   # Mounting regardless would let someone believe that, say, --retain protects their files.
   die 2 "$volume exists, and options apply only to a new volume; to mount it as it is, leave out: $*"
 fi
@@ -39,5 +37,9 @@ fi
 # A dead mount cannot be examined, though its name is there; "varve mount" clears it.
 if ! problem=$(mkdir -p -- "$dir" 2>&1) && [[ $(stat -- "$dir" 2>&1) != *'not connected'* ]]; then
   die 1 "${problem#mkdir: }"
+fi
+if [[ ! -e $volume ]]; then
+  [[ -z $(ls -A -- "$dir" 2>/dev/null) ]] || die 1 "the mount point $dir is not empty"
+  "$root/bin/varve" init "$volume" "$@"
 fi
 exec "$root/bin/varve" mount "$volume" "$dir"

@@ -17,6 +17,7 @@ is_present() {
       ;;
     libc6-dev) [[ -f /usr/include/stdio.h ]] ;;
     libfuse2) [[ $(ldconfig -p) == *libfuse.so.2* ]] ;;
+    chromium) hash chromium 2>/dev/null || hash chromium-browser 2>/dev/null || hash google-chrome 2>/dev/null ;;
     *:/*) [[ -e ${1#*:} ]] ;;
     *) hash "${1#*:}" 2>/dev/null ;;
   esac
@@ -37,6 +38,7 @@ package_names() {
     case $need in
       jdk) first_available openjdk-{21,25,17}-jdk-headless ;;
       libfuse2) first_available libfuse2t64 libfuse2 ;;
+      chromium) first_available chromium chromium-browser ;;
       *) echo "${need%:*}" ;;
     esac
   done | paste -s -d ' '

@@ -63,7 +63,8 @@ class ReportIT {
                 within 10 eval '[[ $(varve du v / --json) == *logical_bytes\\":4000000,* ]]'
                 varve report v -o report.html >/dev/null
                 ((EUID != 0)) || as_root=--no-sandbox
-                HOME=$PWD chromium --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \\
+                browser=$(command -v chromium || command -v chromium-browser || command -v google-chrome)
+                HOME=$PWD "$browser" --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \\
                   --disable-component-update --disable-sync --host-resolver-rules='MAP * ~NOTFOUND' \\
                   --user-data-dir="$PWD/profile" --allow-file-access-from-files ${as_root:-} \\
                   --dump-dom "file://$PWD/driver.html" 2>/dev/null | sed -n 's|.*<title>\\(.*\\)</title>.*|\\1|p'

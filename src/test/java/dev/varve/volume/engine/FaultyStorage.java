@@ -29,6 +29,8 @@ final class FaultyStorage implements Storage {
     /** The synced length of each file that this storage created; -1 while not even its name is durable. */
     private final Map<String, Long> synced = new HashMap<>();
 
+    private Map<String, byte[]> lastDeleted = Map.of();
+
     volatile Step beforeStep = description -> {};
     volatile Predicate<String> skipsSync = name -> false;
     volatile Predicate<String> failsSync = name -> false;
@@ -44,9 +46,15 @@ final class FaultyStorage implements Storage {
         this.real = new LocalStorage(folder);
     }
 
-    /** Copies the volume as a power cut might leave it: what was not synced is kept, dropped, torn or scrambled. */
+    /** Copies the volume as a power cut might leave it: what was not synced is kept, dropped, torn or scrambled,
+     * and the last delete may be undone. */
     synchronized void powerCutImage(Path target, Random random) throws IOException {
         TestVolume.copyFolder(folder, target);
+        for (Map.Entry<String, byte[]> file : lastDeleted.entrySet()) {
+            if (random.nextBoolean()) {
+                Files.write(target.resolve(file.getKey()), file.getValue());
+            }
+        }
         for (Map.Entry<String, Long> file : new TreeMap<>(synced).entrySet()) {
             Path copy = target.resolve(file.getKey());
             byte[] bytes = Files.readAllBytes(copy);
@@ -101,6 +109,8 @@ final class FaultyStorage implements Storage {
     @Override
     public synchronized void delete(String name) throws IOException {
         beforeStep.take("delete " + name);
+        lastDeleted =
+                Files.exists(folder.resolve(name)) ? Map.of(name, Files.readAllBytes(folder.resolve(name))) : Map.of();
         real.delete(name);
         synced.remove(name);
     }
