@@ -159,7 +159,8 @@ class StatesTest {
         volume.namespace().sync();
         after(ofSeconds(5), "/f");
         jump(when, ofDays(-365));
-        assertThat(volume.state("/f")).isEqualTo(FileState.SEALED);
+        // After a reboot nobody knows how long has passed, so what was due to lock has locked.
+        assertThat(volume.state("/f")).isEqualTo(when.equals("across a reboot") ? FileState.LOCKED : FileState.SEALED);
         write("/new");
         after(ofMinutes(6), "/new");
         jump(when, ofDays(365));
