@@ -26,7 +26,7 @@ def copy_durably(source, folder):
 
 
 def large_files(series, scratch):
-    """MB/s of import, writing to the mount, export and reading from the mount; then random reads a second."""
+    """MB/s of import, writing to the mount, export and copying from the mount, the same two to nowhere; then random reads a second."""
     generations = sorted(series.iterdir())
     newest = generations[-1]
     imported, copied = fresh(scratch) / "imported", scratch / "copied"
@@ -39,12 +39,16 @@ def large_files(series, scratch):
     with mount(copied, scratch / "mount") as point:
         reading = timed(lambda: run("cp", "-a", point / newest.name, scratch / "read"))
     run("diff", "-r", newest, scratch / "read")
+    file = f"{newest.name}/{next(newest.iterdir()).name}"
+    streaming = timed(lambda: run("bash", "-c", '"$0" export "$1" "/$2" - >/dev/null', VARVE, imported, file))
     with mount(copied, scratch / "mount") as point:
-        report = run("fio", "--name=random", f"--filename={next((point / newest.name).iterdir())}", "--readonly",
-                     "--rw=randread", "--bs=4k", "--direct=1", "--runtime=8", "--time_based", "--output-format=json")
+        catting = timed(lambda: run("bash", "-c", 'cat "$0" >/dev/null', point / file))
+    with mount(copied, scratch / "mount") as point:
+        report = run("fio", "--name=random", f"--filename={point / file}", "--readonly",
+                     "--rw=randread", "--bs=4k", "--direct=1", "--runtime=5", "--time_based", "--output-format=json")
     all_mb, newest_mb = size(series) / MB, size(newest) / MB
     return [all_mb / importing, all_mb / writing, newest_mb / exporting, newest_mb / reading,
-            json.loads(report)["jobs"][0]["read"]["iops"]]
+            newest_mb / streaming, newest_mb / catting, json.loads(report)["jobs"][0]["read"]["iops"]]
 
 
 def small_files(tree, scratch):
@@ -63,12 +67,15 @@ def small_files(tree, scratch):
 def speeds(corpus, scratch):
     warm(corpus / "sources")
     warm(corpus / "trees/01")
-    importing, writing, exporting, reading, random_reads = medians(lambda: large_files(corpus / "sources", scratch))
+    importing, writing, exporting, reading, streaming, catting, random_reads = medians(
+        lambda: large_files(corpus / "sources", scratch))
     ours, bindfs = medians(lambda: small_files(corpus / "trees/01", scratch))
     return table("Through the mount", ["", "mount", "compared with", "ratio", "target"], [
         ["writing the sources set", f"{writing:.0f} MB/s", f"import, {importing:.0f} MB/s",
          f"{writing / importing:.2f}", "0.7 or more"],
-        ["reading its newest generation", f"{reading:.0f} MB/s", f"export, {exporting:.0f} MB/s",
+        ["reading its newest generation", f"{catting:.0f} MB/s", f"export to `-`, {streaming:.0f} MB/s",
+         f"{catting / streaming:.2f}", "0.7 or more"],
+        ["copying that to disk", f"{reading:.0f} MB/s", f"export, {exporting:.0f} MB/s",
          f"{reading / exporting:.2f}", "0.7 or more"],
         ["`cp -a` of one tree", f"{ours:.2f} s", f"bindfs, {bindfs:.2f} s", f"{ours / bindfs:.2f}", "2 or less"],
         ["random 4 KiB reads (fio, one job, direct)", f"{random_reads:.0f} a second", "", "", ""],
