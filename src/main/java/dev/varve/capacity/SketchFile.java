@@ -10,6 +10,7 @@ import dev.varve.namespace.VolumePath;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
+import dev.varve.storage.Unknown;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -44,18 +45,21 @@ public final class SketchFile {
         if (!Arrays.equals(source.readNBytes(MAGIC.length), MAGIC)) {
             throw new VarveException(Reason.INVALID, name + " is not a sketch; `varve sketch` writes one");
         }
-        if (source.read() > VERSION) {
-            throw new VarveException(Reason.UNSUPPORTED, name + " needs a newer release of Varve");
+        int version = source.read();
+        if (version > VERSION) {
+            throw Unknown.format(name + ": the sketch", version, VERSION);
         }
         byte[] rest = source.readNBytes(MAX_SIZE);
         try (Compressor compressor = new Compressor(ZSTD_LEVEL)) {
             int length = rest.length - CHECKSUM;
-            if (length < 0 || ByteBuffer.wrap(rest).getInt(length) != checksum(rest, length)) {
+            if (version < VERSION || length < 0 || ByteBuffer.wrap(rest).getInt(length) != checksum(rest, length)) {
                 throw Decoder.malformed("checksum");
             }
             return decode(new Decoder(compressor.decompress(new Decoder(rest, 0, length), MAX_SIZE)));
         } catch (VarveException e) {
-            throw new VarveException(Reason.INVALID, name + " is damaged; write it again with `varve sketch`", e);
+            throw e.reason() == Reason.UNSUPPORTED
+                    ? new VarveException(e.reason(), name + ": " + e.getMessage(), e)
+                    : new VarveException(Reason.INVALID, name + " is damaged; write it again with `varve sketch`", e);
         }
     }
 

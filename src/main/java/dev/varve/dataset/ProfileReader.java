@@ -1,6 +1,7 @@
 package dev.varve.dataset;
 
 import dev.varve.VarveException;
+import dev.varve.storage.Unknown;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
@@ -25,10 +26,9 @@ final class ProfileReader {
     }
 
     static Profile read(ProfileText text) throws VarveException {
-        Cells format = text.setting(ProfileText.TOP, "format");
-        int version = format.whole(1, MAX_COUNT);
+        int version = text.setting(ProfileText.TOP, "format").whole(1, MAX_COUNT);
         if (version != Profile.FORMAT) {
-            throw format.problem("this release reads profiles of format " + Profile.FORMAT + ", not " + version);
+            throw Unknown.format(text.origin() + ": the profile", version, Profile.FORMAT);
         }
         text.checkSyntax();
         ProfileReader reader = new ProfileReader(text);

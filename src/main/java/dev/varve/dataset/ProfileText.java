@@ -45,7 +45,7 @@ final class ProfileText {
     static ProfileText read(InputStream in, String origin) throws IOException {
         byte[] bytes = in.readNBytes(MAX_BYTES + 1);
         if (bytes.length > MAX_BYTES) {
-            throw new VarveException(Reason.TOO_LARGE, origin + " is too long to be a profile");
+            throw new VarveException(Reason.TOO_LARGE, origin + " is larger than 64 MiB, the limit for a profile");
         }
         ProfileText text = new ProfileText(origin);
         Section section = new Section(1);
@@ -59,6 +59,10 @@ final class ProfileText {
             section = text.add(new Line(++number, words.toLowerCase(Locale.ROOT)), section);
         }
         return text;
+    }
+
+    String origin() {
+        return origin;
     }
 
     boolean has(String section) {

@@ -2,6 +2,7 @@ package dev.varve.dataset;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.storage.Unknown;
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
@@ -96,9 +97,9 @@ public final class TreeFormat {
         }
         int version = in.readInt();
         if (version != VERSION) {
-            throw new VarveException(
-                    Reason.UNSUPPORTED,
-                    origin + " is a tree in format " + version + "; this release reads format " + VERSION);
+            throw version > VERSION
+                    ? Unknown.format(origin + ": the tree", version, VERSION)
+                    : damaged("it holds an impossible version");
         }
     }
 

@@ -6,6 +6,7 @@ import dev.varve.VarveException;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
+import dev.varve.storage.Unknown;
 import java.time.Instant;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -50,7 +51,7 @@ public record AuditEntry(
                     return action;
                 }
             }
-            throw Decoder.malformed("audit entry");
+            throw Unknown.tag("audit action " + tag);
         }
 
         /** The name in lower case, with hyphens. */

@@ -1,6 +1,7 @@
 package dev.varve.namespace;
 
 import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
 import dev.varve.dedup.StoredObject;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Change;
@@ -161,6 +162,9 @@ public final class AuditLog {
                 note(!Arrays.equals(chain.link(), in.raw(in.remaining())), changed());
                 confirmed = chain.link().length > 0 ? chain.entries() : confirmed;
             } catch (VarveException | IllegalArgumentException e) {
+                if (VarveException.is(e, Reason.UNSUPPORTED)) {
+                    throw e;
+                }
                 note(true, "entry " + row.number() + " is malformed");
             }
         }

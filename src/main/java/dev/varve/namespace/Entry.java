@@ -30,7 +30,7 @@ public record Entry(Name name, long inode, FileType type) {
 
     static Entry decode(long folder, Name name, byte[] value) throws VarveException {
         Decoder in = new Decoder(value);
-        FileType type = FileType.ofMode((int) in.fixed(1) << 12);
+        FileType type = FileType.ofStored((int) in.fixed(1) << 12);
         return new Entry(name, folder + in.signed(), type);
     }
 }

@@ -2,7 +2,9 @@ package dev.varve.namespace;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.storage.Unknown;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The kinds of entry, with their bits in a POSIX mode. */
 public enum FileType {
@@ -23,13 +25,30 @@ public enum FileType {
         this.bits = bits;
     }
 
+    /** The type in a mode that a caller gives. */
     public static FileType ofMode(int mode) throws VarveException {
+        FileType type = find(mode);
+        if (type == null) {
+            throw new VarveException(Reason.INVALID, "unknown file type in mode " + Integer.toOctalString(mode));
+        }
+        return type;
+    }
+
+    static FileType ofStored(int mode) throws VarveException {
+        FileType type = find(mode);
+        if (type == null) {
+            throw Unknown.tag("file type " + (mode >> 12));
+        }
+        return type;
+    }
+
+    private static @Nullable FileType find(int mode) {
         for (FileType type : ALL) {
             if (type.bits == (mode & MASK)) {
                 return type;
             }
         }
-        throw new VarveException(Reason.INVALID, "unknown file type in mode " + Integer.toOctalString(mode));
+        return null;
     }
 
     public int bits() {

@@ -8,11 +8,21 @@ import java.util.regex.Pattern;
 
 /** A shell pattern for one name: {@code *}, {@code ?}, {@code [a-z]}, {@code [!a-z]} and backslash escapes. */
 public final class Glob {
+    private static final int MAX_LENGTH = 255;
+
+    /** Outside a set, these may as well be meant to separate, quote or end globs. */
+    private static final String AMBIGUOUS = ",;\"'";
+
     private final String text;
     private final Pattern pattern;
 
     Glob(String glob) throws VarveException {
         text = glob;
+        if (glob.length() > MAX_LENGTH) {
+            throw new VarveException(
+                    Reason.INVALID,
+                    "a glob of " + glob.length() + " characters is too long; the limit is " + MAX_LENGTH);
+        }
         String shown = "'" + Name.display(glob.getBytes(UTF_8)) + "'";
         if (glob.isBlank() || glob.chars().anyMatch(c -> c == '/' || c < ' ')) {
             throw new VarveException(
@@ -29,6 +39,24 @@ public final class Glob {
     /** Returns the text if it is a valid glob. */
     public static String checked(String glob) throws VarveException {
         return new Glob(glob).text;
+    }
+
+    /** A valid glob, spelt with its spaces, commas and quotes in sets, so that it reads one way in a list. */
+    public static String unambiguous(String glob) throws VarveException {
+        StringBuilder plain = new StringBuilder();
+        boolean inSet = false;
+        boolean escaped = false;
+        for (char c : checked(glob).toCharArray()) {
+            if (!inSet && (Character.isWhitespace(c) || AMBIGUOUS.indexOf(c) >= 0)) {
+                plain.setLength(plain.length() - (escaped ? 1 : 0));
+                plain.append('[').append(c).append(']');
+            } else {
+                plain.append(c);
+                inSet = escaped ? inSet : inSet ? c != ']' : c == '[';
+            }
+            escaped = !escaped && c == '\\';
+        }
+        return plain.toString();
     }
 
     /** Bytes that are not UTF-8 match {@code *} and {@code ?} only. */

@@ -164,7 +164,7 @@ public final class Inode {
     public static Inode decode(long number, byte[] value) throws VarveException {
         Decoder in = new Decoder(value);
         int mode = in.upTo(0xffff);
-        Inode inode = new Inode(number, FileType.ofMode(mode));
+        Inode inode = new Inode(number, FileType.ofStored(mode));
         inode.permissions = mode & PERMISSIONS;
         inode.uid = (int) in.varint();
         inode.gid = (int) in.varint();

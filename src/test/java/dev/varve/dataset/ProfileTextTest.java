@@ -42,7 +42,7 @@ class ProfileTextTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
-            format = 1         | format = 2                | line 1: this release reads profiles of format 1, not 2
+            format = 1         | format = 2                | the profile has format 2, and this release reads format 1
             files = 400        | files = 1,400             | line 2: files: '1,400' is not a whole number
             files = 400        | files: 400                | line 2: expected key = value
             files = 400        | filez = 400               | the setting 'files' is missing
@@ -81,6 +81,6 @@ class ProfileTextTest {
     @Test
     void textInACodePageIsRefusedAsSuch() {
         assertThatThrownBy(() -> Samples.profile(("# caf\u00e9\n" + TEXT).getBytes(StandardCharsets.ISO_8859_1)))
-                .hasMessage("p is not text in UTF-8 or UTF-16");
+                .hasMessage("p, line 1: this is not text in UTF-8 or UTF-16; save it as UTF-8");
     }
 }

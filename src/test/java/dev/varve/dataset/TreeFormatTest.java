@@ -42,7 +42,8 @@ class TreeFormatTest {
         byte[] newer = Samples.saved(Samples.tree("a:x"));
         newer[11] = 2;
 
-        assertThatThrownBy(() -> read(newer)).hasMessage("t is a tree in format 2; this release reads format 1");
+        assertThatThrownBy(() -> read(newer))
+                .hasMessage("t: the tree has format 2, and this release reads format 1; upgrade Varve");
         assertThatThrownBy(() -> read(Samples.PROFILE.getBytes(UTF_8))).hasMessageStartingWith("t is not a saved tree");
     }
 

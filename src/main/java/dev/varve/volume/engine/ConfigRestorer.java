@@ -43,6 +43,7 @@ final class ConfigRestorer {
         }
     }
 
+    /** Null if there is none. One that a later release wrote is refused, so that no file is made of it. */
     static byte @Nullable [] newestConfig(Storage storage, UUID id) throws IOException {
         byte[] config = null;
         JournalReader journal = new JournalReader(storage, id, JournalFile.list(storage), 0);
@@ -52,6 +53,9 @@ final class ConfigRestorer {
                     config = Arrays.equals(row.key(), Setting.CONFIG.key()) ? row.value() : config;
                 }
             }
+        }
+        if (config != null) {
+            VolumeConfig.recorded(config);
         }
         return config;
     }

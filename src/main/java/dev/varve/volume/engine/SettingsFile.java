@@ -6,6 +6,12 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.namespace.Name;
 import dev.varve.storage.EditedText;
+import dev.varve.storage.Framing;
+import dev.varve.storage.Unknown;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Locale;
@@ -13,10 +19,13 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A text file of {@code key = value} lines and {@code #} comments, however an editor saved it: UTF-8 or UTF-16, with
- * or without a byte-order mark, any line ends, stray spaces, keys in any letter case.
+ * A text file of {@code key = value} lines and {@code #} comments, however an editor saved it: in any encoding of
+ * {@link EditedText}, with any line ends, stray spaces, keys in any letter case.
  */
 public final class SettingsFile {
+    /** Far more than any needs, so that a wrong file is refused before it is read. */
+    private static final int MAX_BYTES = 1 << 20;
+
     private final String origin;
     private final Map<String, Line> lines = new LinkedHashMap<>();
     private @Nullable VarveException malformed;
@@ -29,6 +38,9 @@ public final class SettingsFile {
 
     public SettingsFile(byte[] bytes, String origin) throws VarveException {
         this.origin = origin;
+        if (bytes.length > MAX_BYTES) {
+            throw new VarveException(Reason.INVALID, origin + " is larger than 1 MiB, the limit for settings");
+        }
         int number = 0;
         for (Iterator<String> all = EditedText.decode(bytes, origin).lines().iterator(); all.hasNext(); ) {
             String line = all.next().strip();
@@ -40,12 +52,49 @@ public final class SettingsFile {
             String key = line.substring(0, Math.max(0, equals)).strip().toLowerCase(Locale.ROOT);
             // Reported last, so that a newer format with another syntax is still refused as a newer format.
             if (equals < 0) {
-                malformed = problem(number, "expected key = value");
+                note(number, "expected key = value");
             } else if (lines.put(
                             key, new Line(number, line.substring(equals + 1).strip()))
                     != null) {
-                malformed = problem(number, "'" + Name.display(key.getBytes(UTF_8)) + "' is set twice");
+                note(number, quote(key) + " is set twice");
             }
+        }
+    }
+
+    public static SettingsFile read(Path file) throws IOException {
+        try (InputStream in = Files.newInputStream(file)) {
+            return new SettingsFile(in.readNBytes(MAX_BYTES + 1), VolumeFolder.shown(file));
+        }
+    }
+
+    /** Whether the text is the first of two words, in any letter case. */
+    public static boolean choice(String text, String yes, String no) throws VarveException {
+        String word = text.strip();
+        if (!word.equalsIgnoreCase(yes) && !word.equalsIgnoreCase(no)) {
+            throw isNot(text, "valid: write " + yes + " or " + no);
+        }
+        return word.equalsIgnoreCase(yes);
+    }
+
+    static VarveException isNot(String text, String expected) {
+        return new VarveException(Reason.INVALID, quote(text) + " is not " + expected);
+    }
+
+    /** Takes {@code format} and {@code features}, and refuses a volume that needs a later release. Call it first. */
+    public void takeFormat() throws VarveException {
+        String format = take("format", text -> {
+            if (!text.matches("[1-9][0-9]*")) {
+                throw isNot(text, "a format version");
+            }
+            return text;
+        });
+        if (!format.equals(Integer.toString(Framing.FORMAT))) {
+            throw Unknown.format(origin + ": the volume", format, Framing.FORMAT);
+        }
+        String features = take("features", text -> text);
+        if (!features.isEmpty() && !features.startsWith("#")) {
+            throw Unknown.of(origin + ": the volume needs features that this release lacks ("
+                    + Name.display(features.getBytes(UTF_8)) + ")");
         }
     }
 
@@ -69,10 +118,16 @@ public final class SettingsFile {
             throw malformed;
         }
         for (Map.Entry<String, Line> line : lines.entrySet()) {
-            throw problem(
-                    line.getValue().number(),
-                    "unknown setting '" + Name.display(line.getKey().getBytes(UTF_8)) + "'");
+            throw problem(line.getValue().number(), "unknown setting " + quote(line.getKey()));
         }
+    }
+
+    private void note(int line, String what) {
+        malformed = malformed == null ? problem(line, what) : malformed;
+    }
+
+    private static String quote(String text) {
+        return "'" + Name.display(text.getBytes(UTF_8)) + "'";
     }
 
     private VarveException problem(int line, String what) {

@@ -6,11 +6,12 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.Split;
 import dev.varve.namespace.Glob;
-import dev.varve.namespace.Name;
 import dev.varve.namespace.Policy;
 import dev.varve.namespace.Span;
 import dev.varve.storage.Compressor;
+import dev.varve.storage.EditedText;
 import dev.varve.storage.Framing;
+import dev.varve.storage.Unknown;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -37,19 +38,25 @@ public record VolumeConfig(
     public static final int DEFAULT_LEVEL = 3;
 
     private static final int MAX_LEVEL = 19;
+    private static final int MAX_GLOBS = 256;
     private static final String SEGMENTER = "buzhash32 window 63, 16K to 256K, mean 64K";
 
-    /** The settings of a new volume, with a new id. */
+    /** The settings of a new volume, with a new id. The globs are spelt as the file needs them. */
     public static VolumeConfig of(int alignment, int level, boolean deviations, Policy policy) throws VarveException {
+        List<String> globs = new ArrayList<>();
         for (String glob : policy.lockExclude()) {
-            Glob.checked(glob);
+            String plain = Glob.unambiguous(glob);
+            if (!EditedText.decode(plain.getBytes(UTF_8), "the glob").equals(plain)) {
+                throw SettingsFile.isNot(glob, "a glob that config can hold: write ? for its invisible character");
+            }
+            globs.add(plain);
         }
         return new VolumeConfig(
                 UUID.randomUUID(),
                 parseAlignment(Integer.toString(alignment)),
                 level,
                 deviations,
-                policy,
+                new Policy(policy.grace(), policy.retain(), policy.lockAfter(), parseGlobs(String.join("/", globs))),
                 true,
                 true,
                 Split.NONE);
@@ -72,7 +79,7 @@ public record VolumeConfig(
         }
         int level = parts.matches() ? Integer.parseInt(parts.group(1)) : 0;
         if (level < 1 || level > MAX_LEVEL) {
-            throw invalid(text, "a compression: write zstd, zstd:1 to zstd:" + MAX_LEVEL + ", or none");
+            throw SettingsFile.isNot(text, "a compression: write zstd, zstd:1 to zstd:" + MAX_LEVEL + ", or none");
         }
         return level;
     }
@@ -82,7 +89,7 @@ public record VolumeConfig(
         Matcher parts = Pattern.compile("off|([0-9]{1,9}) *: *([0-9]{1,9})(?: *: *(le|be))?")
                 .matcher(text.strip().toLowerCase(Locale.ROOT));
         if (!parts.matches()) {
-            throw invalid(text, "valid: write CHUNK_BYTES:BITS[:le|be], like 2:4, or off");
+            throw SettingsFile.isNot(text, "valid: write CHUNK_BYTES:BITS[:le|be], like 2:4, or off");
         }
         if (parts.group(1) == null) {
             return Split.NONE;
@@ -90,7 +97,7 @@ public record VolumeConfig(
         int chunkBytes = Integer.parseInt(parts.group(1));
         int bits = Integer.parseInt(parts.group(2));
         if (!Split.isValid(chunkBytes, bits)) {
-            throw invalid(
+            throw SettingsFile.isNot(
                     text,
                     "valid: a chunk has 1 to " + Split.MAX_CHUNK_BYTES
                             + " bytes, and BITS must be fewer than its bits");
@@ -99,31 +106,26 @@ public record VolumeConfig(
     }
 
     public static int parseAlignment(String text) throws VarveException {
-        return choice(text, "64", "1") ? 64 : 1;
+        return SettingsFile.choice(text, "64", "1") ? 64 : 1;
+    }
+
+    /** Parses the journal's copy. That has passed a checksum, so what is not understood is a later release's. */
+    static VolumeConfig recorded(byte[] bytes) throws VarveException {
+        try {
+            return parse(bytes, "the journal's configuration");
+        } catch (VarveException e) {
+            throw e.reason() == Reason.UNSUPPORTED ? e : Unknown.of(String.valueOf(e.getMessage()));
+        }
     }
 
     /** Parses the file's bytes; {@code origin} names it in messages. */
     static VolumeConfig parse(byte[] bytes, String origin) throws VarveException {
-        SettingsFile file = new SettingsFile(bytes, origin);
-        String format = file.take("format", text -> text);
-        if (!format.equals(Integer.toString(Framing.FORMAT))) {
-            throw format.matches("[1-9][0-9]*")
-                    ? new VarveException(
-                            Reason.UNSUPPORTED,
-                            origin + ": the volume has format " + format + ", and this release reads format "
-                                    + Framing.FORMAT + "; upgrade Varve")
-                    : new VarveException(
-                            Reason.INVALID,
-                            origin + ": " + invalid(format, "a format version").getMessage());
-        }
-        String features = file.take("features", text -> text);
-        if (!features.isEmpty()) {
-            throw new VarveException(
-                    Reason.UNSUPPORTED,
-                    origin + ": the volume needs features that this release lacks (" + shown(features)
-                            + "); upgrade Varve");
-        }
-        file.take("segmenter", text -> choice(text, SEGMENTER, SEGMENTER));
+        return parse(new SettingsFile(bytes, origin));
+    }
+
+    static VolumeConfig parse(SettingsFile file) throws VarveException {
+        file.takeFormat();
+        file.take("segmenter", VolumeConfig::checkSegmenter);
         Policy policy = new Policy(
                 file.take("grace", Span::parse),
                 file.take("retain", Span::parse),
@@ -133,10 +135,10 @@ public record VolumeConfig(
                 file.take("id", VolumeConfig::parseId),
                 file.take("align", VolumeConfig::parseAlignment),
                 file.take("compression", VolumeConfig::parseCompression),
-                file.take("deviations", text -> choice(text, "on", "off")),
+                file.take("deviations", text -> SettingsFile.choice(text, "on", "off")),
                 policy,
-                file.take("verify-shared", text -> choice(text, "checksum", "presence")),
-                file.take("auto-gc", text -> choice(text, "on", "off")),
+                file.take("verify-shared", text -> SettingsFile.choice(text, "checksum", "presence")),
+                file.take("auto-gc", text -> SettingsFile.choice(text, "on", "off")),
                 file.take("generalized", VolumeConfig::parseSplit));
         file.checkAllTaken();
         return config;
@@ -185,33 +187,37 @@ public record VolumeConfig(
     private static List<String> parseGlobs(String text) throws VarveException {
         List<String> globs = new ArrayList<>();
         for (String part : text.split("/", -1)) {
-            if (!part.isBlank()) {
-                globs.add(Glob.checked(part.strip()));
+            String glob = part.strip();
+            if (glob.isEmpty()) {
+                continue;
             }
+            // Taken as one glob, a list with commas or a comment would quietly match nothing, and its files lock.
+            if (!Glob.unambiguous(glob).equals(glob)) {
+                throw SettingsFile.isNot(
+                        glob,
+                        "clear: separate globs with /, and give a comment its own line; as one glob, write it "
+                                + Glob.unambiguous(glob));
+            }
+            globs.add(glob);
+        }
+        if (globs.size() > MAX_GLOBS) {
+            throw new VarveException(Reason.INVALID, "there are " + globs.size() + " globs; the limit is " + MAX_GLOBS);
         }
         return globs;
+    }
+
+    private static String checkSegmenter(String text) throws VarveException {
+        if (!text.replaceAll("\\s", "").equalsIgnoreCase(SEGMENTER.replace(" ", ""))) {
+            throw SettingsFile.isNot(text, "valid: write " + SEGMENTER);
+        }
+        return SEGMENTER;
     }
 
     public static UUID parseId(String text) throws VarveException {
         try {
             return UUID.fromString(text);
         } catch (IllegalArgumentException e) {
-            throw invalid(text, "a volume id");
+            throw SettingsFile.isNot(text, "a volume id");
         }
-    }
-
-    private static boolean choice(String text, String yes, String no) throws VarveException {
-        if (!text.strip().equalsIgnoreCase(yes) && !text.strip().equalsIgnoreCase(no)) {
-            throw invalid(text, "valid: write " + (yes.equals(no) ? yes : yes + " or " + no));
-        }
-        return text.strip().equalsIgnoreCase(yes);
-    }
-
-    private static VarveException invalid(String text, String expected) {
-        return new VarveException(Reason.INVALID, "'" + shown(text) + "' is not " + expected);
-    }
-
-    private static String shown(String text) {
-        return Name.display(text.getBytes(UTF_8));
     }
 }

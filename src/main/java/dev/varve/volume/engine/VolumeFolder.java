@@ -14,7 +14,6 @@ import dev.varve.storage.Framing;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.Storage;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -29,7 +28,6 @@ import org.jspecify.annotations.Nullable;
 /** A volume's folder on the host: making one, and reading and restoring its configuration. */
 public final class VolumeFolder {
     private static final String CONFIG = "config";
-    private static final int MAX_CONFIG = 64 << 10;
 
     private VolumeFolder() {}
 
@@ -74,8 +72,8 @@ public final class VolumeFolder {
             String why = Files.exists(folder) ? "is not a Varve volume" : "does not exist";
             throw new VarveException(Reason.NOT_A_VOLUME, shown(folder) + " " + why + "; `varve init` makes a volume");
         }
-        try (InputStream in = Files.newInputStream(file)) {
-            return VolumeConfig.parse(in.readNBytes(MAX_CONFIG), shown(file));
+        try {
+            return VolumeConfig.parse(SettingsFile.read(file));
         } catch (NoSuchFileException e) {
             throw unusable(folder, shown(file) + " is missing", e);
         } catch (VarveException e) {

@@ -18,7 +18,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.time.Duration;
+import java.util.Locale;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * The content of a volume's {@code remote} file, which belongs to one folder and is not journalled.
@@ -37,6 +40,10 @@ public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, 
     private static final long MIN_CACHE = 4 << 20;
     private static final long MAX_CACHE = 1L << 50;
     private static final String UNITS = "KMGT";
+
+    // Letter case means nothing in these. It does in a bucket's name, a prefix, and a region that a site has named.
+    private static final Pattern SERVER = Pattern.compile("(?i)^https?://[^/]*");
+    private static final Pattern AWS_REGION = Pattern.compile("(?i)^[a-z]{2}(-[a-z]+){1,2}-[0-9]$");
 
     public static RemoteSettings of(BucketAddress address, long cache) throws VarveException {
         return new RemoteSettings(address, cache, Span.parse("30s"), Span.parse("12h"), Span.parse("30s"));
@@ -61,8 +68,8 @@ public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, 
         RemoteSettings settings = new RemoteSettings(
                 new BucketAddress(
                         file.take("url", BucketAddress::parseUrl),
-                        file.take("endpoint", BucketAddress::parseEndpoint),
-                        file.take("region", BucketAddress::parseRegion)),
+                        file.take("endpoint", text -> BucketAddress.parseEndpoint(lower(SERVER, text))),
+                        file.take("region", text -> BucketAddress.parseRegion(lower(AWS_REGION, text)))),
                 file.take("cache", RemoteSettings::parseCache),
                 file.take("sync-every", RemoteSettings::parsePeriod),
                 file.take("keep-deleted", Span::parse),
@@ -89,6 +96,11 @@ public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, 
 
     Bucket connect() {
         return S3Bucket.open(address, Duration.ofMillis(timeout.millis()));
+    }
+
+    private static String lower(Pattern part, String text) {
+        return part.matcher(text)
+                .replaceFirst(found -> Matcher.quoteReplacement(found.group().toLowerCase(Locale.ROOT)));
     }
 
     private static Span parsePeriod(String text) throws VarveException {
