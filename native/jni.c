@@ -2,12 +2,13 @@
 #include "varve.h"
 
 #include <jni.h>
+#include <string.h>
 
 /* Indexed by the codes in CutsVariant.java and ShaVariant.java. */
 static marks_fn *const MARKS[] = {marks_scalar, marks_avx2, marks_avx512};
 static sha256_fn *const SHA256[] = {sha256_avx2, sha256_avx512, sha256_ni, sha256_avx512_ni};
 
-/* Holds arrays in place, without a copy. The first is written to; the others are only read. */
+/* Holds arrays in place, without a copy. Only the first may be written to. */
 static int pin(JNIEnv *env, const jarray arrays[], void *elements[], int count) {
     int pinned = 0;
     while (pinned < count && (elements[pinned] = (*env)->GetPrimitiveArrayCritical(env, arrays[pinned], NULL))) {
@@ -64,14 +65,29 @@ JNIEXPORT void JNICALL Java_dev_varve_kernel_NativeKernel_hashMessages(JNIEnv *e
     unpin(env, arrays, elements, pinned, 4);
 }
 
-JNIEXPORT void JNICALL Java_dev_varve_kernel_NativeKernel_fillAnchors(JNIEnv *env, jclass type, jbyteArray data,
-                                                                      jint from, jint to, jint bits, jintArray table) {
+JNIEXPORT jint JNICALL Java_dev_varve_kernel_NativeKernel_findRuns(JNIEnv *env, jclass type, jbyteArray target,
+                                                                   jintArray gaps, jint gap_count, jbyteArray basis,
+                                                                   jint low, jint high, jint diagonal, jintArray work) {
     (void)type;
-    const jarray arrays[] = {table, data};
+    const jarray arrays[] = {work, target, gaps, basis};
+    void *elements[4];
+    size_t count = 0;
+    int pinned = pin(env, arrays, elements, 4);
+    if (pinned == 4) {
+        count = match(elements[1], elements[2], (size_t)gap_count, elements[3], low, high, diagonal, elements[0]);
+    }
+    unpin(env, arrays, elements, pinned, 4);
+    return (jint)count;
+}
+
+JNIEXPORT jboolean JNICALL Java_dev_varve_kernel_NativeKernel_sameBytes(JNIEnv *env, jclass type, jbyteArray a,
+                                                                        jint a_from, jbyteArray b, jint b_from,
+                                                                        jint length) {
+    (void)type;
+    const jarray arrays[] = {a, b};
     void *elements[2];
     int pinned = pin(env, arrays, elements, 2);
-    if (pinned == 2) {
-        anchors(elements[1], (size_t)from, (size_t)to, bits, elements[0]);
-    }
+    jboolean same = pinned == 2 && !memcmp((char *)elements[0] + a_from, (char *)elements[1] + b_from, (size_t)length);
     unpin(env, arrays, elements, pinned, 2);
+    return same;
 }

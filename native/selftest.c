@@ -92,27 +92,38 @@ static void test_sha256(const char *name, sha256_fn *sha256) {
     printf("%s: ok\n", name);
 }
 
-static void test_anchors(void) {
+/* The target is the basis shifted and with bytes changed. Every run must be true, and all of them in order. */
+static void test_match(void) {
     uint64_t seed = 3;
+    size_t covered = 0, total = 0;
     for (int round = 0; round < ROUNDS; round++) {
-        size_t to = (size_t)round, from = below(&seed, to + 1), filled = 0;
-        int bits = 1 + round % 10;
-        uint8_t *data = random_bytes(&seed, to, SIZE_MAX);
-        int32_t *table = malloc(sizeof *table << bits);
-        anchors(data, from, to, bits, table);
-        for (size_t slot = 0; slot < (size_t)1 << bits; slot++) {
-            size_t place = (size_t)table[slot] - 1;
-            require(table[slot] == 0 || (place >= from && (to - place) % ANCHOR_STRIDE == 0), "anchors", round);
-            filled += table[slot] != 0;
+        size_t high = 1 + below(&seed, 6000), size = 1 + below(&seed, 6000), shift = below(&seed, high);
+        uint8_t *basis = random_bytes(&seed, high, round % 3 ? SIZE_MAX : 1 + below(&seed, 90)), *target = malloc(size);
+        size_t spacing = 1 + below(&seed, 500);
+        for (size_t i = 0; i < size; i++) {
+            target[i] = (uint8_t)(basis[(i + shift) % high] + (below(&seed, spacing) == 0));
         }
-        require((filled > 0) == (to - from >= ANCHOR_LENGTH), "anchors", round);
-        free(table);
-        free(data);
+        int32_t split = (int32_t)below(&seed, size), gaps[] = {0, split, split, (int32_t)size}, position = 0;
+        int32_t *work = malloc((MATCH_TABLE + 3 * (size / MIN_RUN)) * sizeof *work);
+        int32_t diagonal = round % 2 ? (int32_t)shift : (int32_t)below(&seed, 20000) - 10000;
+        size_t count = match(target, gaps, 2, basis, 0, (int32_t)high, diagonal, work);
+        for (const int32_t *run = work + MATCH_TABLE; count-- > 0; run += 3) {
+            require(run[0] >= position && run[1] >= MIN_RUN, "match", round);
+            require(memcmp(target + run[0], basis + run[2], (size_t)run[1]) == 0, "match", round);
+            position = run[0] + run[1];
+            covered += (size_t)run[1];
+        }
+        total += size;
+        free(work);
+        free(target);
+        free(basis);
     }
+    require(covered > total / 2, "match", ROUNDS);
+    printf("match: ok\n");
 }
 
 int main(void) {
-    test_anchors();
+    test_match();
     int cpu = cpu_features();
     test_marks("cuts scalar", marks_scalar);
     if (cpu & CPU_AVX2) {

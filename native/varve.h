@@ -39,9 +39,14 @@ typedef void sha256_fn(const struct messages *messages, uint8_t *digests);
 
 sha256_fn sha256_avx2, sha256_avx512, sha256_ni, sha256_avx512_ni;
 
-enum { ANCHOR_LENGTH = 32, ANCHOR_STRIDE = 16 };
+/* Shared with Matches.java. */
+enum { MIN_RUN = 16, MATCH_TABLE_BITS = 15, MATCH_TABLE = 1 << MATCH_TABLE_BITS };
 
-/* Fills 1 << bits entries, bits being 1 to 30. Needs from <= to. Reads data[from, to) and nothing else. */
-void anchors(const uint8_t *data, size_t from, size_t to, int bits, int32_t *table);
+/*
+ * Stores each run's start, length and place in the basis after the first MATCH_TABLE entries of `work`, and returns how
+ * many there are: at most one for each MIN_RUN bytes of gap. Reads the gaps and basis[low, high) and nothing else.
+ */
+size_t match(const uint8_t *target, const int32_t *gaps, size_t gap_count, const uint8_t *basis, int32_t low,
+             int32_t high, int32_t diagonal, int32_t *work);
 
 #endif

@@ -8,7 +8,6 @@ import dev.varve.pack.Run;
 import dev.varve.pack.SegmentInfo;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -80,7 +79,7 @@ final class Attempt {
         for (List<Run> group :
                 groups.subList(0, Math.min(groups.size(), deviations ? MAX_SOURCES - 1 : Recipe.MAX_SOURCES))) {
             Body body = soundBody(group.get(0).source());
-            group.removeIf(run -> body == null || !holds(body, run));
+            group.removeIf(run -> body == null || !differ.confirms(piece, body, run));
             if (!group.isEmpty()) {
                 sources.add(group.get(0).source());
                 plan.add(group);
@@ -112,7 +111,7 @@ final class Attempt {
         Body body = soundBody(number);
         for (Run own : body == null ? List.<Run>of() : body.recipe().runs()) {
             Run copy = Run.copy(own.start(), own.length(), number, own.start());
-            if (body != null && own.kind() == Run.Kind.OWN && isGap(copy) && holds(body, copy)) {
+            if (body != null && own.kind() == Run.Kind.OWN && isGap(copy) && differ.confirms(piece, body, copy)) {
                 plan.add(List.of(copy));
             }
         }
@@ -147,12 +146,7 @@ final class Attempt {
             return List.of();
         }
         Body body = soundBody(number);
-        List<Run> copies = new ArrayList<>();
-        if (body != null) {
-            int anchor = Math.max(0, offset + gaps.get(0).start());
-            int place = body.place(anchor, 1);
-            differ.match(piece, gaps, body, place < 0 ? Differ.UNKNOWN : place - anchor + offset, copies);
-        }
+        List<Run> copies = body == null ? List.of() : differ.match(piece, gaps, body, offset);
         int gained = 0;
         int longest = 0;
         for (Run copy : copies) {
@@ -181,13 +175,6 @@ final class Attempt {
             }
         }
         return false;
-    }
-
-    private boolean holds(Body body, Run copy) {
-        int place = body.place(copy.sourceStart(), copy.length());
-        int at = piece.offset + copy.start();
-        return place >= 0
-                && Arrays.equals(piece.data, at, at + copy.length(), body.array(), place, place + copy.length());
     }
 
     private @Nullable Body soundBody(long number) throws IOException {

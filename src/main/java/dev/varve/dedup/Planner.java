@@ -26,6 +26,12 @@ final class Planner {
     /** A block with no more left to store than this is not looked up. */
     private static final int NEARLY_COVERED = Merkle.BLOCK / 16;
 
+    /**
+     * Fruitless look-ups are the one cost that grows with the volume. In a stream that is all new, only one block in
+     * this many is looked up, until one is found; about as many stored blocks go unnoticed first.
+     */
+    private static final int SAMPLE = 8;
+
     private static final int PREFETCH_SEGMENTS = 32;
     private static final int PREFETCH_STEP = 3;
     private static final long[] NO_FEATURES = {};
@@ -58,7 +64,8 @@ final class Planner {
     private Outcome plan(Piece piece, Trail trail, FrameCache.Lease lease) throws IOException {
         Attempt attempt = newAttempt(piece, lease);
         attempt.followTrail(trail);
-        Map<Long, List<Run>> hits = blockHits(piece, attempt.plan);
+        boolean sampled = trail.isAllNew() && blockHits(piece, attempt.plan, SAMPLE).isEmpty();
+        Map<Long, List<Run>> hits = sampled ? Map.of() : blockHits(piece, attempt.plan, 1);
         if (!hits.isEmpty()) {
             // Whole blocks go in first, so that the trail's scraps cannot stand in their way.
             attempt = newAttempt(piece, lease);
@@ -70,7 +77,7 @@ final class Planner {
         if (deviations && attempt.plan.size() > piece.length() / 16) {
             features = Features.of(kernel, piece.data, piece.offset, piece.length());
             if (trail.maySearch()) {
-                attempt.tryResembling(index.hints(Hint.FEATURE, features));
+                attempt.tryResembling(index.hints(Hint.FEATURE, sampled && features.length > 1 ? new long[] {features[0]} : features));
             }
         }
         Plan plan = deviations ? judge.choose(piece, attempt.plan) : attempt.plan;
@@ -78,6 +85,7 @@ final class Planner {
             trail.searched(plan.ownBytes() < piece.length() / 2);
         }
         Recipe recipe = plan.recipe();
+        trail.met(!recipe.sources().isEmpty(), piece.length());
         trail.follow(recipe, piece.length());
         if (deviations && plan.ownBytes() < piece.length() / 2) {
             prefetch(trail);
@@ -106,15 +114,15 @@ final class Planner {
         return new Attempt(piece, segments, lease, differ, deviations);
     }
 
-    /** Looks up the blocks that the plan leaves mostly uncovered, and groups the hits by segment. */
-    private Map<Long, List<Run>> blockHits(Piece piece, Plan plan) throws IOException {
+    /** Looks up one in {@code sample} of the blocks that the plan leaves mostly uncovered, and groups the hits by segment. */
+    private Map<Long, List<Run>> blockHits(Piece piece, Plan plan, int sample) throws IOException {
         int[] own = plan.sizeByBlock();
         int[] blocks = new int[own.length];
         long[] keys = new long[own.length];
         int count = 0;
         for (int block = 0; block < own.length; block++) {
             if (own[block] > Math.min(NEARLY_COVERED, piece.print.blockLength(block) - 1)
-                    && SegmentKeys.isKeyed(piece.print, block)) {
+                    && SegmentKeys.isKeyed(piece.print, block) && piece.print.blockKey(block) % sample == 0) {
                 blocks[count] = block;
                 keys[count++] = piece.print.blockKey(block);
             }

@@ -88,6 +88,7 @@ final class Resolver {
             savings.add(outcome.recipe(), piece.length());
         } else if (number != Extent.ZEROS) {
             trail.set(number + 1, 0);
+ trail.met(true, piece.length());
         }
         return number;
     }

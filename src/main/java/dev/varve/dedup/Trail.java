@@ -8,6 +8,9 @@ final class Trail {
     private static final int MAX_REST = 32;
     private static final int SUBSTANTIAL = 1024;
 
+    /** This many bytes in a row with nothing in common with stored ones show that a stream is new. */
+    private static final long ALL_NEW = 8 << 20;
+
     /** A segment number, or 0 if there is no guess. */
     long segment;
 
@@ -27,6 +30,18 @@ final class Trail {
     private int restLeft;
 
     private int nextRest;
+
+    private long unfamiliar;
+
+    /** Whether the stream has long shared nothing, so that a sample of each segment's keys will do for now. */
+    boolean isAllNew() {
+        return unfamiliar >= ALL_NEW;
+    }
+
+    /** Notes whether a segment of the stream shares anything with stored ones. */
+    void met(boolean familiar, int length) {
+        unfamiliar = familiar ? 0 : unfamiliar + length;
+    }
 
     /** Whether to search by similarity now. Data that only seems familiar is searched ever more rarely. */
     boolean maySearch() {

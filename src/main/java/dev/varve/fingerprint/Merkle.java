@@ -2,7 +2,6 @@ package dev.varve.fingerprint;
 
 import dev.varve.kernel.Kernel;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -75,7 +74,7 @@ public final class Merkle {
             for (int at = 0; at < lengths[i]; at += BLOCK, slot += Fingerprint.SIZE) {
                 int start = offsets[i] + at;
                 int size = Math.min(BLOCK, lengths[i] - at);
-                boolean zero = data[start] == 0 && Arrays.equals(data, start, start + size, ZEROS, 0, size);
+                boolean zero = (data[start] | data[start + size - 1]) == 0 && kernel.same(data, start, ZEROS, 0, size);
                 zeroBlocks[i] |= zero ? 1L << (at / BLOCK) : 0;
                 if (zero && size == BLOCK) {
                     System.arraycopy(zeroBlock, 0, lists, slot, Fingerprint.SIZE);

@@ -1,5 +1,6 @@
 package dev.varve.index;
 
+import java.util.HashMap;
 import static java.util.Objects.requireNonNull;
 
 import dev.varve.VarveException;
@@ -30,7 +31,7 @@ public final class Delta {
     private static final int MAX_KEY = 1024;
 
     final NavigableMap<byte[], byte[]> rows = new TreeMap<>(Arrays::compareUnsigned);
-    final NavigableMap<Long, byte[]> locations = new TreeMap<>();
+    final Map<Long, byte[]> locations = new HashMap<>();
     private final Map<Hint, LongMap> hints = new EnumMap<>(Hint.class);
     private long weight;
 

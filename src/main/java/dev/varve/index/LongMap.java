@@ -4,21 +4,22 @@ import java.util.Arrays;
 
 /** An open-addressing map from any long to a long other than 0, without boxing. Not thread-safe. */
 final class LongMap {
-    private long[] keys = new long[64];
-    private long[] values = new long[64];
+    /** Each key is followed by its value, so that a look-up touches one cache line. */
+    private long[] slots = new long[128];
+
     private int size;
 
     /** The value, or 0. */
     long get(long key) {
-        return values[slot(key)];
+        return slots[slot(key) + 1];
     }
 
     void put(long key, long value) {
         int slot = slot(key);
-        size += values[slot] == 0 ? 1 : 0;
-        keys[slot] = key;
-        values[slot] = value;
-        if (2 * size > keys.length) {
+        size += slots[slot + 1] == 0 ? 1 : 0;
+        slots[slot] = key;
+        slots[slot + 1] = value;
+        if (4 * size > slots.length) {
             grow();
         }
     }
@@ -27,9 +28,9 @@ final class LongMap {
     long[] sortedKeys() {
         long[] sorted = new long[size];
         int count = 0;
-        for (int slot = 0; slot < keys.length; slot++) {
-            if (values[slot] != 0) {
-                sorted[count++] = keys[slot] ^ Long.MIN_VALUE;
+        for (int slot = 0; slot < slots.length; slot += 2) {
+            if (slots[slot + 1] != 0) {
+                sorted[count++] = slots[slot] ^ Long.MIN_VALUE;
             }
         }
         Arrays.sort(sorted);
@@ -40,24 +41,22 @@ final class LongMap {
     }
 
     private int slot(long key) {
-        int mask = keys.length - 1;
+        int mask = slots.length - 2;
         int slot = (int) ((key * 0x9e37_79b9_7f4a_7c15L) >>> 32) & mask;
-        while (values[slot] != 0 && keys[slot] != key) {
-            slot = (slot + 1) & mask;
+        while (slots[slot + 1] != 0 && slots[slot] != key) {
+            slot = (slot + 2) & mask;
         }
         return slot;
     }
 
     private void grow() {
-        long[] oldKeys = keys;
-        long[] oldValues = values;
-        keys = new long[2 * oldKeys.length];
-        values = new long[keys.length];
-        for (int i = 0; i < oldKeys.length; i++) {
-            if (oldValues[i] != 0) {
-                int slot = slot(oldKeys[i]);
-                keys[slot] = oldKeys[i];
-                values[slot] = oldValues[i];
+        long[] old = slots;
+        slots = new long[2 * old.length];
+        for (int i = 0; i < old.length; i += 2) {
+            if (old[i + 1] != 0) {
+                int slot = slot(old[i]);
+                slots[slot] = old[i];
+                slots[slot + 1] = old[i + 1];
             }
         }
     }

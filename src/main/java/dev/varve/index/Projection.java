@@ -27,6 +27,7 @@ public final class Projection implements AutoCloseable {
     private final Path folder;
     private final long memory;
     private final ReadWriteLock lock = new ReentrantReadWriteLock();
+    private final RecentLocations recent = new RecentLocations();
     private @Nullable Rocks rocks;
     private volatile boolean writable;
     private volatile boolean unflushed;
@@ -92,7 +93,13 @@ public final class Projection implements AutoCloseable {
     }
 
     public byte @Nullable [] location(long segment) throws IOException {
-        return get(RocksOptions.LOCATIONS, Rocks.key(segment));
+        byte[] value = recent.get(segment);
+        if (value == null) {
+            long asked = recent.version();
+            value = get(RocksOptions.LOCATIONS, Rocks.key(segment));
+            recent.offer(segment, value, asked);
+        }
+        return value;
     }
 
     List<byte @Nullable []> hints(Hint hint, List<byte[]> keys) throws IOException {
@@ -105,6 +112,7 @@ public final class Projection implements AutoCloseable {
         unflushed = true;
         call(db -> {
             db.write(delta, position);
+            recent.written(delta.locations);
             return true;
         });
     }
@@ -180,6 +188,7 @@ public final class Projection implements AutoCloseable {
             if (rocks != null) {
                 rocks.close();
                 rocks = null;
+                recent.clear();
             }
         } finally {
             lock.writeLock().unlock();

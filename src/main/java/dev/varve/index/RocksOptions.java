@@ -82,7 +82,8 @@ final class RocksOptions implements AutoCloseable {
                 .setCacheIndexAndFilterBlocks(true)
                 .setCacheIndexAndFilterBlocksWithHighPriority(true)
                 .setIndexType(IndexType.kTwoLevelIndexSearch)
-                .setPinTopLevelIndexAndFilter(true);
+                .setPinTopLevelIndexAndFilter(true)
+.setPinL0FilterAndIndexBlocksInCache(true);
         if (!name.equals(LOCATIONS)) {
             table.setFilterPolicy(own(new BloomFilter(10))).setPartitionFilters(true);
         }
@@ -90,7 +91,8 @@ final class RocksOptions implements AutoCloseable {
                 .setTableFormatConfig(table)
                 .setCompressionType(compression)
                 .setWriteBufferSize(memory / 8)
-                .setMemtablePrefixBloomSizeRatio(0.04)
+                // Every start clears this filter, and fresh memory is slow. Locations are seldom asked for in vain.
+.setMemtablePrefixBloomSizeRatio(name.equals(LOCATIONS) ? 0 : 0.02)
                 .setMemtableWholeKeyFiltering(true)
                 .setLevel0FileNumCompactionTrigger(CROWDED)
                 .setTargetFileSizeBase(16 << 20)

@@ -13,10 +13,18 @@ final class Bounds {
         Objects.checkFromToIndex((long) from - WINDOW, to - 1L, data.length);
     }
 
-    static void checkAnchors(byte[] data, int from, int to, int bits, int[] table) {
-        Objects.checkFromToIndex(from, to, data.length);
-        Objects.checkIndex(bits - 1, 30);
-        Objects.checkIndex((1 << bits) - 1, table.length);
+    static void checkGaps(byte[] target, int[] gaps, byte[] basis, int low, int high) {
+        Objects.checkFromToIndex(low, high, basis.length);
+        long total = 0;
+        for (int i = 0; i < gaps.length; i += 2) {
+            total += gaps[i + 1] - Objects.checkFromToIndex(gaps[i], gaps[i + 1], target.length);
+        }
+        Objects.checkIndex(total, Matches.MAX_BYTES + 1L);
+    }
+
+    static void checkRanges(byte[] a, int aFrom, byte[] b, int bFrom, int length) {
+        Objects.checkFromIndexSize(aFrom, length, a.length);
+        Objects.checkFromIndexSize(bFrom, length, b.length);
     }
 
     static void checkMessages(byte[] data, int[] offsets, int[] lengths, int count, byte[] digests) {

@@ -44,12 +44,19 @@ final class JavaKernel implements Kernel {
     }
 
     @Override
-    public void anchors(byte[] data, int from, int to, int bits, int[] table) {
-        Bounds.checkAnchors(data, from, to, bits, table);
-        Arrays.fill(table, 0, 1 << bits, 0);
-        for (int place = to - Anchors.LENGTH; place >= from; place -= Anchors.STRIDE) {
-            table[Anchors.slot(data, place, bits)] = place + 1;
+    public void match(byte[] target, int[] gaps, byte[] basis, int low, int high, int diagonal, Matches found) {
+        Bounds.checkGaps(target, gaps, basis, low, high);
+        found.count = 0;
+        JavaMatcher matcher = new JavaMatcher(target, basis, low, high, diagonal, found);
+        for (int i = 0; i < gaps.length; i += 2) {
+            matcher.cover(gaps[i], gaps[i + 1]);
         }
+    }
+
+    @Override
+    public boolean same(byte[] a, int aFrom, byte[] b, int bFrom, int length) {
+        Bounds.checkRanges(a, aFrom, b, bFrom, length);
+        return Arrays.equals(a, aFrom, aFrom + length, b, bFrom, bFrom + length);
     }
 
     @Override

@@ -30,9 +30,13 @@ public interface Kernel {
     void sha256(byte[] data, int[] offsets, int[] lengths, int count, byte tag, byte[] digests);
 
     /**
-     * Indexes {@code data[from, to)} in the first {@code 1 << bits} entries of {@code table}. Every {@link
-     * Anchors#STRIDE} bytes, counted from the end, a place goes into its {@link Anchors#slot}, plus 1; the earliest
-     * place wins, and other entries become 0.
+     * Finds runs of the target's gaps that are also in {@code basis[low, high)}. Gap {@code i} is {@code [gaps[2 * i],
+     * gaps[2 * i + 1])}; together they hold 256 KiB at most.
+     *
+     * @param diagonal the best guess at a place in the basis minus the place of the same byte in the target
      */
-    void anchors(byte[] data, int from, int to, int bits, int[] table);
+    void match(byte[] target, int[] gaps, byte[] basis, int low, int high, int diagonal, Matches found);
+
+    /** Whether two ranges hold the same bytes. The JDK's own comparison is quick only under its optimizing compiler. */
+    boolean same(byte[] a, int aFrom, byte[] b, int bFrom, int length);
 }

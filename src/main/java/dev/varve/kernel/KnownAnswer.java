@@ -9,7 +9,6 @@ import java.util.Arrays;
 final class KnownAnswer {
     private static final int MARKS = 0x193d78f6;
     private static final int DIGESTS = 0xf2e77d1d;
-    private static final int ANCHORS = 0x0b8c6021;
 
     /** Enough to fill every lane, refill some, and end on few. */
     private static final int MESSAGES = 20;
@@ -23,13 +22,19 @@ final class KnownAnswer {
             state = state * 1664525 + 1013904223;
             data[i] = (byte) (state >>> 24);
         }
-        return marks(kernel, data) == MARKS && digests(kernel, data) == DIGESTS && anchors(kernel, data) == ANCHORS;
+        return marks(kernel, data) == MARKS && digests(kernel, data) == DIGESTS && compares(kernel, data);
     }
 
-    private static int anchors(Kernel kernel, byte[] data) {
-        int[] table = new int[64];
-        kernel.anchors(data, 3, data.length, 6, table);
-        return Arrays.hashCode(table);
+    /** A shifted copy with one byte changed is two runs, on a diagonal that has to be searched for. */
+    private static boolean compares(Kernel kernel, byte[] data) {
+        byte[] copy = Arrays.copyOfRange(data, 7, 907);
+        copy[500]++;
+        Matches found = new Matches();
+        kernel.match(copy, new int[] {0, 900}, data, 0, data.length, 0, found);
+        int[] runs = Arrays.copyOfRange(found.work, Matches.TABLE, Matches.TABLE + 3 * found.count);
+        return Arrays.equals(runs, new int[] {0, 500, 7, 501, 399, 508})
+                && kernel.same(copy, 0, data, 7, 500)
+                && !kernel.same(copy, 0, data, 7, 501);
     }
 
     private static int marks(Kernel kernel, byte[] data) {

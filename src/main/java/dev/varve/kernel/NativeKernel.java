@@ -39,14 +39,22 @@ final class NativeKernel implements Kernel {
     }
 
     @Override
-    public void anchors(byte[] data, int from, int to, int bits, int[] table) {
-        Bounds.checkAnchors(data, from, to, bits, table);
-        fillAnchors(data, from, to, bits, table);
+    public void match(byte[] target, int[] gaps, byte[] basis, int low, int high, int diagonal, Matches found) {
+        Bounds.checkGaps(target, gaps, basis, low, high);
+        found.count = findRuns(target, gaps, gaps.length / 2, basis, low, high, diagonal, found.work);
+    }
+
+    @Override
+    public boolean same(byte[] a, int aFrom, byte[] b, int bFrom, int length) {
+        Bounds.checkRanges(a, aFrom, b, bFrom, length);
+        return sameBytes(a, aFrom, b, bFrom, length);
     }
 
     private static native int cpuFeatures();
 
-    private static native void fillAnchors(byte[] data, int from, int to, int bits, int[] table);
+    private static native int findRuns(byte[] target, int[] gaps, int gapCount, byte[] basis, int low, int high, int diagonal, int[] work);
+
+    private static native boolean sameBytes(byte[] a, int aFrom, byte[] b, int bFrom, int length);
 
     private static native int findMarks(
             int variant, byte[] data, int from, int to, int limit, int[] positions, int room);

@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.varve.kernel.ErrnoException;
 import dev.varve.kernel.HostFile;
+import dev.varve.kernel.Kernel;
 import dev.varve.kernel.Libc;
 import java.io.IOException;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Fills a new host file, leaving a hole wherever a block is all zeros. One instance serves one file after another. */
@@ -40,7 +40,7 @@ final class SparseOutput extends Content.CopyingSink {
             // Parts of a block are skipped too: the block is a hole if all of them were.
             int size = (int) Math.min(length - at, BLOCK - (position + at) % BLOCK);
             int start = offset + at;
-            if (array[start] == 0 && Arrays.equals(array, start, start + size, ZEROS, 0, size)) {
+            if ((array[start] | array[start + size - 1]) == 0 && Kernel.best().same(array, start, ZEROS, 0, size)) {
                 write(array, offset + data, at - data, position + data);
                 data = at + size;
             }

@@ -19,9 +19,9 @@ class BestKernelTest {
     }
 
     @ParameterizedTest
-    @ValueSource(booleans = {true, false})
-    void aKernelThatMiscomputesIsReplacedByTheTwin(boolean inMarks) {
-        assertThat(BestKernel.checked(new Faulty(inMarks))).isInstanceOf(JavaKernel.class);
+    @ValueSource(strings = {"marks", "sha256", "match", "same"})
+    void aKernelThatMiscomputesIsReplacedByTheTwin(String fault) {
+        assertThat(BestKernel.checked(new Faulty(fault))).isInstanceOf(JavaKernel.class);
     }
 
     @ParameterizedTest
@@ -41,7 +41,7 @@ class BestKernelTest {
         assertThat(cpu.has(cuts.needs | sha.needs)).isTrue();
     }
 
-    private record Faulty(boolean inMarks) implements Kernel {
+    private record Faulty(String fault) implements Kernel {
         @Override
         public String name() {
             return "faulty";
@@ -50,19 +50,25 @@ class BestKernelTest {
         @Override
         public int marks(byte[] data, int from, int to, int limit, int[] positions) {
             int count = Kernels.TWIN.marks(data, from, to, limit, positions);
-            positions[count - 1] += inMarks ? 1 : 0;
+            positions[count - 1] += fault.equals("marks") ? 1 : 0;
             return count;
         }
 
         @Override
-        public void anchors(byte[] data, int from, int to, int bits, int[] table) {
-            Kernels.TWIN.anchors(data, from, to, bits, table);
+        public void match(byte[] target, int[] gaps, byte[] basis, int low, int high, int diagonal, Matches found) {
+            Kernels.TWIN.match(target, gaps, basis, low, high, diagonal, found);
+            found.work[Matches.TABLE + 1] += fault.equals("match") ? 1 : 0;
+        }
+
+        @Override
+        public boolean same(byte[] a, int aFrom, byte[] b, int bFrom, int length) {
+            return fault.equals("same") || Kernels.TWIN.same(a, aFrom, b, bFrom, length);
         }
 
         @Override
         public void sha256(byte[] data, int[] offsets, int[] lengths, int count, byte tag, byte[] digests) {
             Kernels.TWIN.sha256(data, offsets, lengths, count, tag, digests);
-            digests[32 * count - 1] ^= (byte) (inMarks ? 0 : 1);
+            digests[32 * count - 1] ^= (byte) (fault.equals("sha256") ? 1 : 0);
         }
     }
 }
