@@ -25,6 +25,10 @@ public final class VarveException extends IOException {
         NO_ATTRIBUTE,
         /** A file or attribute would exceed its limit. */
         TOO_LARGE,
+        /** The file has as many names as it may. */
+        TOO_MANY_LINKS,
+        /** As many files are open for writing as may be. */
+        TOO_MANY_DRAFTS,
         /** An argument or setting makes no sense. */
         INVALID,
         /** A write-once rule forbids the change. */
@@ -63,9 +67,9 @@ public final class VarveException extends IOException {
         return failure instanceof VarveException known && known.reason == reason;
     }
 
-    /** For code that takes a failure for damage: throws it on if it is only {@link Reason#UNAVAILABLE}. */
+    /** For code that takes a failure for damage: throws on one that says nothing against the data. */
     public static void passUnavailable(IOException failure) throws IOException {
-        if (is(failure, Reason.UNAVAILABLE)) {
+        if (is(failure, Reason.UNAVAILABLE) || is(failure, Reason.UNSUPPORTED)) {
             throw failure;
         }
     }

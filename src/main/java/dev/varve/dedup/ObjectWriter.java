@@ -10,7 +10,7 @@ import java.io.IOException;
  * object. Nothing is durable before the volume's next commit.
  */
 public sealed interface ObjectWriter extends AutoCloseable permits PlainWriter, SplitWriter {
-    /** The largest object. Hashing the list of a hole this long takes about half a minute. */
+    /** The largest object. */
     long MAX_LENGTH = 1L << 48;
 
     long length();

@@ -15,6 +15,7 @@ public final class Merkle {
     static final byte SEGMENT_TAG = 1;
     static final byte OBJECT_TAG = 2;
     static final byte PARTS_TAG = 3;
+    static final byte RUN_TAG = 4;
 
     private static final byte[] ZEROS = new byte[BLOCK];
 

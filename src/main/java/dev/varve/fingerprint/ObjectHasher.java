@@ -3,12 +3,21 @@ package dev.varve.fingerprint;
 import java.security.MessageDigest;
 import java.util.List;
 import org.apache.commons.codec.digest.DigestUtils;
+import org.jspecify.annotations.Nullable;
 
-/** Computes an object's fingerprint from those of its segments, in order. Not thread-safe. */
+/**
+ * Computes an object's fingerprint from those of its segments, in order. Every 4096 equal ones in a row count as one
+ * node of the tree, so that the longest hole takes milliseconds. Not thread-safe.
+ */
 public final class ObjectHasher {
-    private static final int RUN = 512;
+    private static final int RUN = 4096;
 
     private final MessageDigest sha;
+
+    /** The last segment, and how often it has come since {@link #sha} last heard of it: fewer than a run. */
+    private @Nullable Fingerprint last;
+
+    private int waiting;
 
     public ObjectHasher() {
         this(DigestUtils.getSha256Digest());
@@ -29,19 +38,26 @@ public final class ObjectHasher {
 
     /** Adds a segment {@code times} in a row. */
     public void add(Fingerprint segment, long times) {
-        byte[] one = segment.toBytes();
-        byte[] run = new byte[(int) Math.min(times, RUN) * Fingerprint.SIZE];
-        for (int at = 0; at < run.length; at += Fingerprint.SIZE) {
-            System.arraycopy(one, 0, run, at, Fingerprint.SIZE);
+        if (times > 0 && !segment.equals(last)) {
+            flush();
+            last = segment;
         }
-        for (long left = times; left > 0; left -= RUN) {
-            sha.update(run, 0, (int) Math.min(left, RUN) * Fingerprint.SIZE);
+        long total = waiting + times;
+        if (total >= RUN) {
+            MessageDigest run = DigestUtils.getSha256Digest();
+            repeat(run, segment.toBytes(), RUN);
+            run.update(Merkle.RUN_TAG);
+            repeat(sha, run.digest(), total / RUN);
         }
+        waiting = (int) (total % RUN);
     }
 
     public ObjectHasher copy() {
         try {
-            return new ObjectHasher((MessageDigest) sha.clone());
+            ObjectHasher copy = new ObjectHasher((MessageDigest) sha.clone());
+            copy.last = last;
+            copy.waiting = waiting;
+            return copy;
         } catch (CloneNotSupportedException e) {
             throw new IllegalStateException("this JVM's SHA-256 cannot be cloned", e);
         }
@@ -49,8 +65,22 @@ public final class ObjectHasher {
 
     /** The fingerprint of the segments so far; more may be added afterwards. */
     public Fingerprint fingerprint() {
-        MessageDigest last = copy().sha;
-        last.update(Merkle.OBJECT_TAG);
-        return Fingerprint.of(last.digest());
+        ObjectHasher whole = copy();
+        whole.flush();
+        whole.sha.update(Merkle.OBJECT_TAG);
+        return Fingerprint.of(whole.sha.digest());
+    }
+
+    private void flush() {
+        if (last != null) {
+            repeat(sha, last.toBytes(), waiting);
+            waiting = 0;
+        }
+    }
+
+    private static void repeat(MessageDigest digest, byte[] bytes, long times) {
+        for (long left = times; left > 0; left--) {
+            digest.update(bytes);
+        }
     }
 }

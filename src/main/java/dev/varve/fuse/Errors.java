@@ -16,6 +16,7 @@ final class Errors {
     static final int ESTALE = 116;
 
     private static final int ENOMEM = 12;
+    private static final int ENFILE = 23;
 
     /** A callback that returns a count. */
     interface Counting {
@@ -95,6 +96,8 @@ final class Errors {
             case NAME_TOO_LONG -> Errno.ENAMETOOLONG;
             case NO_ATTRIBUTE -> Errno.ENODATA;
             case TOO_LARGE -> Errno.EFBIG;
+            case TOO_MANY_LINKS -> Errno.EMLINK;
+            case TOO_MANY_DRAFTS -> ENFILE;
             case INVALID -> Errno.EINVAL;
             case REFUSED -> Errno.EPERM;
             case READ_ONLY -> Errno.EROFS;

@@ -53,6 +53,9 @@ public final class Delta {
             if (key.length < Table.PREFIX) {
                 throw Decoder.malformed("journal record: key");
             }
+            if (shared == 0) {
+                Table.checkKnown(key);
+            }
             int size = in.upTo(Integer.MAX_VALUE);
             delta.put(key, size == 0 ? DELETED : in.raw(size - 1));
         }

@@ -59,6 +59,11 @@ public final class Projection implements AutoCloseable {
         }
     }
 
+    /** False if another release laid the index out otherwise. Nothing else may then be read from it. */
+    public boolean hasThisLayout() throws IOException {
+        return call(Rocks::hasThisLayout);
+    }
+
     /** The number of the last journal record applied. */
     public long position() throws IOException {
         return call(Rocks::position);

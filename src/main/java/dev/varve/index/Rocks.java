@@ -7,6 +7,7 @@ import dev.varve.storage.Encoder;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -28,6 +29,11 @@ import org.rocksdb.WriteOptions;
 final class Rocks implements AutoCloseable {
     /** Tag 0 belongs to no table. */
     private static final byte[] POSITION = {0};
+
+    private static final byte[] LAYOUT_KEY = {0, 1};
+
+    /** Raise it when the families, the locations or the hints change: an index of another layout is rebuilt. */
+    private static final byte[] LAYOUT = {1};
 
     private final RocksOptions options;
     private final RocksDB db;
@@ -64,6 +70,12 @@ final class Rocks implements AutoCloseable {
     long position() throws RocksDBException {
         byte[] value = get(RocksOptions.ROWS, POSITION);
         return value == null ? 0 : ByteBuffer.wrap(value).getLong();
+    }
+
+    /** An empty index suits every layout. */
+    boolean hasThisLayout() throws RocksDBException {
+        byte[] layout = get(RocksOptions.ROWS, LAYOUT_KEY);
+        return layout == null ? get(RocksOptions.ROWS, POSITION) == null : Arrays.equals(layout, LAYOUT);
     }
 
     byte @Nullable [] get(String family, byte[] key) throws RocksDBException {
@@ -119,6 +131,7 @@ final class Rocks implements AutoCloseable {
                 }
             }
             batch.put(POSITION, key(position));
+            batch.put(LAYOUT_KEY, LAYOUT);
             db.write(unlogged, batch);
         }
     }

@@ -1,6 +1,9 @@
 package dev.varve.index;
 
+import dev.varve.VarveException;
 import dev.varve.storage.Encoder;
+import dev.varve.storage.Unknown;
+import java.util.List;
 
 /** The tables whose rows the journal records. A row's key is its table's tag, then numbers and bytes. */
 public enum Table {
@@ -26,10 +29,22 @@ public enum Table {
     /** Where a key's second part starts. */
     public static final int PREFIX = 1 + Long.BYTES;
 
+    private static final List<Table> ALL = List.of(values());
+
     private final int tag;
 
     Table(int tag) {
         this.tag = tag;
+    }
+
+    /** Refuses a key of a table that a later release has added: its rows may name data that looks unused here. */
+    static void checkKnown(byte[] key) throws VarveException {
+        for (Table table : ALL) {
+            if (table.holds(key)) {
+                return;
+            }
+        }
+        throw Unknown.tag("table " + Byte.toUnsignedInt(key[0]));
     }
 
     /** What all keys of the table start with. */

@@ -36,7 +36,7 @@ public final class JournalReader {
 
         void advance() throws IOException {
             EnvelopeScanner.Envelope next = scanner.next();
-            head = next == null ? null : JournalRecord.decode(next.payload());
+            head = next == null ? null : JournalRecord.decode(next.payload(JournalRecord.TAG));
         }
     }
 

@@ -43,7 +43,7 @@ public record JournalTail(JournalRecord newest, boolean doubled, boolean lostMor
             try {
                 EnvelopeScanner scanner = new EnvelopeScanner(storage, name, file.framing(volume));
                 for (EnvelopeScanner.Envelope next = scanner.next(); next != null; next = scanner.next()) {
-                    last = JournalRecord.decode(next.payload());
+                    last = JournalRecord.decode(next.payload(JournalRecord.TAG));
                     end = next.offset() + next.length();
                 }
                 return new Copy(last, end, storage.size(name));

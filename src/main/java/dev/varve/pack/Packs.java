@@ -150,9 +150,9 @@ public final class Packs {
         }
         EnvelopeScanner scanner = new EnvelopeScanner(storage, name(pack), framing(pack));
         for (EnvelopeScanner.Envelope next = scanner.next(); next != null; next = scanner.next()) {
-            if (next.tag() == Frame.TAG) {
-                List<SegmentInfo> segments =
-                        Frame.decodeDirectory(new Decoder(next.payload().sized()));
+            if (next.tag() != PackTable.TAG) {
+                List<SegmentInfo> segments = Frame.decodeDirectory(
+                        new Decoder(next.payload(Frame.TAG).sized()));
                 frames.add(new Frame(new FrameRef(pack, next.offset(), next.length()), segments, List.of()));
             }
         }

@@ -4,6 +4,7 @@ import dev.varve.VarveException;
 import dev.varve.segment.Segmenter;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
+import dev.varve.storage.Unknown;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -121,6 +122,9 @@ public final class Recipe {
             long word = in.varint();
             long size = word >>> OP_BITS;
             int op = (int) (word & ((1 << OP_BITS) - 1));
+            if (op > OP_LOST) {
+                throw Unknown.tag("recipe op " + op);
+            }
             if (size == 0 || size > segment.length() - position) {
                 throw Decoder.malformed("recipe: run length");
             }
@@ -133,13 +137,12 @@ public final class Recipe {
                 case OP_OWN -> runs.add(Run.of(Run.Kind.OWN, position, length));
                 case OP_ZERO -> runs.add(Run.of(Run.Kind.ZERO, position, length));
                 case OP_LOST -> runs.add(Run.of(Run.Kind.LOST, position, length));
-                case OP_COPY, OP_RESUME -> {
+                default -> {
                     if (source == 0 || shift < -position || shift > Segmenter.MAX_LENGTH - position - length) {
                         throw Decoder.malformed("recipe: copy");
                     }
                     runs.add(Run.copy(position, length, source, (int) (position + shift)));
                 }
-                default -> throw Decoder.malformed("recipe: step " + op);
             }
             position += length;
         }

@@ -73,15 +73,15 @@ public final class Compressor implements AutoCloseable {
     /** Decompresses to the start of the array that {@code arrays} gives for the plain length; it may be longer. */
     public byte[] decompress(Decoder in, int max, IntFunction<byte[]> arrays) throws VarveException {
         long codec = in.varint();
+        if (codec != PLAIN && codec != ZSTD) {
+            throw Unknown.tag("codec " + codec);
+        }
         int length = in.upTo(max);
         if (codec == PLAIN) {
             int start = in.skip(length);
             byte[] plain = arrays.apply(length);
             System.arraycopy(in.array(), start, plain, 0, length);
             return plain;
-        }
-        if (codec != ZSTD) {
-            throw Decoder.malformed("codec " + codec);
         }
         ZstdDecompressCtx idle = unpackers.poll();
         ZstdDecompressCtx context = idle == null ? new ZstdDecompressCtx() : idle;

@@ -4,6 +4,7 @@ import dev.varve.VarveException;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.NoSuchFileException;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -26,7 +27,16 @@ public final class EnvelopeScanner {
     private long intactBytes = Framing.HEADER_SIZE;
 
     /** An intact envelope; {@code length} includes its head. */
-    public record Envelope(int tag, long offset, int length, Decoder payload) {}
+    public record Envelope(int tag, long offset, int length, Decoder payload) {
+        /** The payload, provided that the envelope is of this kind. Any other is a later release's. */
+        public Decoder payload(int expected) throws VarveException {
+            if (tag != expected) {
+                String letters = new String(ByteBuffer.allocate(4).putInt(tag).array(), StandardCharsets.ISO_8859_1);
+                throw Unknown.tag("envelope " + letters.replaceAll("[^A-Z0-9]", "?"));
+            }
+            return payload;
+        }
+    }
 
     public EnvelopeScanner(Storage storage, String name, Framing framing) throws IOException {
         this.storage = storage;
@@ -34,6 +44,11 @@ public final class EnvelopeScanner {
         this.framing = framing;
         this.size = storage.size(name);
         this.window = new byte[(int) Math.min(WINDOW, size)];
+        if (size >= Framing.HEADER_SIZE) {
+            windowSize = window.length;
+            read(0, window, windowSize);
+            Framing.checkFormat(window, name);
+        }
     }
 
     /** The next intact envelope, or null at the end of the file. */

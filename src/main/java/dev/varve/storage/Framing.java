@@ -1,5 +1,6 @@
 package dev.varve.storage;
 
+import dev.varve.VarveException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -31,10 +32,21 @@ public record Framing(UUID volume, int kind, int epoch, long number) {
     public static @Nullable Framing ofHeader(Storage storage, String name) throws IOException {
         byte[] header = new byte[HEADER_SIZE];
         storage.read(name, 0, header, 0, HEADER_SIZE);
+        checkFormat(header, name);
         ByteBuffer in = ByteBuffer.wrap(header);
         Framing framing =
                 new Framing(new UUID(in.getLong(12), in.getLong(20)), in.getShort(10), in.getInt(28), in.getLong(32));
         return Arrays.equals(header, framing.header()) ? framing : null;
+    }
+
+    /** Refuses a header that is intact and names another format. */
+    static void checkFormat(byte[] header, String name) throws VarveException {
+        ByteBuffer in = ByteBuffer.wrap(header);
+        if (in.getLong(0) == MAGIC
+                && in.getShort(8) != FORMAT
+                && in.getInt(HEADER_SIZE - 4) == crc(header, 0, HEADER_SIZE - 4)) {
+            throw Unknown.format(name, Short.toUnsignedInt(in.getShort(8)), FORMAT);
+        }
     }
 
     public byte[] header() {

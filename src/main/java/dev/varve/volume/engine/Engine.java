@@ -288,7 +288,7 @@ public final class Engine implements Closeable {
         if (Arrays.equals(recorded, config.encode())) {
             return;
         }
-        VolumeConfig before = recorded == null ? config : VolumeConfig.parse(recorded, "the journal's configuration");
+        VolumeConfig before = recorded == null ? config : VolumeConfig.recorded(recorded);
         if (before.alignment() != config.alignment()) {
             throw new VarveException(
                     Reason.INVALID,

@@ -93,6 +93,9 @@ final class Recovery implements Closeable {
         try {
             if (Files.exists(disk.indexFolder().resolve("CURRENT"))) {
                 projection = new Projection(disk.indexFolder(), memory, writable && !rebuild);
+                if (!projection.hasThisLayout()) {
+                    throw new IOException("another release made it");
+                }
                 long position = projection.position();
                 why = position == 0 ? "an earlier rebuild was interrupted" : "it does not belong to this journal";
                 if (isOurs(projection) && position > last) {
@@ -115,7 +118,9 @@ final class Recovery implements Closeable {
                 }
             }
         } catch (IOException e) {
-            if (VarveException.is(e, Reason.NO_SPACE) || VarveException.is(e, Reason.UNAVAILABLE)) {
+            if (VarveException.is(e, Reason.NO_SPACE)
+                    || VarveException.is(e, Reason.UNAVAILABLE)
+                    || VarveException.is(e, Reason.UNSUPPORTED)) {
                 close(projection);
                 throw e;
             }
@@ -162,10 +167,7 @@ final class Recovery implements Closeable {
 
     private boolean isOurs(Projection projection) throws IOException {
         byte[] config = projection.get(Setting.CONFIG.key());
-        return config != null
-                && VolumeConfig.parse(config, "the journal's configuration")
-                        .id()
-                        .equals(disk.id());
+        return config != null && VolumeConfig.recorded(config).id().equals(disk.id());
     }
 
     private Projection catchUp(Projection projection, @Nullable Loss loss) throws IOException {

@@ -5,11 +5,13 @@ import dev.varve.dedup.PackLoader;
 import dev.varve.dedup.PackState;
 import dev.varve.index.Delta;
 import dev.varve.index.Projection;
+import dev.varve.index.Row;
 import dev.varve.index.Setting;
 import dev.varve.index.Table;
 import dev.varve.journal.JournalReader;
 import dev.varve.journal.JournalRecord;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.Set;
 import java.util.TreeSet;
@@ -72,6 +74,12 @@ public final class Replay {
         for (JournalRecord next = journal.next(); next != null && next.number() <= last; next = journal.next()) {
             loss = next.number() == expected ? loss : new Loss(expected, next.number() - 1).and(loss);
             Delta delta = Delta.decode(next.content(disk.compressor()));
+            for (Row setting : delta.puts(Table.SETTING)) {
+                if (Arrays.equals(setting.key(), Setting.CONFIG.key())) {
+                    // The file may be older than the journal, and a follower's is never brought up to date.
+                    VolumeConfig.recorded(setting.value());
+                }
+            }
             ObjectTable.project(delta);
             packs.addAll(delta.touched(Table.PACK));
             projection.write(delta, position);

@@ -41,7 +41,7 @@ record Head(UUID id, int epoch, long record, JournalFile oldest, List<JournalFil
                 file.take("record", Head::parseNumber),
                 file.take("oldest", Head::parsePair),
                 file.take("ends", Head::parsePairs),
-                file.take("released", "yes"::equals));
+                file.take("released", text -> SettingsFile.choice(text, "yes", "no")));
     }
 
     static long parseNumber(String text) throws VarveException {

@@ -111,7 +111,8 @@ final class Heads {
 
     void publish(Head head, long serial) throws IOException {
         bucket.put(
-                headName(head.epoch(), serial), ("format = " + Framing.FORMAT + "\n" + head.encode()).getBytes(UTF_8));
+                headName(head.epoch(), serial),
+                ("format = " + Framing.FORMAT + "\nfeatures =\n" + head.encode()).getBytes(UTF_8));
     }
 
     /** Deletes all heads but the last two. Claims stay, since they are what tells an old writer to stop. */
@@ -129,10 +130,7 @@ final class Heads {
 
     private Head read(String name) throws IOException {
         SettingsFile file = new SettingsFile(bucket.read(name, 0, MAX_HEAD), address.url() + "/" + name);
-        if (file.take("format", Head::parseNumber) != Framing.FORMAT) {
-            throw new VarveException(
-                    Reason.UNSUPPORTED, address + " has a format that this release lacks; upgrade Varve");
-        }
+        file.takeFormat();
         return Head.parse(file);
     }
 

@@ -8,7 +8,6 @@ import dev.varve.volume.engine.Mirror;
 import dev.varve.volume.engine.SettingsFile;
 import dev.varve.volume.engine.VolumeFolder;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -22,8 +21,6 @@ import java.util.Locale;
  * @param head what the bucket is known to hold; for a follower, what has been fetched
  */
 record RemoteState(Role role, String claim, long offered, Head head) {
-    private static final int MAX_FILE = 1 << 20;
-
     enum Role {
         WRITER,
         FOLLOWER,
@@ -35,7 +32,7 @@ record RemoteState(Role role, String claim, long offered, Head head) {
 
         static Role parse(String text) throws VarveException {
             for (Role role : values()) {
-                if (role.label().equals(text)) {
+                if (role.label().equalsIgnoreCase(text)) {
                     return role;
                 }
             }
@@ -57,8 +54,8 @@ record RemoteState(Role role, String claim, long offered, Head head) {
     }
 
     static SettingsFile load(Path file) throws IOException {
-        try (InputStream in = Files.newInputStream(file)) {
-            return new SettingsFile(in.readNBytes(MAX_FILE), VolumeFolder.shown(file));
+        try {
+            return SettingsFile.read(file);
         } catch (NoSuchFileException e) {
             throw new VarveException(
                     Reason.INVALID,
