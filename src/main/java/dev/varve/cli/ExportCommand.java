@@ -6,6 +6,7 @@ import dev.varve.control.ExportRequest;
 import dev.varve.control.Request;
 import dev.varve.kernel.ErrnoException;
 import dev.varve.kernel.HostEntry;
+import dev.varve.kernel.HostFile;
 import dev.varve.kernel.HostPaths;
 import dev.varve.kernel.HostStat;
 import dev.varve.namespace.VolumePath;
@@ -44,6 +45,9 @@ final class ExportCommand implements Command {
         Path volume = input.existingVolume();
         Exporter exporter = new Exporter(console);
         if (Set.of("-", "/dev/stdout").contains(input.text("TARGET"))) {
+            if (console.isReal()) {
+                HostFile.borrow(1).widenPipe();
+            }
             exporter.export(volume, path, new StreamWriter(console.out()));
         } else if (isPipeOrNull(input, target)) {
             try (OutputStream pipe = Files.newOutputStream(HostPaths.toPath(target), StandardOpenOption.WRITE)) {

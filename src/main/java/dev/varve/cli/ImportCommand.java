@@ -3,6 +3,7 @@ package dev.varve.cli;
 import dev.varve.control.ImportRequest;
 import dev.varve.control.Request;
 import dev.varve.dedup.Split;
+import dev.varve.kernel.HostFile;
 import dev.varve.transfer.HostReader;
 import dev.varve.transfer.Imported;
 import dev.varve.transfer.Meter;
@@ -92,6 +93,9 @@ final class ImportCommand implements Command {
             byte[] path = input.bytes("SOURCE");
             if (Set.of("-", "/dev/stdin").contains(input.text("SOURCE"))) {
                 source = new StreamReader(console.in()::read, "standard input");
+                if (console.isReal()) {
+                    HostFile.borrow(0).widenPipe();
+                }
             } else {
                 source = new HostReader(path, input.existingVolume(), this);
                 OwnMount.checkApart(OwnMount.pathOf(path, input.volume()), input.path("PATH"));

@@ -119,12 +119,12 @@ final class Ingest {
                 hasher.add(piece.print.fingerprint(), 1);
             }
             Fingerprint fingerprint = hasher.fingerprint();
-            StoredObject found = streaming ? null : store.resolver.soundObject(fingerprint);
-            if (found != null) {
+            StoredObject found = store.objects().find(fingerprint);
+            if (found != null && !streaming && store.resolver.isSound(found)) {
                 savings.addObject(found.length());
             } else {
                 store.resolver.resolve(pieces, list, trail, savings);
-                found = store.resolver.finish(fingerprint, list, savings);
+                found = store.resolver.finish(fingerprint, found, list, savings);
             }
             store.index.apply(savings.addTo(new Change()));
             return keep(found);

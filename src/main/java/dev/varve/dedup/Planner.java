@@ -64,7 +64,8 @@ final class Planner {
     private Outcome plan(Piece piece, Trail trail, FrameCache.Lease lease) throws IOException {
         Attempt attempt = newAttempt(piece, lease);
         attempt.followTrail(trail);
-        boolean sampled = trail.isAllNew() && blockHits(piece, attempt.plan, SAMPLE).isEmpty();
+        boolean sampled =
+                trail.isAllNew() && blockHits(piece, attempt.plan, SAMPLE).isEmpty();
         Map<Long, List<Run>> hits = sampled ? Map.of() : blockHits(piece, attempt.plan, 1);
         if (!hits.isEmpty()) {
             // Whole blocks go in first, so that the trail's scraps cannot stand in their way.
@@ -77,7 +78,8 @@ final class Planner {
         if (deviations && attempt.plan.size() > piece.length() / 16) {
             features = Features.of(kernel, piece.data, piece.offset, piece.length());
             if (trail.maySearch()) {
-                attempt.tryResembling(index.hints(Hint.FEATURE, sampled && features.length > 1 ? new long[] {features[0]} : features));
+                attempt.tryResembling(index.hints(
+                        Hint.FEATURE, sampled && features.length > 1 ? new long[] {features[0]} : features));
             }
         }
         Plan plan = deviations ? judge.choose(piece, attempt.plan) : attempt.plan;
@@ -122,7 +124,8 @@ final class Planner {
         int count = 0;
         for (int block = 0; block < own.length; block++) {
             if (own[block] > Math.min(NEARLY_COVERED, piece.print.blockLength(block) - 1)
-                    && SegmentKeys.isKeyed(piece.print, block) && piece.print.blockKey(block) % sample == 0) {
+                    && SegmentKeys.isKeyed(piece.print, block)
+                    && piece.print.blockKey(block) % sample == 0) {
                 blocks[count] = block;
                 keys[count++] = piece.print.blockKey(block);
             }

@@ -28,25 +28,20 @@ final class Resolver {
         this.healer = healer;
     }
 
-    /** The stored object with this fingerprint, if all of it is fit to share. */
-    @Nullable
-    StoredObject soundObject(Fingerprint fingerprint) throws IOException {
-        StoredObject object = objects.find(fingerprint);
-        if (object == null) {
-            return null;
-        }
+    /** Whether all of a stored object is fit to share. */
+    boolean isSound(StoredObject object) throws IOException {
         try {
             objects.forEachExtent(object, extent -> {
                 if (!extent.isZeros() && !segments.isSound(extent.segment())) {
                     throw new VarveException(Reason.DAMAGED, "segment " + extent.segment() + " is not sound");
                 }
             });
-            return object;
+            return true;
         } catch (VarveException e) {
             if (e.reason() != Reason.DAMAGED) {
                 throw e;
             }
-            return null;
+            return false;
         }
     }
 
@@ -88,14 +83,14 @@ final class Resolver {
             savings.add(outcome.recipe(), piece.length());
         } else if (number != Extent.ZEROS) {
             trail.set(number + 1, 0);
- trail.met(true, piece.length());
+            trail.met(true, piece.length());
         }
         return number;
     }
 
-    /** Ends a stream whose segments are all in {@code list}, as the stored object that it equals or as a new one. */
-    StoredObject finish(Fingerprint fingerprint, SegmentList list, Savings savings) throws IOException {
-        StoredObject known = objects.find(fingerprint);
+    /** Ends a stream whose segments are all in {@code list}, as the {@code known} object that it equals or as a new one. */
+    StoredObject finish(Fingerprint fingerprint, @Nullable StoredObject known, SegmentList list, Savings savings)
+            throws IOException {
         if (known == null) {
             return list.store(objects.nextNumber(), fingerprint, null, false);
         }

@@ -1,6 +1,5 @@
 package dev.varve.index;
 
-import java.util.HashMap;
 import static java.util.Objects.requireNonNull;
 
 import dev.varve.VarveException;
@@ -10,6 +9,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;

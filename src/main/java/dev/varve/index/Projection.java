@@ -220,7 +220,7 @@ public final class Projection implements AutoCloseable {
         lock.writeLock().lock();
         try {
             close();
-            rocks = Rocks.open(folder, memory, forWriting);
+            rocks = Rocks.open(RocksFolder.of(folder), memory, forWriting);
             writable = forWriting;
         } catch (RocksDBException e) {
             throw explain(e);
@@ -243,11 +243,16 @@ public final class Projection implements AutoCloseable {
         }
     }
 
-    private IOException explain(RocksDBException e) {
+    IOException explain(RocksDBException e) {
         Status status = e.getStatus();
         String cause = String.valueOf(e.getMessage()).lines().findFirst().orElse("");
-        if (status != null && status.getSubCode() == Status.SubCode.NoSpace) {
+        // RocksDB has a code for ENOSPC; other errors of the host show only at the end of its message.
+        if ((status != null && status.getSubCode() == Status.SubCode.NoSpace) || cause.endsWith("quota exceeded")) {
             return new VarveException(Reason.NO_SPACE, "the disk that holds " + folder + " is full", e);
+        }
+        if (cause.contains(": Too many open files")) {
+            return new VarveException(
+                    Reason.UNAVAILABLE, "cannot use the index " + folder + ": too many open files", e);
         }
         if (status != null && status.getCode() == Status.Code.Corruption) {
             return new VarveException(

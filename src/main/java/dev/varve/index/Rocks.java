@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.varve.storage.Encoder;
 import java.nio.ByteBuffer;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -36,12 +35,14 @@ final class Rocks implements AutoCloseable {
     private static final byte[] LAYOUT = {1};
 
     private final RocksOptions options;
+    private final RocksFolder folder;
     private final RocksDB db;
     private final Map<String, ColumnFamilyHandle> families = new HashMap<>();
     private final WriteOptions unlogged;
 
-    private Rocks(RocksOptions options, RocksDB db, List<ColumnFamilyHandle> handles) {
+    private Rocks(RocksOptions options, RocksFolder folder, RocksDB db, List<ColumnFamilyHandle> handles) {
         this.options = options;
+        this.folder = folder;
         this.db = db;
         this.unlogged = new WriteOptions().setDisableWAL(true);
         for (int i = 0; i < handles.size(); i++) {
@@ -49,17 +50,25 @@ final class Rocks implements AutoCloseable {
         }
     }
 
-    static Rocks open(Path folder, long memory, boolean writable) throws RocksDBException {
-        RocksOptions options = new RocksOptions(memory);
+    /** Takes over the folder, even if it fails. */
+    static Rocks open(RocksFolder folder, long memory, boolean writable) throws RocksDBException {
+        RocksOptions options = null;
+        Rocks opened = null;
         try {
+            options = new RocksOptions(memory);
             List<ColumnFamilyHandle> handles = new ArrayList<>();
             RocksDB db = writable
-                    ? RocksDB.open(options.database(), folder.toString(), options.families(), handles)
-                    : RocksDB.openReadOnly(options.database(), folder.toString(), options.families(), handles);
-            return new Rocks(options, db, handles);
-        } catch (RocksDBException e) {
-            options.close();
-            throw e;
+                    ? RocksDB.open(options.database(), folder.name(), options.families(), handles)
+                    : RocksDB.openReadOnly(options.database(), folder.name(), options.families(), handles);
+            opened = new Rocks(options, folder, db, handles);
+            return opened;
+        } finally {
+            if (opened == null) {
+                folder.close();
+                if (options != null) {
+                    options.close();
+                }
+            }
         }
     }
 
@@ -82,8 +91,11 @@ final class Rocks implements AutoCloseable {
         return db.get(family(family), key);
     }
 
+    /** Among several keys, one that cannot be read counts as absent: RocksDB's batch call drops its errors. */
     List<byte @Nullable []> getAll(String family, List<byte[]> keys) throws RocksDBException {
-        return db.multiGetAsList(Collections.nCopies(keys.size(), family(family)), keys);
+        return keys.size() == 1
+                ? Collections.singletonList(get(family, keys.get(0)))
+                : db.multiGetAsList(Collections.nCopies(keys.size(), family(family)), keys);
     }
 
     /** The rows in {@code [from, to)}: at most {@code limit}, and no more once they hold {@code maxBytes}. */
@@ -142,8 +154,20 @@ final class Rocks implements AutoCloseable {
         }
     }
 
-    /** Merges the newest files of each family that has too many. */
+    /** Waits until no family has too many new files. */
     void thinOut() throws RocksDBException {
+        // An interrupted thread would not sleep.
+        boolean interrupted = Thread.interrupted();
+        try {
+            awaitCompactions();
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    private void awaitCompactions() throws RocksDBException {
         for (ColumnFamilyHandle family : families.values()) {
             while (Integer.parseInt(db.getProperty(family, "rocksdb.num-files-at-level0")) >= RocksOptions.CROWDED
                     && db.getLongProperty("rocksdb.background-errors") == 0) {
@@ -173,6 +197,7 @@ final class Rocks implements AutoCloseable {
         }
         db.close();
         unlogged.close();
+        folder.close();
         options.close();
     }
 

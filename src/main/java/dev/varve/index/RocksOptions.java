@@ -83,7 +83,7 @@ final class RocksOptions implements AutoCloseable {
                 .setCacheIndexAndFilterBlocksWithHighPriority(true)
                 .setIndexType(IndexType.kTwoLevelIndexSearch)
                 .setPinTopLevelIndexAndFilter(true)
-.setPinL0FilterAndIndexBlocksInCache(true);
+                .setPinL0FilterAndIndexBlocksInCache(true);
         if (!name.equals(LOCATIONS)) {
             table.setFilterPolicy(own(new BloomFilter(10))).setPartitionFilters(true);
         }
@@ -92,7 +92,7 @@ final class RocksOptions implements AutoCloseable {
                 .setCompressionType(compression)
                 .setWriteBufferSize(memory / 8)
                 // Every start clears this filter, and fresh memory is slow. Locations are seldom asked for in vain.
-.setMemtablePrefixBloomSizeRatio(name.equals(LOCATIONS) ? 0 : 0.02)
+                .setMemtablePrefixBloomSizeRatio(name.equals(LOCATIONS) ? 0 : 0.02)
                 .setMemtableWholeKeyFiltering(true)
                 .setLevel0FileNumCompactionTrigger(CROWDED)
                 .setTargetFileSizeBase(16 << 20)

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class HostFile implements Closeable {
     private static final int CLOSED = -1;
+    private static final int F_SETPIPE_SZ = 1031;
 
     private final AtomicInteger descriptor;
     private final boolean owned;
@@ -84,6 +85,11 @@ public final class HostFile implements Closeable {
         if (errno != 0) {
             throw new ErrnoException(errno);
         }
+    }
+
+    /** If this is a pipe, lets it hold a mebibyte, so that its two ends wake each other less often. It never fails. */
+    public void widenPipe() {
+        LibcFunction.FCNTL.invoke(descriptor.get(), F_SETPIPE_SZ, 1 << 20);
     }
 
     public void fsync() throws ErrnoException {

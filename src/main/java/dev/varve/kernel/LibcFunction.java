@@ -22,6 +22,7 @@ enum LibcFunction {
     FCHMODAT,
     FCHOWN,
     FCHOWNAT,
+    FCNTL,
     FGETXATTR(Result.LONG),
     FLISTXATTR(Result.LONG),
     FSETXATTR,

@@ -52,7 +52,8 @@ final class NativeKernel implements Kernel {
 
     private static native int cpuFeatures();
 
-    private static native int findRuns(byte[] target, int[] gaps, int gapCount, byte[] basis, int low, int high, int diagonal, int[] work);
+    private static native int findRuns(
+            byte[] target, int[] gaps, int gapCount, byte[] basis, int low, int high, int diagonal, int[] work);
 
     private static native boolean sameBytes(byte[] a, int aFrom, byte[] b, int bFrom, int length);
 

@@ -12,9 +12,13 @@ public final class Features {
     /** A feature's size in bytes. */
     public static final int WIDTH = 6;
 
-    private static final int COUNT = 3;
+    private static final int MAX_COUNT = 3;
+
+    /** A short segment has little to gain, so it gets fewer features: one, and one more for each so many bytes. */
+    private static final int BYTES_PER_FEATURE = 4096;
+
     private static final int MIN_LENGTH = 512;
-    private static final int EXPECTED_SAMPLES = 24;
+    private static final int SAMPLES_PER_FEATURE = 8;
     private static final int MAX_SAMPLES = 128;
 
     private Features() {}
@@ -23,8 +27,9 @@ public final class Features {
         if (length < MIN_LENGTH) {
             return new long[0];
         }
+        long[] features = new long[Math.min(MAX_COUNT, 1 + length / BYTES_PER_FEATURE)];
         // The limit only thins out the candidates; it does not change which of them are smallest.
-        int limit = (int) (((long) EXPECTED_SAMPLES << 32) / length);
+        int limit = (int) ((((long) SAMPLES_PER_FEATURE * features.length) << 32) / length);
         int[] positions = new int[MAX_SAMPLES];
         long[] samples =
                 new long[kernel.marks(data, offset + RollingHash.WINDOW, offset + length + 1, limit, positions)];
@@ -32,9 +37,8 @@ public final class Features {
             samples[i] = (long) RollingHash.of(data, positions[i]) << 32 | positions[i];
         }
         Arrays.sort(samples);
-        long[] features = new long[COUNT];
         int count = 0;
-        for (int i = 0; i < samples.length && count < COUNT; i++) {
+        for (int i = 0; i < samples.length && count < features.length; i++) {
             if (i == 0 || samples[i] >>> 32 != samples[i - 1] >>> 32) {
                 features[count++] = digest(data, (int) samples[i]);
             }

@@ -1,5 +1,6 @@
 package dev.varve.storage;
 
+import com.github.luben.zstd.Zstd;
 import com.github.luben.zstd.ZstdCompressCtx;
 import com.github.luben.zstd.ZstdDecompressCtx;
 import com.github.luben.zstd.ZstdException;
@@ -23,6 +24,7 @@ public final class Compressor implements AutoCloseable {
     private final int level;
     private final BlockingQueue<Packer> packers = new ArrayBlockingQueue<>(IDLE_CONTEXTS);
     private final BlockingQueue<ZstdDecompressCtx> unpackers = new ArrayBlockingQueue<>(IDLE_CONTEXTS);
+    private volatile boolean closed;
 
     private static final class Packer {
         final ZstdCompressCtx context = new ZstdCompressCtx();
@@ -61,6 +63,8 @@ public final class Compressor implements AutoCloseable {
         } finally {
             if (!packers.offer(packer)) {
                 packer.context.close();
+            } else if (closed) {
+                close();
             }
         }
     }
@@ -93,17 +97,24 @@ public final class Compressor implements AutoCloseable {
             }
             return plain;
         } catch (ZstdException e) {
+            if (e.getErrorCode() == Zstd.errMemoryAllocation()) {
+                // That says nothing against the data.
+                throw new VarveException(Reason.UNAVAILABLE, "there is no memory left to decompress in", e);
+            }
             throw new VarveException(Reason.DAMAGED, "malformed compressed data: " + e.getMessage(), e);
         } finally {
             if (!unpackers.offer(context)) {
                 context.close();
+            } else if (closed) {
+                close();
             }
         }
     }
 
-    /** Frees the idle native contexts. */
+    /** Frees the native contexts; one that is in use, when that use ends. */
     @Override
     public void close() {
+        closed = true;
         for (Packer packer = packers.poll(); packer != null; packer = packers.poll()) {
             packer.context.close();
         }

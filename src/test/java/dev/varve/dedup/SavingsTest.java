@@ -71,6 +71,28 @@ class SavingsTest {
         assertThat(saved().deviation()).isZero();
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void storedBytesAreNoticedSoonAfterALongStretchOfNewOnes(boolean deviations) throws IOException {
+        open(deviations);
+        // Every segment differs, so that only blocks and features can end the stretch.
+        byte[] changed = original.clone();
+        for (int at = 8000; at < SIZE; at += Segmenter.MIN_LENGTH) {
+            changed[at]++;
+        }
+        volume.put("/original", original);
+        volume.put("/alone", changed);
+        long alone = saved().block() + saved().deviation();
+        for (int at = 8000; at < SIZE; at += Segmenter.MIN_LENGTH) {
+            changed[at]++;
+        }
+        volume.put(
+                "/late",
+                ByteBuffer.allocate(2 * SIZE).put(random(9, SIZE)).put(changed).array());
+        assertThat(alone).isGreaterThan(SIZE / 2);
+        assertThat(saved().block() + saved().deviation() - alone).isGreaterThan(alone - 2 * Segmenter.MAX_LENGTH);
+    }
+
     @Test
     void deviationsStoreLittleMoreThanTheChangesEvenWhenNoBlockSurvives() throws IOException {
         open(true);

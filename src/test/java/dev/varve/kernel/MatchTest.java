@@ -18,7 +18,9 @@ class MatchTest {
         Random random = new Random(seed);
         byte[] basis = rows(random);
         byte[] target = edited(basis, random);
-        int[] gaps = random.ints(2 * random.nextInt(4), 0, target.length + 1).sorted().toArray();
+        int[] gaps = random.ints(2 * random.nextInt(4), 0, target.length + 1)
+                .sorted()
+                .toArray();
         int low = random.nextInt(basis.length / 4 + 1);
         int high = basis.length - random.nextInt(basis.length / 4 + 1);
         int diagonal = random.nextBoolean() ? random.nextInt(5) - 2 : random.nextInt();
