@@ -2,7 +2,7 @@ package dev.varve;
 
 import java.util.Locale;
 
-/** How far the write-once rules protect an entry. */
+/** How far the write-once rules protect an entry. These three are all there will be. */
 public enum FileState {
     /** Its content may still be written. */
     DRAFT,

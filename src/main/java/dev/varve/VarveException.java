@@ -3,11 +3,11 @@ package dev.varve;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
-/** A failure that Varve can name. The message is one line, fit to show to a user. */
+/** A failure that Varve can name. The message is one line, fit to show to a user; a program goes by the reason. */
 public final class VarveException extends IOException {
     private static final long serialVersionUID = 1L;
 
-    /** The kind of failure. Later releases may add kinds. */
+    /** The kind of failure. Later releases may add kinds, so a switch over them needs a default. */
     public enum Reason {
         /** No such file or folder. */
         NOT_FOUND,

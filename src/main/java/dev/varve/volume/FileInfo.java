@@ -7,12 +7,15 @@ import dev.varve.fingerprint.Fingerprint;
 import dev.varve.namespace.FileType;
 import dev.varve.namespace.Inode;
 import dev.varve.namespace.Name;
+import dev.varve.namespace.Namespace;
+import dev.varve.namespace.Node;
 import dev.varve.namespace.VolumePath;
+import java.io.IOException;
 import java.time.Instant;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** What a volume knows about one entry, at one moment. */
+/** What a volume knows about one entry, at one moment. Immutable. */
 public final class FileInfo {
     private final String path;
     private final Inode inode;
@@ -24,6 +27,11 @@ public final class FileInfo {
         this.inode = inode;
         this.state = state;
         this.fingerprint = fingerprint;
+    }
+
+    static FileInfo of(Namespace namespace, Node node) throws IOException {
+        Inode inode = namespace.stat(node);
+        return new FileInfo(node.path(), inode, namespace.state(inode), namespace.fingerprint(node));
     }
 
     /** The absolute path. Bytes that are not UTF-8, which only the mount and import can store, show as U+FFFD. */
@@ -45,10 +53,12 @@ public final class FileInfo {
         return inode.type() == FileType.FOLDER;
     }
 
+    /** In bytes: of a file's content or a link's target, and otherwise 0. */
     public long size() {
         return inode.size();
     }
 
+    /** For a file that this API stored, when it did. */
     public Instant modified() {
         return inode.modified();
     }
@@ -57,7 +67,11 @@ public final class FileInfo {
         return state;
     }
 
-    /** The Merkle fingerprint of a file's content, as 64 hexadecimal digits. Equal content has equal fingerprints. */
+    /**
+     * The Merkle fingerprint of a file's content, as 64 hexadecimal digits; empty for other entries, and if its record
+     * is lost. Equal content has equal fingerprints wherever the alignment and the generalized setting are the same. It
+     * is not the plain SHA-256 of the bytes.
+     */
     public Optional<String> fingerprint() {
         return Optional.ofNullable(fingerprint).map(Fingerprint::toString);
     }

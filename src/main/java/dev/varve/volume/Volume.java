@@ -1,103 +1,121 @@
 package dev.varve.volume;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.ObjectWriter;
-import dev.varve.dedup.StoredObject;
 import dev.varve.namespace.Attributes;
 import dev.varve.namespace.Caller;
-import dev.varve.namespace.Entry;
 import dev.varve.namespace.FileType;
-import dev.varve.namespace.Inode;
-import dev.varve.namespace.Metadata;
-import dev.varve.namespace.Name;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.Node;
 import dev.varve.namespace.OpenFile;
 import dev.varve.namespace.VolumePath;
+import dev.varve.volume.check.Checker;
 import dev.varve.volume.engine.Companion;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.EngineOptions;
-import dev.varve.volume.engine.VolumeConfig;
+import dev.varve.volume.engine.EngineOptions.Access;
+import dev.varve.volume.engine.Mirror;
 import dev.varve.volume.engine.VolumeFolder;
 import dev.varve.volume.gc.AutoCollector;
+import dev.varve.volume.gc.Collector;
+import dev.varve.volume.remote.Remotes;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.nio.channels.Channels;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.ServiceLoader;
-import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
 
 /**
- * A Varve volume, open inside this application.
+ * A Varve volume, open inside this application. One process owns a volume at a time; while this one does, {@code
+ * varve} commands reach the volume through it.
  *
- * <p>All methods are thread-safe. Every change is atomic, and durable when its method returns. Paths are absolute,
- * with {@code /} between names, and stored as UTF-8. A failure that Varve can name is a {@link VarveException}.
+ * <p><b>Paths</b> are absolute, with {@code /} between names and no {@code ..}, and are stored as UTF-8. Symbolic links
+ * are never followed, and permissions are not checked.
  *
- * <p>One process owns a volume at a time. While this one does, {@code varve} commands reach the volume through it.
+ * <p><b>Threads.</b> All methods are thread-safe, and an interrupt neither ends a call nor harms the volume.
+ *
+ * <p><b>Durability.</b> A change survives a power cut once its method has returned; for a volume in a bucket, see
+ * {@link #sync}. Each entry changes wholly or not at all. A call that changes several, by making folders or by locking
+ * a tree, may have changed some when it fails, and the same call again finishes the work.
+ *
+ * <p><b>Failures</b> that Varve can name are {@link VarveException}s; any other {@link IOException} is the host's, or
+ * that of the caller's own stream.
  */
 public final class Volume implements Closeable {
-    private static final String USER = "user.";
-    private static final int FILE_PERMISSIONS = 0644;
-
     private final Engine engine;
     private final Namespace namespace;
-    private final Caller caller = Caller.self();
+    private final Caller caller;
+    private final Documents documents;
     private final List<Closeable> companions = new ArrayList<>();
 
-    private Volume(Engine engine) {
+    private Volume(Engine engine, Caller caller) {
         this.engine = engine;
         this.namespace = engine.namespace();
+        this.caller = caller;
+        this.documents = new Documents(namespace, caller);
     }
 
-    /** Makes a volume with the default settings in a new or empty folder, and opens it. {@code varve init} has more. */
+    /** Makes a volume with the default settings in a new or empty folder, and opens it. */
     public static Volume create(Path folder) throws IOException {
-        VolumeFolder.create(folder, VolumeConfig.defaults(), EngineOptions.of(EngineOptions.Access.READ_WRITE));
+        return create(folder, VolumeSettings.defaults());
+    }
+
+    /** Makes a volume in a new or empty folder, and opens it. */
+    public static Volume create(Path folder, VolumeSettings settings) throws IOException {
+        VolumeFolder.create(folder, settings.newConfig(), EngineOptions.of(Access.READ_WRITE));
         return open(folder);
     }
 
-    /** Opens a volume, recovering from a crash if there was one. */
-    public static Volume open(Path folder) throws IOException {
-        Volume volume = new Volume(Engine.open(folder, EngineOptions.of(EngineOptions.Access.READ_WRITE)));
-        try {
-            for (Companion companion : ServiceLoader.load(Companion.class, Volume.class.getClassLoader())) {
-                volume.companions.add(companion.start(volume.engine));
-            }
-            volume.companions.add(AutoCollector.start(volume.engine));
-            return volume;
-        } catch (IOException | RuntimeException e) {
-            volume.close();
-            throw e;
-        }
+    /** Makes a volume that is kept in a bucket, with its index and cache in a new or empty folder, and opens it. */
+    public static Volume create(Path folder, VolumeSettings settings, BucketSettings bucket) throws IOException {
+        Remotes.create(folder, settings.newConfig(), bucket.toRemote(), EngineOptions.of(Access.READ_WRITE));
+        return open(folder);
     }
 
-    /** Stores a stream as a new, sealed file, making its folders if need be. The stream is read to its end, not closed. */
+    /** Opens a volume, recovering from a crash if there was one. {@link Reason#BUSY} if it is open or mounted. */
+    public static Volume open(Path folder) throws IOException {
+        return open(folder, Access.READ_WRITE);
+    }
+
+    /** Like {@link #open}, but every change, by a command too, is refused with {@link Reason#READ_ONLY}. */
+    public static Volume openReadOnly(Path folder) throws IOException {
+        return open(folder, Access.READ_ONLY);
+    }
+
+    /**
+     * Stores a stream as a new, sealed file, making its folders if need be. The stream is read to its end, and not
+     * closed. {@link Reason#EXISTS} if the path is taken.
+     */
     public FileInfo put(String path, InputStream content) throws IOException {
         return put(path, content, Map.of());
     }
 
-    /** Stores a new file together with attributes. */
+    /** Stores a new file together with its attributes. */
     public FileInfo put(String path, InputStream content, Map<String, byte[]> attributes) throws IOException {
-        return store(VolumePath.of(path), content, attributes, false);
+        return documents.store(parse(path), content, attributes, false);
     }
 
-    /** Like {@link #put}, but a file that is at the path gives way, unless it is locked. */
+    /** Like {@link #put}, but a file at the path gives way, with its attributes. {@link Reason#REFUSED} if it is locked. */
     public FileInfo replace(String path, InputStream content, Map<String, byte[]> attributes) throws IOException {
-        return store(VolumePath.of(path), content, attributes, true);
+        return documents.store(parse(path), content, attributes, true);
     }
 
-    /** Opens a file for reading. Every byte is verified, and the channel outlives the file's deletion. Close it. */
+    /**
+     * Opens a file for reading. Every byte is verified: a read that meets damage fails with {@link Reason#DAMAGED}. The
+     * channel is thread-safe, and outlives the file's deletion but not the volume's closing. Close it.
+     */
     public SeekableByteChannel get(String path) throws IOException {
         OpenFile file = namespace.files().open(lookup(path), false);
         try {
@@ -108,74 +126,141 @@ public final class Volume implements Closeable {
         }
     }
 
+    /** {@link #get} as a stream. */
+    public InputStream newInputStream(String path) throws IOException {
+        return Channels.newInputStream(get(path));
+    }
+
+    /** Whether there is an entry at the path. There is none beneath a file. */
     public boolean exists(String path) throws IOException {
-        engine.checkNotClosing();
-        return namespace.find(VolumePath.of(path)) != null;
-    }
-
-    public FileInfo stat(String path) throws IOException {
-        return info(lookup(path));
-    }
-
-    /** A folder's entries in order of their names' bytes, fetched as the stream is consumed. */
-    public Stream<FileInfo> list(String path) throws IOException {
-        Node folder = lookup(path);
-        return Stream.iterate(
-                        namespace.list(folder, null, 256), page -> !page.isEmpty(), page -> nextPage(folder, page))
-                .flatMap(List::stream)
-                .flatMap(entry -> describe(folder, entry).stream());
-    }
-
-    /** An entry's attributes. On a mount they are the extended attributes of the same names after {@code user.}. */
-    public Map<String, byte[]> attributes(String path) throws IOException {
-        Map<String, byte[]> attributes = new TreeMap<>();
-        namespace.attributes().metadata(namespace.stat(lookup(path))).xattrs().forEach((name, value) -> {
-            String text = new String(name.bytes(), UTF_8);
-            if (text.startsWith(USER)) {
-                attributes.put(text.substring(USER.length()), value.clone());
+        try {
+            return namespace.find(parse(path)) != null;
+        } catch (VarveException e) {
+            if (e.reason() != Reason.NOT_A_FOLDER) {
+                throw e;
             }
-        });
-        return attributes;
+            return false;
+        }
     }
 
-    public void setAttribute(String path, String name, byte[] value) throws IOException {
-        namespace
-                .attributes()
-                .setXattr(lookup(path), attributeName(name), requireNonNull(value), Attributes.Expect.ANY);
+    /** Describes an entry. {@link Reason#NOT_FOUND} if there is none. */
+    public FileInfo stat(String path) throws IOException {
+        return FileInfo.of(namespace, lookup(path));
+    }
+
+    /**
+     * A folder's entries in order of their names' bytes. They are fetched as the stream is consumed, so it may or may
+     * not show changes made meanwhile, and a failure then is an {@link UncheckedIOException}. It needs no closing.
+     */
+    public Stream<FileInfo> list(String path) throws IOException {
+        return StreamSupport.stream(new Listing(namespace, lookup(path)), false);
+    }
+
+    /** Makes a folder and those above it, unless they exist. */
+    public void createFolders(String path) throws IOException {
+        namespace.names().createFolders(parse(path), caller);
         namespace.sync();
     }
 
-    public void removeAttribute(String path, String name) throws IOException {
-        namespace.attributes().setXattr(lookup(path), attributeName(name), null, Attributes.Expect.PRESENT);
+    /**
+     * Moves an entry to a path whose folder exists. As with rename(2), a file there gives way to a file, and an empty
+     * folder to a folder. {@link Reason#REFUSED} if either is locked, or anything beneath the entry is.
+     */
+    public void rename(String from, String to) throws IOException {
+        namespace.names().rename(parse(from), parse(to), caller);
         namespace.sync();
     }
 
-    /** Deletes a file or an empty folder, unless it is locked. {@code varve gc} frees its space. */
+    /** Deletes a file or an empty folder. {@link Reason#REFUSED} if it is locked. A later {@link #gc} frees its space. */
     public void delete(String path) throws IOException {
         Node node = lookup(path);
         namespace.names().delete(node.path(), node.type() == FileType.FOLDER, caller);
         namespace.sync();
     }
 
-    /** Locks an entry, and all that exists beneath it, until a time. Retention can only be lengthened. */
+    /** A copy of an entry's attributes. On a mount they are the extended attributes of the same names after {@code user.}. */
+    public Map<String, byte[]> attributes(String path) throws IOException {
+        return documents.attributes(lookup(path));
+    }
+
+    /** Adds or changes an attribute. {@link Reason#REFUSED} if the entry is locked, or the name starts with {@code varve.}. */
+    public void setAttribute(String path, String name, byte[] value) throws IOException {
+        namespace
+                .attributes()
+                .setXattr(lookup(path), Documents.attributeName(name), requireNonNull(value), Attributes.Expect.ANY);
+        namespace.sync();
+    }
+
+    /** Removes an attribute. {@link Reason#NO_ATTRIBUTE} if there is none, {@link Reason#REFUSED} if the entry is locked. */
+    public void removeAttribute(String path, String name) throws IOException {
+        namespace.attributes().setXattr(lookup(path), Documents.attributeName(name), null, Attributes.Expect.PRESENT);
+        namespace.sync();
+    }
+
+    /**
+     * Locks an entry, and all that exists beneath it, until a time, which is rounded up to the second. Retention can
+     * only be lengthened: {@link Reason#REFUSED} if the entry is retained for longer.
+     */
     public void retain(String path, Instant until) throws IOException {
-        namespace.retention().retain(VolumePath.of(path), until, caller);
+        namespace.retention().retain(parse(path), until, caller);
         namespace.sync();
     }
 
     /** Locks an entry, and all that exists beneath it, until the hold is released. */
     public void hold(String path) throws IOException {
-        namespace.retention().hold(VolumePath.of(path), true, caller);
+        namespace.retention().hold(parse(path), true, caller);
         namespace.sync();
     }
 
     /** Releases the legal holds on an entry and on all beneath it. Retention stays. */
     public void releaseHold(String path) throws IOException {
-        namespace.retention().hold(VolumePath.of(path), false, caller);
+        namespace.retention().hold(parse(path), false, caller);
         namespace.sync();
     }
 
-    /** Lets go of the volume. Calls that are still under way fail; each has then taken effect wholly or not at all. */
+    /**
+     * Returns once the volume's bucket holds every change so far or, on a follower, once this folder does. Without it,
+     * that happens in the background. A volume that has no bucket needs no sync, though it does no harm.
+     */
+    public void sync() throws IOException {
+        namespace.sync();
+        Mirror mirror = engine.mirror();
+        if (mirror != null) {
+            mirror.sync();
+        }
+    }
+
+    /** The totals that {@code varve stats} shows. */
+    public Statistics stats() throws IOException {
+        engine.checkNotClosing();
+        return new Statistics(engine.stats());
+    }
+
+    /**
+     * Reads and verifies everything, and changes nothing. The listener hears of damage as it is found, on this thread.
+     * Other calls go on meanwhile, but only one check, repair or collection runs at a time.
+     */
+    public CheckResult check(Consumer<? super Damage> listener) throws IOException {
+        return check(Checker.Mode.REPORT, listener);
+    }
+
+    /** Checks, then withdraws damaged data, so that storing a good copy under any name heals it, and mends the journal. */
+    public CheckResult repair(Consumer<? super Damage> listener) throws IOException {
+        return check(Checker.Mode.REPAIR, listener);
+    }
+
+    /**
+     * Frees the space that no file needs, which by default also happens in the background. Other calls go on
+     * meanwhile. {@link Reason#DAMAGED}, with nothing deleted, if data that a file needs is missing.
+     */
+    public GcResult gc() throws IOException {
+        return new GcResult(Collector.run(engine, false, Collector.THOROUGH, phase -> {}));
+    }
+
+    /**
+     * Uploads what a bucket lacks, and lets go of the volume even if that fails. Calls that are under way, and all
+     * later ones, fail with {@link Reason#CLOSED}; closing again does nothing.
+     */
     @Override
     public synchronized void close() throws IOException {
         try (engine) {
@@ -185,62 +270,35 @@ public final class Volume implements Closeable {
         }
     }
 
-    private FileInfo store(VolumePath path, InputStream content, Map<String, byte[]> attributes, boolean replace)
-            throws IOException {
-        Map<Name, byte[]> xattrs = new TreeMap<>();
-        for (Map.Entry<String, byte[]> attribute : attributes.entrySet()) {
-            xattrs.put(attributeName(attribute.getKey()), attribute.getValue());
+    private static Volume open(Path folder, Access access) throws IOException {
+        Caller caller = Caller.self();
+        Volume volume = new Volume(Engine.open(folder, EngineOptions.of(access)), caller);
+        boolean started = false;
+        try {
+            for (Companion companion : ServiceLoader.load(Companion.class, Volume.class.getClassLoader())) {
+                volume.companions.add(companion.start(volume.engine));
+            }
+            volume.companions.add(AutoCollector.start(volume.engine));
+            started = true;
+            return volume;
+        } finally {
+            if (!started) {
+                volume.close();
+            }
         }
-        if (namespace.find(path) != null && !replace) {
-            throw new VarveException(Reason.EXISTS, path + ": exists already");
-        }
-        try (ObjectWriter writer = namespace.newContent()) {
-            writer.write(content::read, Long.MAX_VALUE);
-            StoredObject object = writer.finish();
-            Instant now = namespace.clock().now();
-            Metadata metadata = new Metadata(
-                    FileType.FILE, FILE_PERMISSIONS, caller.uid(), caller.gid(), now, now, 0, new byte[0], xattrs);
-            namespace.names().createFolders(path.parent(), caller);
-            Inode inode = namespace.names().put(path, metadata, object, replace, caller);
-            namespace.sync();
-            return new FileInfo(path, inode, namespace.state(inode), object.fingerprint());
-        }
+    }
+
+    private CheckResult check(Checker.Mode mode, Consumer<? super Damage> listener) throws IOException {
+        requireNonNull(listener);
+        return new CheckResult(Checker.run(engine, mode, caller, finding -> listener.accept(new Damage(finding))));
     }
 
     private Node lookup(String path) throws IOException {
+        return namespace.lookup(parse(path));
+    }
+
+    private VolumePath parse(String path) throws VarveException {
         engine.checkNotClosing();
-        return namespace.lookup(VolumePath.of(path));
-    }
-
-    private FileInfo info(Node node) throws IOException {
-        Inode inode = namespace.stat(node);
-        return new FileInfo(node.path(), inode, namespace.state(inode), namespace.fingerprint(node));
-    }
-
-    private List<Entry> nextPage(Node folder, List<Entry> page) {
-        try {
-            return namespace.list(folder, page.get(page.size() - 1).name(), 256);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-    }
-
-    /** Empty if the entry has been deleted since it was listed. */
-    private Optional<FileInfo> describe(Node folder, Entry entry) {
-        try {
-            return Optional.of(info(new Node(folder.path().child(entry.name()), entry.inode(), entry.type())));
-        } catch (IOException e) {
-            if (VarveException.is(e, Reason.NOT_FOUND)) {
-                return Optional.empty();
-            }
-            throw new UncheckedIOException(e);
-        }
-    }
-
-    private static Name attributeName(String name) throws VarveException {
-        if (name.isEmpty()) {
-            throw new VarveException(Reason.INVALID, "an attribute needs a name");
-        }
-        return Name.of(USER + name);
+        return VolumePath.of(path);
     }
 }

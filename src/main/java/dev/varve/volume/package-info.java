@@ -1,4 +1,8 @@
-/** The Java API: {@link dev.varve.volume.Volume} opens a volume inside an application and stores and fetches documents. Its sub-packages are the engine behind it and are no part of the API. */
+/**
+ * The Java API: {@link dev.varve.volume.Volume} opens a volume inside an application and stores and fetches documents.
+ * Later releases add to it, but change and remove nothing. The sub-packages are the engine behind it and no part of
+ * the API.
+ */
 @NullMarked
 package dev.varve.volume;
 

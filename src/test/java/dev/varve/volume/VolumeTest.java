@@ -17,6 +17,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -27,6 +28,7 @@ import java.util.concurrent.Future;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -75,6 +77,123 @@ class VolumeTest {
             assertFails(
                     Reason.TOO_LARGE, () -> volume.replace("/f", stream(new byte[4]), Map.of("big", new byte[70_000])));
             assertThat(volume.stat("/f").size()).isEqualTo(3);
+        }
+    }
+
+    @Test
+    void aRefusedCopyCountsAsNoSaving() throws IOException {
+        byte[] content = random(1, 100_000);
+        try (Volume volume = Volume.create(folder)) {
+            volume.put("/f", stream(content));
+            volume.hold("/f");
+            assertFails(Reason.REFUSED, () -> volume.replace("/f", stream(content), Map.of()));
+            assertThat(volume.stats().savedBytes(Statistics.Saving.OBJECT)).isZero();
+        }
+    }
+
+    @Test
+    void aStreamThatPausesWithZeroBytesIsNotCutShort() throws IOException {
+        byte[] content = random(1, 10_000);
+        InputStream pausing = new ByteArrayInputStream(content) {
+            private int calls;
+
+            @Override
+            public int read(byte[] into, int offset, int length) {
+                return calls++ % 2 == 1 ? 0 : super.read(into, offset, Math.min(length, 1000));
+            }
+        };
+        try (Volume volume = Volume.create(folder)) {
+            volume.put("/f", pausing);
+            assertThat(read(volume, "/f")).isEqualTo(content);
+        }
+    }
+
+    @Test
+    void entriesMoveUnlessTheyAreLocked() throws IOException {
+        try (Volume volume = Volume.create(folder)) {
+            volume.put("/inbox/f", stream(new byte[3]), Map.of("kind", new byte[] {1}));
+            volume.createFolders("/filed/2031");
+            volume.createFolders("/filed");
+            volume.rename("/inbox/f", "/filed/2031/g");
+            assertThat(volume.list("/inbox")).isEmpty();
+            assertThat(volume.attributes("/filed/2031/g")).containsOnlyKeys("kind");
+
+            volume.hold("/filed/2031/g");
+            assertFails(Reason.REFUSED, () -> volume.rename("/filed", "/moved"));
+            volume.releaseHold("/filed");
+            volume.rename("/filed", "/moved");
+            assertThat(volume.stat("/moved/2031/g").size()).isEqualTo(3);
+        }
+    }
+
+    @Test
+    void aListingPassesOverWhatIsDeletedMeanwhile() throws IOException {
+        try (Volume volume = Volume.create(folder)) {
+            for (String name : List.of("/c", "/a", "/b")) {
+                volume.createFolders(name);
+            }
+            Stream<FileInfo> entries = volume.list("/");
+            volume.delete("/b");
+            assertThat(entries.map(FileInfo::path)).containsExactly("/a", "/c");
+        }
+    }
+
+    @Test
+    void statisticsFollowStoringAndCollecting() throws IOException {
+        byte[] content = random(1, 2_000_000);
+        try (Volume volume = Volume.create(folder)) {
+            volume.put("/d/one", stream(content));
+            volume.put("/d/two", stream(content));
+            Statistics stats = volume.stats();
+            assertThat(List.of(stats.files(), stats.folders(), stats.logicalBytes()))
+                    .containsExactly(2L, 1L, 4_000_000L);
+            assertThat(stats.savedBytes(Statistics.Saving.OBJECT)).isEqualTo(2_000_000);
+            assertThat(stats.storedBytes()).isBetween(2_000_000L, 2_200_000L);
+
+            volume.delete("/d/one");
+            volume.delete("/d/two");
+            GcResult result = volume.gc();
+            assertThat(result.freedBytes()).isGreaterThan(1_900_000);
+            assertThat(result.storedBytes()).isLessThan(200_000);
+            assertThat(volume.check(damage -> {}).isClean()).isTrue();
+        }
+    }
+
+    @Test
+    void aCheckNamesDamageAndAfterARepairAGoodCopyHealsIt() throws IOException {
+        byte[] content = random(1, 200_000);
+        try (Volume volume = Volume.create(folder)) {
+            volume.put("/f", stream(content));
+        }
+        try (Stream<Path> packs = Files.list(folder.resolve("packs"))) {
+            TestVolume.flipBit(packs.findFirst().orElseThrow(), 100_000);
+        }
+        try (Volume volume = Volume.open(folder)) {
+            List<Damage> found = new ArrayList<>();
+            assertThat(volume.check(found::add).damagedFiles()).isEqualTo(1);
+            assertThat(found.stream().flatMap(damage -> damage.path().stream())).containsExactly("/f");
+            assertFails(Reason.DAMAGED, () -> read(volume, "/f"));
+
+            assertThat(volume.repair(damage -> {}).isClean()).isFalse();
+            volume.put("/copy", stream(content));
+            assertThat(read(volume, "/f")).isEqualTo(content);
+            assertThat(volume.check(damage -> {}).isClean()).isTrue();
+        }
+    }
+
+    @Test
+    void aReadOnlyVolumeGivesEverythingAndTakesNothing() throws IOException {
+        try (Volume volume = Volume.create(folder)) {
+            volume.put("/f", stream(new byte[] {7}));
+        }
+        try (Volume volume = Volume.openReadOnly(folder);
+                InputStream in = volume.newInputStream("/f")) {
+            assertThat(in).hasBinaryContent(new byte[] {7});
+            assertThat(volume.check(damage -> {}).isClean()).isTrue();
+            volume.sync();
+            assertFails(Reason.READ_ONLY, () -> volume.put("/g", stream(new byte[1])));
+            assertFails(Reason.READ_ONLY, () -> volume.delete("/f"));
+            assertFails(Reason.READ_ONLY, volume::gc);
         }
     }
 
@@ -160,6 +279,12 @@ class VolumeTest {
         assertFails(Reason.NOT_FOUND, () -> volume.get("/g"));
         assertFails(Reason.IS_A_FOLDER, () -> volume.get("/d"));
         assertFails(Reason.NOT_A_FOLDER, () -> volume.put("/d/f/g", stream(new byte[1])));
+        assertThat(volume.exists("/d/f/g")).isFalse();
+        assertFails(Reason.NOT_A_FOLDER, () -> volume.list("/d/f"));
+        assertFails(Reason.NOT_A_FOLDER, () -> volume.createFolders("/d/f"));
+        assertFails(Reason.IS_A_FOLDER, () -> volume.replace("/", stream(new byte[1]), Map.of()));
+        assertFails(Reason.INVALID, () -> volume.rename("/", "/x"));
+        assertFails(Reason.IS_A_FOLDER, () -> volume.rename("/d/f", "/d"));
         assertFails(Reason.NOT_EMPTY, () -> volume.delete("/d"));
         assertFails(Reason.NO_ATTRIBUTE, () -> volume.removeAttribute("/d/f", "none"));
         volume.close();
@@ -167,6 +292,10 @@ class VolumeTest {
         assertFails(Reason.CLOSED, () -> volume.stat("/d/f"));
         assertFails(Reason.CLOSED, () -> volume.put("/g", stream(new byte[1])));
         assertFails(Reason.CLOSED, () -> channel.read(ByteBuffer.allocate(1 << 20)));
+        assertFails(Reason.CLOSED, volume::sync);
+        assertFails(Reason.CLOSED, volume::stats);
+        assertFails(Reason.CLOSED, volume::gc);
+        assertFails(Reason.CLOSED, () -> volume.check(damage -> {}));
         channel.close();
     }
 
@@ -175,10 +304,8 @@ class VolumeTest {
     }
 
     private static byte[] read(Volume volume, String path) throws IOException {
-        try (SeekableByteChannel channel = volume.get(path)) {
-            ByteBuffer content = ByteBuffer.allocate((int) channel.size());
-            channel.read(content);
-            return content.array();
+        try (InputStream in = volume.newInputStream(path)) {
+            return in.readAllBytes();
         }
     }
 }

@@ -24,4 +24,9 @@ public record Finding(Kind kind, @Nullable VolumePath path, String message) {
             return name().toLowerCase(Locale.ROOT).replace('_', '-');
         }
     }
+
+    /** The file, or else the kind, as safe text. */
+    public String subject() {
+        return path == null ? kind.label() : path.toString();
+    }
 }

@@ -1,0 +1,42 @@
+package dev.varve.volume;
+
+import dev.varve.volume.check.CheckReport;
+import java.util.List;
+
+/** The totals of {@link Volume#check} or {@link Volume#repair}. Immutable. */
+public final class CheckResult {
+    private final CheckReport report;
+
+    CheckResult(CheckReport report) {
+        this.report = report;
+    }
+
+    /** Whether nothing was found. A repair that found something is not clean, even if it mended all. */
+    public boolean isClean() {
+        return report.isClean();
+    }
+
+    public long files() {
+        return report.files();
+    }
+
+    /** The names under which content cannot be read whole. */
+    public long damagedFiles() {
+        return report.damagedFiles();
+    }
+
+    /** The content that was read and verified, shared segments counting once. */
+    public long verifiedBytes() {
+        return report.bytes();
+    }
+
+    /** What a repair did, and what is left to do, one line each. The wording may change. */
+    public List<String> advice() {
+        return List.copyOf(report.advice());
+    }
+
+    @Override
+    public String toString() {
+        return files() + " files, " + damagedFiles() + " damaged, " + report.findings() + " findings";
+    }
+}

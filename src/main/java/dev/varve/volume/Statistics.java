@@ -1,0 +1,72 @@
+package dev.varve.volume;
+
+import dev.varve.volume.engine.VolumeStats;
+import java.util.List;
+
+/** A volume's totals at one moment, as {@code varve stats} shows them. Immutable. */
+public final class Statistics {
+    private final VolumeStats stats;
+
+    /** The ways in which a volume saves space. Later releases may add some. */
+    public enum Saving {
+        /** Files whose whole content was stored already. */
+        OBJECT,
+        /** Segments that were stored already. */
+        SEGMENT,
+        /** Blocks of 4 KiB that were stored already. */
+        BLOCK,
+        /** Other bytes that are copied from similar data. */
+        DEVIATION,
+        /** Runs of zeros. */
+        ZERO,
+        /** Compression of all that is left. */
+        COMPRESSION
+    }
+
+    Statistics(VolumeStats stats) {
+        this.stats = stats;
+    }
+
+    /** The regular files, one with several names counting once. */
+    public long files() {
+        return stats.files();
+    }
+
+    /** The folders, without the root. */
+    public long folders() {
+        return stats.folders();
+    }
+
+    /** The sizes of all files. */
+    public long logicalBytes() {
+        return stats.logicalBytes();
+    }
+
+    /** What the volume takes, with its metadata and with garbage not yet collected. */
+    public long storedBytes() {
+        return stats.storedBytes();
+    }
+
+    /** Counted as data arrives; a collection recounts it for what is left. */
+    public long savedBytes(Saving saving) {
+        VolumeStats.Saved saved = stats.saved();
+        return switch (saving) {
+            case OBJECT -> saved.object();
+            case SEGMENT -> saved.segment();
+            case BLOCK -> saved.block();
+            case DEVIATION -> saved.deviation();
+            case ZERO -> saved.zero();
+            case COMPRESSION -> saved.compression();
+        };
+    }
+
+    /** What an operator should know, one line each. The wording may change. */
+    public List<String> warnings() {
+        return List.copyOf(stats.warnings());
+    }
+
+    @Override
+    public String toString() {
+        return files() + " files, " + logicalBytes() + " bytes stored in " + storedBytes();
+    }
+}
