@@ -30,14 +30,14 @@ final class DatasetCompareCommand implements Command {
             rows.add(comparison.add(files.snapshot(path)));
         }
         if (input.flag("--json")) {
-            Json json = new Json(console).array();
+            Json json = new Json(console).object().array("snapshots");
             for (Comparison.Row row : rows) {
                 DatasetStatsCommand.write(
                         DatasetStatsCommand.fields(row.real()), json.object().object("real"));
                 DatasetStatsCommand.write(DatasetStatsCommand.fields(row.synthetic()), json.object("synthetic"));
                 json.end();
             }
-            json.end();
+            json.end().number("failed", files.problems()).end();
         } else {
             print(rows.get(rows.size() - 1), console);
         }

@@ -24,7 +24,7 @@ final class DatasetFiles {
     private static final String PRESET = "preset:";
 
     private final Console console;
-    private boolean incomplete;
+    private long problems;
 
     private interface Reading<T> {
         T from(InputStream in, String origin) throws IOException;
@@ -96,7 +96,7 @@ final class DatasetFiles {
         Progress progress = new Progress(console, "scan");
         try {
             return FolderScanner.scan(folder, done -> progress.show(done, -1), problem -> {
-                incomplete = true;
+                problems++;
                 progress.warn(problem);
             });
         } finally {
@@ -104,9 +104,14 @@ final class DatasetFiles {
         }
     }
 
+    /** How many entries scans have left out. */
+    long problems() {
+        return problems;
+    }
+
     /** A failure if a scan has left something out. */
     int exitCode() {
-        return incomplete ? Exit.FAILED : Exit.DONE;
+        return problems > 0 ? Exit.FAILED : Exit.DONE;
     }
 
     private static <T> T read(byte[] path, Reading<T> reading) throws IOException {

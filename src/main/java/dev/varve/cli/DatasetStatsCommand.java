@@ -27,11 +27,11 @@ final class DatasetStatsCommand implements Command {
             rows.add(fields(series.add(files.snapshot(path))));
         }
         if (input.flag("--json")) {
-            Json json = new Json(console).array();
+            Json json = new Json(console).object().array("snapshots");
             for (Map<String, Long> row : rows) {
                 write(row, json.object());
             }
-            json.end();
+            json.end().number("failed", files.problems()).end();
         } else {
             console.println(line("snapshots", rows.get(0).keySet()));
             for (int i = 0; i < rows.size(); i++) {
@@ -44,7 +44,7 @@ final class DatasetStatsCommand implements Command {
     static Map<String, Long> fields(Series.Totals totals) {
         Map<String, Long> fields = new LinkedHashMap<>();
         fields.put("files", totals.files());
-        fields.put("bytes", totals.bytes());
+        fields.put("logical_bytes", totals.bytes());
         fields.put("chunks", totals.chunks());
         fields.put("distinct", totals.distinct());
         fields.put("unique", totals.unique());

@@ -23,11 +23,11 @@ class DatasetCommandTest extends OnWorkbench {
         Files.write(
                 bench.folder.resolve("p"),
                 dataset("profile ./scanned ./day1 ./day2").succeeded().bytes());
-        JsonNode planned = dataset("stats --json ./0 ./1 ./2").json().get(2);
+        JsonNode planned = dataset("stats --json ./0 ./1 ./2").json().at("/snapshots/2");
         JsonNode compared =
-                dataset("compare --json ./p ./day0 ./day1 ./day2").json().get(2);
+                dataset("compare --json ./p ./day0 ./day1 ./day2").json().at("/snapshots/2");
 
-        assertThat(compared.at("/real/bytes")).isEqualTo(planned.get("bytes"));
+        assertThat(compared.at("/real/logical_bytes")).isEqualTo(planned.get("logical_bytes"));
         assertThat(compared.at("/synthetic/files")).isEqualTo(planned.get("files"));
         assertThat(dataset("compare ./p ./day0").out()).containsPattern("error( +0){7}\n");
     }
