@@ -1,5 +1,6 @@
 package dev.varve.volume.gc;
 
+import dev.varve.Failures;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.index.Counter;
@@ -73,7 +74,7 @@ public final class AutoCollector implements Closeable {
             return REST * TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
         } catch (IOException | RuntimeException e) {
             if (closed.getCount() > 0) {
-                LoggerFactory.getLogger(AutoCollector.class).warn("cannot collect garbage: {}", e.getMessage());
+                LoggerFactory.getLogger(AutoCollector.class).warn("cannot collect garbage: {}", Failures.describe(e));
             }
             return VarveException.is(e, Reason.NO_SPACE) || VarveException.is(e, Reason.UNAVAILABLE)
                     ? REST * LOOK_MILLIS

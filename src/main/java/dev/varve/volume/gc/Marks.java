@@ -13,6 +13,7 @@ import dev.varve.dedup.StoredObject;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Row;
 import dev.varve.index.Table;
+import dev.varve.namespace.FileType;
 import dev.varve.namespace.Inode;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.volume.engine.Engine;
@@ -51,7 +52,7 @@ public final class Marks implements Roots.Visitor {
             engine.checkNotClosing();
             Inode inode = Inode.decode(row.number(), row.value());
             if (liveObjects.contains(inode.object())) {
-                savings.addObject(inode.size());
+                savings.addObject(inode.type() == FileType.FILE ? inode.size() : 0);
                 return;
             }
             StoredObject object = objects.find(inode.object());

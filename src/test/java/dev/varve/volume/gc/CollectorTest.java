@@ -7,6 +7,7 @@ import static dev.varve.volume.TestVolume.text;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.VarveException.Reason;
+import dev.varve.namespace.FileType;
 import dev.varve.namespace.OpenFile;
 import dev.varve.volume.TestVolume;
 import dev.varve.volume.engine.VolumeStats;
@@ -66,6 +67,15 @@ class CollectorTest {
         volume.gc();
         assertThat(volume.files("packs")).isEmpty();
         assertThat(volume.size()).isLessThan(empty + 30_000);
+        assertThat(volume.engine().stats().saved()).isEqualTo(new VolumeStats.Saved(0, 0, 0, 0, 0, 0));
+    }
+
+    @Test
+    void theTargetsOfLinksAreNoSaving() throws IOException {
+        volume.namespace()
+                .names()
+                .create(TestVolume.path("/link"), FileType.SYMLINK, 0777, 0, new byte[] {'a', 'b'}, TestVolume.CALLER);
+        volume.gc();
         assertThat(volume.engine().stats().saved()).isEqualTo(new VolumeStats.Saved(0, 0, 0, 0, 0, 0));
     }
 
