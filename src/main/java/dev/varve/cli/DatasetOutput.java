@@ -7,28 +7,17 @@ import dev.varve.dataset.ChunkTree;
 import dev.varve.dataset.TreeFormat;
 import dev.varve.kernel.HostPaths;
 import dev.varve.namespace.Name;
-import java.io.BufferedOutputStream;
+import dev.varve.storage.AtomicFile;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.nio.channels.Channels;
-import java.nio.channels.FileChannel;
-import java.nio.file.CopyOption;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
-import java.util.SplittableRandom;
 
 /** A file that a dataset command makes. It appears whole or not at all. */
 final class DatasetOutput {
     private final byte[] name;
     private final Path path;
     private final boolean replace;
-
-    interface Writing {
-        void to(OutputStream out) throws IOException;
-    }
 
     /** Fails at once if the file cannot be made, before any work is spent on it. */
     DatasetOutput(Input input, String key) throws IOException {
@@ -60,20 +49,11 @@ final class DatasetOutput {
         write(out -> TreeFormat.write(tree, out));
     }
 
-    void write(Writing writing) throws IOException {
-        Path draft = path.resolveSibling(".varve-" + Long.toHexString(new SplittableRandom().nextLong()));
+    void write(AtomicFile.Content content) throws IOException {
         try {
-            try (FileChannel file = FileChannel.open(draft, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
-                OutputStream out = new BufferedOutputStream(Channels.newOutputStream(file), 64 << 10);
-                writing.to(out);
-                out.flush();
-                file.force(false);
-            }
-            Files.move(draft, path, replace ? new CopyOption[] {StandardCopyOption.ATOMIC_MOVE} : new CopyOption[0]);
+            AtomicFile.write(path, replace, content);
         } catch (IOException e) {
             throw new IOException("cannot write " + Name.display(name) + ": " + Failures.describe(e), e);
-        } finally {
-            Files.deleteIfExists(draft);
         }
     }
 }

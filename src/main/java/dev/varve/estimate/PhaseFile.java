@@ -8,6 +8,7 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.kernel.HostPaths;
 import dev.varve.namespace.Name;
+import dev.varve.storage.AtomicFile;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import java.io.IOException;
@@ -15,10 +16,7 @@ import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
-import java.util.UUID;
 import java.util.zip.CRC32C;
 
 /** The files that pass between phases: eight bytes of magic, a version byte, the content, and a CRC-32C of it all. */
@@ -65,14 +63,10 @@ enum PhaseFile {
                 .fixed(VERSION, 1)
                 .raw(content.array(), 0, content.size());
         out.fixed(checksum(out.array(), out.size()), Integer.BYTES);
-        Path draft = file.resolveSibling(".varve-" + UUID.randomUUID());
         try {
-            Files.write(draft, out.array(), StandardOpenOption.CREATE_NEW, StandardOpenOption.SYNC);
-            Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+            AtomicFile.write(file, true, stream -> stream.write(out.array(), 0, out.size()));
         } catch (IOException e) {
             throw new IOException(display(file) + ": cannot write: " + Failures.describe(e), e);
-        } finally {
-            Files.deleteIfExists(draft);
         }
     }
 

@@ -9,6 +9,7 @@ import dev.varve.pack.FrameRef;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.Loss;
 import dev.varve.volume.engine.Mirror;
+import dev.varve.volume.gc.Marks;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -21,7 +22,8 @@ public final class Checker {
     private final Listener listener;
     private final Findings findings;
     private final PackCheck packs;
-    private final ContentCheck content;
+    private final Marks marks;
+    private final SegmentCheck segments;
     private final List<String> advice = new ArrayList<>();
 
     /** How far a check may go. */
@@ -45,7 +47,8 @@ public final class Checker {
         this.listener = listener;
         this.findings = new Findings(listener);
         this.packs = new PackCheck(engine, findings);
-        this.content = new ContentCheck(engine, findings);
+        this.marks = new Marks(engine);
+        this.segments = new SegmentCheck(engine, marks);
     }
 
     public static CheckReport run(Engine engine, Mode mode, Caller caller, Listener listener) throws IOException {
@@ -73,7 +76,9 @@ public final class Checker {
                 findings.add(Finding.Kind.AUDIT_LOG, "the audit log's hash chain is broken: " + broken);
             }
             packs.run();
-            content.run(listener);
+            marks.addFiles();
+            segments.run(listener);
+            new ContentCheck(engine, marks, segments, findings).run();
         }
         if (mode == Mode.REPORT) {
             advise();
@@ -85,8 +90,8 @@ public final class Checker {
         }
         return new CheckReport(
                 engine.index().count(Counter.FILES),
-                content.segmentCount(),
-                content.verifiedBytes(),
+                marks.liveSegments().size(),
+                segments.verifiedBytes(),
                 findings.total(),
                 findings.count(Finding.Kind.FILE),
                 advice);
@@ -150,7 +155,7 @@ public final class Checker {
 
     private void withdraw() throws IOException {
         Set<FrameRef> frames = new LinkedHashSet<>(packs.damaged());
-        frames.addAll(content.suspectFrames(packs.damaged()));
+        frames.addAll(segments.suspectFrames(packs.damaged()));
         packs.repair(frames);
         if (packs.hasRecovered()) {
             advice.add("took restored data back into use; check again");

@@ -13,49 +13,36 @@ import dev.varve.namespace.Inode;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.VolumePath;
 import dev.varve.namespace.Walk;
-import dev.varve.pack.FrameRef;
-import dev.varve.pack.Location;
 import dev.varve.pack.SegmentInfo;
-import dev.varve.segment.Segmenter;
-import dev.varve.storage.Tasks;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.gc.Marks;
 import java.io.IOException;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
 import java.util.StringJoiner;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Future;
-import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** Verifies every level of the Merkle tree for all content that files have, and names the files that are affected. */
+/** Checks every live object against its fingerprint and its segments, and names the files that damage affects. */
 final class ContentCheck {
-    private static final int SEGMENTS_PER_TASK = 128;
     private static final int SHOWN_RANGES = 3;
 
     private final Engine engine;
     private final Findings findings;
     private final Marks marks;
     private final SegmentStore segments;
-    private final NumberSet damagedSegments = new NumberSet();
+    private final SegmentCheck verified;
     private final NumberSet damagedObjects = new NumberSet();
-    private final AtomicLong bytes = new AtomicLong();
 
-    ContentCheck(Engine engine, Findings findings) {
+    ContentCheck(Engine engine, Marks marks, SegmentCheck verified, Findings findings) {
         this.engine = engine;
         this.findings = findings;
-        this.marks = new Marks(engine);
+        this.marks = marks;
+        this.verified = verified;
         this.segments = engine.store().segments();
     }
 
-    void run(Checker.Listener listener) throws IOException {
-        marks.addFiles();
-        verifySegments(listener);
+    /** Call it once the segments have been checked. */
+    void run() throws IOException {
         NumberSet objects = marks.liveObjects();
         for (long number = objects.after(0); number > 0; number = objects.after(number)) {
             engine.checkNotClosing();
@@ -67,82 +54,6 @@ final class ContentCheck {
         if (damagedObjects.size() + marks.lostObjects().size() > 0) {
             nameFiles();
         }
-    }
-
-    long segmentCount() {
-        return marks.liveSegments().size();
-    }
-
-    long verifiedBytes() {
-        return bytes.get();
-    }
-
-    /** The frames that damaged segments lie in, but for those segments whose sources' frames explain the damage. */
-    Set<FrameRef> suspectFrames(Set<FrameRef> known) throws IOException {
-        Set<FrameRef> frames = new LinkedHashSet<>();
-        for (long number = damagedSegments.after(0); number > 0; number = damagedSegments.after(number)) {
-            Location location = segments.locate(number);
-            if (location == null || location.segment().partial()) {
-                continue;
-            }
-            boolean explained = false;
-            for (long source : location.segment().sources()) {
-                Location from = segments.locate(source);
-                boolean unreadable = from != null && (known.contains(from.frame()) || !isReadable(from));
-                if (from != null && unreadable) {
-                    frames.add(from.frame());
-                }
-                explained |= from == null || unreadable || from.segment().partial() || damagedSegments.contains(source);
-            }
-            if (!explained) {
-                frames.add(location.frame());
-            }
-        }
-        return frames;
-    }
-
-    /** Segments are read in the order of their numbers, which is about that of their frames. */
-    private void verifySegments(Checker.Listener listener) throws IOException {
-        int threads = Runtime.getRuntime().availableProcessors();
-        ExecutorService pool = Tasks.pool("varve-check", threads);
-        Deque<Future<List<Long>>> running = new ArrayDeque<>();
-        NumberSet live = marks.liveSegments();
-        try {
-            for (long number = live.after(0); number > 0 || !running.isEmpty(); ) {
-                List<Long> batch = new ArrayList<>();
-                for (; number > 0 && batch.size() < SEGMENTS_PER_TASK; number = live.after(number)) {
-                    batch.add(number);
-                }
-                if (!batch.isEmpty()) {
-                    running.add(pool.submit(() -> findDamaged(batch)));
-                }
-                if (running.size() > threads || number < 0) {
-                    Tasks.await(running.remove()).forEach(damagedSegments::add);
-                    listener.progress(bytes.get(), marks.liveBytes());
-                }
-            }
-        } finally {
-            Tasks.stop(pool);
-        }
-    }
-
-    private List<Long> findDamaged(List<Long> numbers) throws IOException {
-        List<Long> damaged = new ArrayList<>();
-        byte[] buffer = new byte[Segmenter.MAX_LENGTH];
-        for (long number : numbers) {
-            engine.checkNotClosing();
-            SegmentInfo info = segments.info(number);
-            try {
-                bytes.addAndGet(segments.read(number, info == null ? 0 : info.length(), buffer, 0)
-                        .length());
-            } catch (VarveException e) {
-                if (e.reason() != Reason.DAMAGED) {
-                    throw e;
-                }
-                damaged.add(number);
-            }
-        }
-        return damaged;
     }
 
     /** What is wrong with an object, or null. */
@@ -176,7 +87,7 @@ final class ContentCheck {
                 if (extent.isZeros()
                         || (info != null
                                 && info.length() == extent.length()
-                                && !damagedSegments.contains(extent.segment()))) {
+                                && !verified.isDamaged(extent.segment()))) {
                     hasher.add(info == null ? segments.fingerprint(extent) : info.fingerprint(), extent.repeat());
                     return;
                 }
@@ -215,16 +126,6 @@ final class ContentCheck {
                     findings.add(new Finding(Finding.Kind.FILE, step.node().path(), damage));
                 }
             }
-        }
-    }
-
-    private boolean isReadable(Location location) throws IOException {
-        try {
-            segments.body(location);
-            return true;
-        } catch (VarveException e) {
-            VarveException.passUnavailable(e);
-            return false;
         }
     }
 }

@@ -16,16 +16,11 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.HashSet;
-import java.util.Iterator;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** Checks that every journal record has two intact copies, and that the index holds exactly the rows that they give. */
 final class JournalCheck {
-    private static final int PAGE = 2048;
-
     private final Engine engine;
     private final Disk disk;
     private final Findings findings;
@@ -103,8 +98,8 @@ final class JournalCheck {
     }
 
     private static long countDifferences(Projection expected, Projection actual) throws IOException {
-        Cursor left = new Cursor(expected);
-        Cursor right = new Cursor(actual);
+        Rows left = new Rows(expected, null);
+        Rows right = new Rows(actual, null);
         long different = 0;
         Row a = left.next();
         Row b = right.next();
@@ -115,25 +110,5 @@ final class JournalCheck {
             b = order >= 0 ? right.next() : b;
         }
         return different;
-    }
-
-    private static final class Cursor {
-        private final Projection projection;
-        private Iterator<Row> page = Collections.emptyIterator();
-        private byte @Nullable [] last;
-
-        Cursor(Projection projection) {
-            this.projection = projection;
-        }
-
-        @Nullable
-        Row next() throws IOException {
-            if (!page.hasNext()) {
-                page = projection.rowsAfter(last, PAGE).iterator();
-            }
-            Row row = page.hasNext() ? page.next() : null;
-            last = row == null ? last : row.key();
-            return row;
-        }
     }
 }

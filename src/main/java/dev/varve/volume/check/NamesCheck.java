@@ -10,13 +10,10 @@ import dev.varve.namespace.FileType;
 import dev.varve.namespace.Inode;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
-import java.util.List;
 import java.util.SplittableRandom;
 
 /** Checks that names, inodes and link counts agree, on the projection while no commit changes it. */
 final class NamesCheck {
-    private static final int PAGE = 2048;
-
     private final Projection projection;
     private final NumberSet inodes = new NumberSet();
     private final NumberSet unnamed = new NumberSet();
@@ -70,16 +67,9 @@ final class NamesCheck {
     }
 
     private void forEach(Table table, Index.RowVisitor visitor) throws IOException {
-        List<Row> rows = projection.rowsAfter(table.prefix(), PAGE);
-        for (;
-                !rows.isEmpty();
-                rows = projection.rowsAfter(rows.get(rows.size() - 1).key(), PAGE)) {
-            for (Row row : rows) {
-                if (!table.holds(row.key())) {
-                    return;
-                }
-                visitor.visit(row);
-            }
+        Rows rows = new Rows(projection, table.prefix());
+        for (Row row = rows.next(); row != null && table.holds(row.key()); row = rows.next()) {
+            visitor.visit(row);
         }
     }
 
