@@ -61,6 +61,36 @@ class ReclaimTest {
         assertForetold("/");
     }
 
+    /** Takes of one recording share their bases; each has its low bits to itself. */
+    @Test
+    void generalizedFilesFreeTheirLowBitsAloneAndTheirBasesTogether(@TempDir Path folder) throws IOException {
+        volume.close();
+        volume = TestVolume.generalized(folder, "2:4");
+        int length = 8 * MIB + 1;
+        for (int take = 0; take < 3; take++) {
+            volume.put("/" + take + "/take", TestVolume.recording(take, length));
+            volume.reopen();
+        }
+        volume.gc();
+
+        for (Effort.Method method : Effort.Method.values()) {
+            Usage whole = ask(method, "/").group();
+            assertThat(whole.logicalBytes()).isEqualTo(3L * length);
+            assertThat(volume.size())
+                    .isBetween(
+                            whole.attributed().low() * 98 / 100,
+                            whole.attributed().high() * 102 / 100);
+        }
+        Answer exact = ask(Effort.Method.EXACT, "/0", "/1", "/2");
+        assertThat(exact.lines()).allSatisfy(line -> {
+            assertThat(line.usage().reclaimable().bytes()).isCloseTo(length / 4, withinPercentage(3));
+            assertThat(line.usage().attributed().bytes())
+                    .isCloseTo(exact.group().attributed().bytes() / 3, withinPercentage(1));
+        });
+        assertForetold("/0");
+        assertForetold("/1", "/2");
+    }
+
     @Test
     void twinsFreeNothingAloneAndEverythingTogether() throws IOException {
         for (String twin : List.of("/a/", "/b/")) {
