@@ -19,6 +19,7 @@ def once(tool, series, scratch):
     """Stores all generations and restores the newest: MB stored, and MB/s each way."""
     generations = sorted(series.iterdir())
     repository, target = fresh(scratch) / "repository", fresh(scratch / "restored")
+    warm(series)
     tool.init(repository)
     importing = sum(timed(lambda: tool.store(repository, generation)) for generation in generations)
     exporting = timed(lambda: tool.restore(repository, generations[-1], target))
@@ -28,7 +29,6 @@ def once(tool, series, scratch):
 
 def measure(series, scratch):
     """The median result of each tool. The tools take turns, so that a slow spell of the machine hits them alike."""
-    warm(series)
     rounds = [{tool.name: once(tool, series, scratch) for tool in TOOLS} for _ in range(RUNS)]
     return {name: Result(*map(statistics.median, zip(*(each[name] for each in rounds)))) for name in rounds[0]}
 

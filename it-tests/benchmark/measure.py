@@ -48,12 +48,7 @@ def fresh(path):
 
 def warm(folder):
     """Reads a folder into the page cache, so that no tool pays for the first read."""
-    for base, _, names in os.walk(folder):
-        for path in (Path(base, name) for name in names):
-            if not path.is_symlink():
-                with path.open("rb", buffering=0) as file:
-                    while file.read(1 << 22):
-                        pass
+    subprocess.run(["find", folder, "-type", "f", "-exec", "cat", "{}", "+"], stdout=subprocess.DEVNULL, check=True)
 
 
 def noise(seed, size_in_bytes):

@@ -3,7 +3,7 @@ import os
 import random
 import subprocess
 
-from measure import MB, VARVE, fresh, noise, run, size, table, timed
+from measure import MB, VARVE, fresh, noise, run, size, table, timed, warm
 from mounted import mount, peak_with_open_files
 from tools import OURS
 
@@ -43,7 +43,10 @@ def growth(scratch):
         seconds, peak = import_with_peak(fresh(scratch) / "volume", "-", noise(1, gigabytes * GB))
         rows.append([f"{gigabytes} GB of unique data from a pipe", f"{gigabytes * GB / MB / seconds:.0f} MB/s", peak])
     for count in (100_000, 1_000_000):
-        seconds, peak = import_with_peak(scratch / "volume", many_files(fresh(scratch) / "files", count))
+        files = many_files(fresh(scratch) / "files", count)
+        # Or the larger set would be timed from the disk and the smaller from memory.
+        warm(files)
+        seconds, peak = import_with_peak(scratch / "volume", files)
         rows.append([f"{count:,} unique small files", f"{count / seconds:,.0f} files/s", peak])
     rows.append(["1,000 files open for writing on the mount", "", peak_with_open_files(1000, scratch)])
     return table("Growth", ["", "speed", "peak resident MiB"], [[*row[:2], row[2] // MIB] for row in rows])
