@@ -11,6 +11,7 @@ import dev.varve.index.Delta;
 import dev.varve.index.Table;
 import dev.varve.namespace.Entry;
 import dev.varve.namespace.Node;
+import dev.varve.namespace.OpenFile;
 import dev.varve.storage.Framing;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
@@ -105,6 +106,27 @@ class JournalDamageTest {
         volume.gc();
         assertThat(volume.engine().stats().files()).isEqualTo(3);
         volume.assertClean();
+    }
+
+    @Test
+    void aDraftThatALostRecordMayHaveSealedCannotBeWritten() throws IOException {
+        volume.open();
+        try (OpenFile file = volume.create("/sealed")) {
+            TestVolume.write(file, 0, content("/sealed"));
+            file.sync();
+            first = volume.files("journal").get(volume.files("journal").size() - 2);
+            second = volume.files("journal").get(volume.files("journal").size() - 1);
+            ends.set(0, Files.size(first));
+        }
+        volume.namespace().sync();
+        ends.set(1, Files.size(first));
+        volume.put("/later", content("/later"));
+        volume.close();
+        loseRecord(1);
+        volume.reindex();
+
+        assertThatThrownBy(() -> volume.open("/sealed", true)).hasMessageContaining("journal records are lost");
+        volume.assertHolds("/sealed", content("/sealed"));
     }
 
     @Test

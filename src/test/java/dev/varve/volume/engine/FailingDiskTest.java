@@ -94,6 +94,48 @@ class FailingDiskTest {
         volume.assertClean();
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {".pack", ".a", ".b"})
+    void aFileThatCannotBeCreatedIsCreatedByTheNextCommit(String suffix) throws IOException {
+        volume.reopen();
+        storage.beforeStep = step -> {
+            if (step.startsWith("create") && step.endsWith(suffix)) {
+                throw new IOException("Too many open files");
+            }
+        };
+        volume.put("/fresh", fresh);
+        assertThatThrownBy(() -> volume.namespace().sync()).hasMessageContaining("Too many open files");
+
+        storage.beforeStep = step -> {};
+        volume.reindex();
+        volume.assertHolds("/fresh", fresh);
+        volume.assertClean();
+    }
+
+    @Test
+    void anErrorInTheCommitThreadStopsAllWriting() throws Exception {
+        volume.close();
+        EngineOptions options =
+                new EngineOptions(EngineOptions.Access.READ_WRITE, 256 << 20, true, volume.time, unused -> storage);
+        Engine engine = Engine.open(folder, options);
+        storage.beforeStep = step -> {
+            throw new OutOfMemoryError("for the test");
+        };
+        engine.namespace().names().createFolders(TestVolume.path("/d"), TestVolume.CALLER);
+        while (engine.committer().failure() == null) {
+            Thread.sleep(20);
+        }
+        storage.beforeStep = step -> {};
+
+        assertFails(
+                Reason.READ_ONLY,
+                () -> engine.namespace().names().createFolders(TestVolume.path("/e"), TestVolume.CALLER));
+        assertFails(Reason.READ_ONLY, engine::close);
+        volume.open();
+        volume.assertHolds("/old", old);
+        volume.assertClean();
+    }
+
     @Test
     void afterASuccessfulFlushTheLastCloseNeedsNothingThatCanFail() throws IOException {
         byte[] patched = TestVolume.random(3, 12_000_000);
