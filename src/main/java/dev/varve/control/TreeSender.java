@@ -12,7 +12,7 @@ import java.io.IOException;
 /** Sends a tree over the socket, for a {@link TreeReceiver}. */
 final class TreeSender extends Content.CopyingSink implements TreeSink {
     private final Wire wire;
-    private final Links<Boolean> links = new Links<>();
+    private final Links<Boolean> links = Links.forSender();
     private boolean streaming;
 
     private TreeSender(Wire wire) {

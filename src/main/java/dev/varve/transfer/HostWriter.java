@@ -39,7 +39,7 @@ public final class HostWriter implements TreeSink, Closeable {
     private final HostMetadata metadata;
     private final SparseOutput output = new SparseOutput();
     private final Deque<Level> levels = new ArrayDeque<>();
-    private final Links<Place> links = new Links<>();
+    private final Links<Place> links;
     /** How deep we are inside a folder that could not be made. */
     private int skipping;
 
@@ -49,6 +49,7 @@ public final class HostWriter implements TreeSink, Closeable {
     public HostWriter(byte[] target, Path volumeFolder, Problem.Listener problems) throws IOException {
         this.top = new Place(null, target);
         this.problems = problems;
+        this.links = Links.forWriter(problems);
         this.metadata = new HostMetadata(problems);
         HostStat volume = HostEntry.of(volumeFolder).statTarget();
         if (Nesting.isWithin(target, volume) || Nesting.isWithin(folderAbove(), volume)) {

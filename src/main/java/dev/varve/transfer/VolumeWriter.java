@@ -39,7 +39,7 @@ public final class VolumeWriter implements TreeSink {
     private final Caller caller;
     private final Problem.Listener problems;
     private final Deque<Level> levels = new ArrayDeque<>();
-    private final Links<First> links = new Links<>();
+    private final Links<First> links;
     private final Savings savings = new Savings();
     private final long compressedBefore;
     /** How deep we are inside a folder that could not be made. */
@@ -66,6 +66,7 @@ public final class VolumeWriter implements TreeSink {
         this.split = split;
         this.caller = caller;
         this.problems = problems;
+        this.links = Links.forWriter(problems);
         this.compressedBefore = engine.index().count(Counter.SAVED_COMPRESSION);
     }
 
