@@ -1,8 +1,5 @@
 package dev.varve.fuse;
 
-import dev.varve.VarveException;
-import dev.varve.VarveException.Reason;
-import dev.varve.kernel.Errno;
 import dev.varve.namespace.AttributeChange;
 import dev.varve.namespace.Attributes;
 import dev.varve.namespace.FileType;
@@ -10,7 +7,6 @@ import dev.varve.namespace.Inode;
 import dev.varve.namespace.Name;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.Node;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.time.Instant;
 import jnr.ffi.Pointer;
@@ -18,13 +14,10 @@ import org.jspecify.annotations.Nullable;
 import ru.serce.jnrfuse.struct.FileStat;
 import ru.serce.jnrfuse.struct.Timespec;
 
-/** The calls on an entry's attributes, extended ones included. The kernel has checked the caller's permissions. */
+/** The calls on an entry's attributes. The kernel has checked the caller's permissions. */
 final class AttributeCalls {
     private static final long UTIME_NOW = (1 << 30) - 1;
     private static final long UTIME_OMIT = (1 << 30) - 2;
-
-    private static final int XATTR_CREATE = 1;
-    private static final int XATTR_REPLACE = 2;
 
     private static final int SET_UID = 0x800;
     private static final int SET_GID = 0x400;
@@ -93,62 +86,6 @@ final class AttributeCalls {
                 attributes.setXattr(node, capabilities, null, Attributes.Expect.ANY);
             }
         }
-    }
-
-    int getXattr(Node node, String name, @Nullable Pointer buffer, long size) throws IOException {
-        byte[] value = attributes.getXattr(node, Name.of(Nodes.bytes(name)));
-        return value == null ? -Errno.ENODATA : deliver(value, buffer, size);
-    }
-
-    int listXattrs(Node node, @Nullable Pointer buffer, long size) throws IOException {
-        boolean root = Session.request().caller().uid() == 0;
-        ByteArrayOutputStream list = new ByteArrayOutputStream();
-        for (Name name : attributes.listXattrs(node)) {
-            if (root || !name.toString().startsWith("trusted.")) {
-                list.writeBytes(name.bytes());
-                list.write(0);
-            }
-        }
-        return deliver(list.toByteArray(), buffer, size);
-    }
-
-    void setXattr(Node node, String name, @Nullable Pointer source, int size, int flags) throws IOException {
-        byte[] value = new byte[size];
-        if (source != null) {
-            source.get(0, value, 0, size);
-        }
-        Attributes.Expect expect = switch (flags & (XATTR_CREATE | XATTR_REPLACE)) {
-            case XATTR_CREATE -> Attributes.Expect.ABSENT;
-            case XATTR_REPLACE -> Attributes.Expect.PRESENT;
-            default -> Attributes.Expect.ANY;
-        };
-        try {
-            attributes.setXattr(node, Name.of(Nodes.bytes(name)), value, expect);
-        } catch (VarveException e) {
-            throw e.reason() == Reason.TOO_LARGE ? new Errors.Rejection(Errno.ENOSPC) : e;
-        }
-        if (name.equals("system.posix_acl_access")) {
-            Session.request().changeAttributes();
-        }
-    }
-
-    /** Tools remove an ACL to be sure that there is none, and local file systems let them. */
-    void removeXattr(Node node, String name) throws IOException {
-        Name attribute = Name.of(Nodes.bytes(name));
-        if (!name.startsWith("system.posix_acl_") || attributes.getXattr(node, attribute) != null) {
-            attributes.setXattr(node, attribute, null, Attributes.Expect.PRESENT);
-        }
-    }
-
-    /** A size of 0 asks how large the buffer must be. */
-    private static int deliver(byte[] value, @Nullable Pointer buffer, long size) {
-        if (size > 0 && buffer != null) {
-            if (value.length > size) {
-                return -Errno.ERANGE;
-            }
-            buffer.put(0, value, 0, value.length);
-        }
-        return value.length;
     }
 
     private static void put(Timespec target, Instant time) {

@@ -33,6 +33,7 @@ final class Callbacks extends FuseStubFS {
     private final Namespace namespace;
     private final Nodes nodes;
     private final AttributeCalls attributes;
+    private final XattrCalls xattrs;
     private final FileCalls files;
     private final FolderCalls folders;
     private final Replaced replaced;
@@ -42,6 +43,7 @@ final class Callbacks extends FuseStubFS {
         namespace = engine.namespace();
         nodes = new Nodes(namespace);
         attributes = new AttributeCalls(namespace);
+        xattrs = new XattrCalls(namespace);
         files = new FileCalls(namespace, nodes, attributes);
         folders = new FolderCalls(namespace, nodes);
         replaced = new Replaced(namespace, nodes);
@@ -66,7 +68,7 @@ final class Callbacks extends FuseStubFS {
 
     @Override
     public int getattr(String path, FileStat stat) {
-        return Errors.result(() -> {
+        return result(() -> {
             // Only these two are about the node itself; the others name an entry in it.
             int opcode = Session.request().opcode();
             boolean ofSubject = opcode == Opcode.GETATTR || opcode == Opcode.SETATTR;
@@ -81,42 +83,42 @@ final class Callbacks extends FuseStubFS {
 
     @Override
     public int fgetattr(String path, FileStat stat, FuseFileInfo info) {
-        return Errors.status(() -> attributes.stat(files.node(info), stat));
+        return status(() -> attributes.stat(files.node(info), stat));
     }
 
     @Override
     public int readlink(String path, Pointer buffer, long size) {
-        return Errors.status(() -> attributes.readLink(nodes.subject(path), buffer, size));
+        return status(() -> attributes.readLink(nodes.subject(path), buffer, size));
     }
 
     @Override
     public int mknod(String path, long mode, long device) {
-        return Errors.status(() -> make(path, FileType.ofMode((int) mode), mode, device, ""));
+        return status(() -> make(path, FileType.ofMode((int) mode), mode, device, ""));
     }
 
     @Override
     public int mkdir(String path, long mode) {
-        return Errors.status(() -> make(path, FileType.FOLDER, mode, 0, ""));
+        return status(() -> make(path, FileType.FOLDER, mode, 0, ""));
     }
 
     @Override
     public int symlink(String target, String path) {
-        return Errors.status(() -> make(path, FileType.SYMLINK, 0777, 0, target));
+        return status(() -> make(path, FileType.SYMLINK, 0777, 0, target));
     }
 
     @Override
     public int unlink(String path) {
-        return Errors.status(() -> namespace.names().delete(Nodes.path(path), false, caller()));
+        return status(() -> namespace.names().delete(Nodes.path(path), false, caller()));
     }
 
     @Override
     public int rmdir(String path) {
-        return Errors.status(() -> namespace.names().delete(Nodes.path(path), true, caller()));
+        return status(() -> namespace.names().delete(Nodes.path(path), true, caller()));
     }
 
     @Override
     public int rename(String from, String to) {
-        return Errors.status(() -> {
+        return status(() -> {
             replaced.keep(Nodes.path(to));
             namespace.names().rename(Nodes.path(from), Nodes.path(to), caller());
         });
@@ -124,7 +126,7 @@ final class Callbacks extends FuseStubFS {
 
     @Override
     public int link(String existing, String path) {
-        return Errors.status(() -> {
+        return status(() -> {
             namespace.names().link(nodes.current(existing), Nodes.path(path), caller());
             Session.request().changeAttributes();
         });
@@ -132,113 +134,113 @@ final class Callbacks extends FuseStubFS {
 
     @Override
     public int chmod(String path, long mode) {
-        return Errors.status(() -> attributes.setMode(nodes.subject(path), (int) mode));
+        return status(() -> attributes.setMode(nodes.subject(path), (int) mode));
     }
 
     @Override
     public int chown(String path, long uid, long gid) {
-        return Errors.status(() -> attributes.setOwner(nodes.subject(path), (int) uid, (int) gid));
+        return status(() -> attributes.setOwner(nodes.subject(path), (int) uid, (int) gid));
     }
 
     @Override
     public int utimens(String path, Timespec[] times) {
-        return Errors.status(() -> attributes.setTimes(nodes.subject(path), times[0], times[1]));
+        return status(() -> attributes.setTimes(nodes.subject(path), times[0], times[1]));
     }
 
     @Override
     public int getxattr(String path, String name, Pointer value, long size) {
-        return Errors.result(() -> attributes.getXattr(nodes.subject(path), name, value, size));
+        return result(() -> xattrs.get(nodes.subject(path), name, value, size));
     }
 
     @Override
     public int listxattr(String path, Pointer list, long size) {
-        return Errors.result(() -> attributes.listXattrs(nodes.subject(path), list, size));
+        return result(() -> xattrs.list(nodes.subject(path), list, size));
     }
 
     @Override
     public int setxattr(String path, String name, Pointer value, long size, int flags) {
-        return Errors.status(() -> attributes.setXattr(nodes.subject(path), name, value, (int) size, flags));
+        return status(() -> xattrs.set(nodes.subject(path), name, value, (int) size, flags));
     }
 
     @Override
     public int removexattr(String path, String name) {
-        return Errors.status(() -> attributes.removeXattr(nodes.subject(path), name));
+        return status(() -> xattrs.remove(nodes.subject(path), name));
     }
 
     @Override
     public int create(String path, long mode, FuseFileInfo info) {
-        return Errors.status(() -> files.create(path, (int) mode, info));
+        return status(() -> files.create(path, (int) mode, info));
     }
 
     @Override
     public int open(String path, FuseFileInfo info) {
-        return Errors.status(() -> files.open(path, info));
+        return status(() -> files.open(path, info));
     }
 
     @Override
     public int read(String path, Pointer buffer, long size, long offset, FuseFileInfo info) {
-        return Errors.result(() -> files.read(info, buffer, size, offset));
+        return result(() -> files.read(info, buffer, size, offset));
     }
 
     @Override
     public int write(String path, Pointer buffer, long size, long offset, FuseFileInfo info) {
-        return Errors.result(() -> files.write(info, buffer, (int) size, offset));
+        return result(() -> files.write(info, buffer, (int) size, offset));
     }
 
     @Override
     public int truncate(String path, long size) {
-        return Errors.status(() -> files.truncate(path, size));
+        return status(() -> files.truncate(path, size));
     }
 
     @Override
     public int ftruncate(String path, long size, FuseFileInfo info) {
-        return Errors.status(() -> files.truncate(info, size));
+        return status(() -> files.truncate(info, size));
     }
 
     @Override
     public int fallocate(String path, int mode, long offset, long length, FuseFileInfo info) {
-        return Errors.status(() -> files.allocate(info, mode, offset + length));
+        return status(() -> files.allocate(info, mode, offset + length));
     }
 
     @Override
     public int flush(String path, FuseFileInfo info) {
-        return Errors.status(() -> files.flush(info));
+        return status(() -> files.flush(info));
     }
 
     @Override
     public int fsync(String path, int dataOnly, FuseFileInfo info) {
-        return Errors.status(() -> files.sync(info));
+        return status(() -> files.sync(info));
     }
 
     @Override
     public int release(String path, FuseFileInfo info) {
-        return Errors.status(() -> files.release(info));
+        return status(() -> files.release(info));
     }
 
     @Override
     public int opendir(String path, FuseFileInfo info) {
-        return Errors.status(() -> folders.open(path, info));
+        return status(() -> folders.open(path, info));
     }
 
     @Override
     public int readdir(String path, Pointer buffer, FuseFillDir filler, long offset, FuseFileInfo info) {
-        return Errors.status(() -> folders.read(info, offset, buffer, filler));
+        return status(() -> folders.read(info, offset, buffer, filler));
     }
 
     @Override
     public int releasedir(String path, FuseFileInfo info) {
-        return Errors.status(() -> folders.release(info));
+        return status(() -> folders.release(info));
     }
 
     /** jnr-fuse leaves out a parameter here, so the second must not be touched. */
     @Override
     public int fsyncdir(String path, FuseFileInfo unusable) {
-        return Errors.status(namespace::sync);
+        return status(namespace::sync);
     }
 
     @Override
     public int statfs(String path, Statvfs result) {
-        return Errors.status(() -> describeSpace(result));
+        return status(() -> describeSpace(result));
     }
 
     private void make(String path, FileType type, long mode, long device, String target) throws IOException {
@@ -257,6 +259,19 @@ final class Callbacks extends FuseStubFS {
         result.f_ffree.set(free);
         result.f_favail.set(free);
         result.f_namemax.set(Name.MAX_LENGTH);
+    }
+
+    private static int status(Errors.Action action) {
+        return done(Errors.status(action));
+    }
+
+    private static int result(Errors.Counting callback) {
+        return done(Errors.result(callback));
+    }
+
+    private static int done(int result) {
+        Session.request().noteCallback();
+        return result;
     }
 
     private static Caller caller() {

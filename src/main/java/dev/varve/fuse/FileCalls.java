@@ -62,18 +62,30 @@ final class FileCalls {
     }
 
     void create(String path, int mode, FuseFileInfo info) throws IOException {
-        Handle handle = new Handle(
-                namespace
-                        .files()
-                        .create(Nodes.path(path), mode, Session.request().caller()),
-                true);
+        OpenFile made;
+        try {
+            made = namespace
+                    .files()
+                    .create(Nodes.path(path), mode, Session.request().caller());
+        } catch (VarveException e) {
+            // A command has made the name since the kernel found it missing. Only O_EXCL may fail for that.
+            boolean overtaken = e.reason() == Reason.EXISTS && (info.flags.get() & Libc.O_EXCL) == 0;
+            throw overtaken ? new Errors.Rejection(Errors.ESTALE) : e;
+        }
+        Handle handle = new Handle(made, true);
         handle.written = true;
-        register(handle, info, DIRECT_IO);
+        if (!isForWriting(info)) {
+            // A reader must not keep the file a draft.
+            try (made) {
+                handle = new Handle(namespace.files().open(made.node(), false), false);
+            }
+        }
+        register(handle, info, handle.writable ? DIRECT_IO : 0);
     }
 
     void open(String path, FuseFileInfo info) throws IOException {
         Node node = nodes.current(path);
-        boolean writable = (info.flags.get() & ACCESS_MODE) != Libc.O_RDONLY;
+        boolean writable = isForWriting(info);
         try {
             int bits = writable ? DIRECT_IO : keepsCache(node) ? KEEP_CACHE : 0;
             register(new Handle(namespace.files().open(node, writable), writable), info, bits);
@@ -166,6 +178,10 @@ final class FileCalls {
         try (OpenFile file = namespace.files().open(node, true)) {
             file.truncate(size);
         }
+    }
+
+    private static boolean isForWriting(FuseFileInfo info) {
+        return (info.flags.get() & ACCESS_MODE) != Libc.O_RDONLY;
     }
 
     private boolean keepsCache(Node node) throws IOException {

@@ -86,8 +86,9 @@ final class FuseLibrary {
         return call(read, device, buffer.address(), size);
     }
 
-    long writev(int device, Pointer vectors, int count) {
-        return call(writev, device, vectors.address(), count);
+    /** What writes to the kernel. */
+    Sender writer(int device) {
+        return (vectors, count) -> call(writev, device, vectors.address(), count) < 0 ? -errno() : 0;
     }
 
     /** Runs a request's callbacks, and the sender, on this thread. */

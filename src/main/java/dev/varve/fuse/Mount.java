@@ -47,8 +47,7 @@ public final class Mount implements Closeable {
             boolean allowed = Libc.geteuid() == 0
                     || (Files.exists(settings)
                             && (!Files.isReadable(settings)
-                                    || Files.readAllLines(settings, StandardCharsets.ISO_8859_1).stream()
-                                            .anyMatch(line -> line.strip().startsWith("user_allow_other"))));
+                                    || allowsOthers(Files.readString(settings, StandardCharsets.ISO_8859_1))));
             if (options.admitsOthers() && !allowed) {
                 throw new VarveException(
                         Reason.REFUSED, "to let others use the mount, root must put user_allow_other in " + settings);
@@ -59,6 +58,11 @@ public final class Mount implements Closeable {
                     "cannot open /dev/fuse: " + e.getMessage() + "; it needs the fuse module and mode 666",
                     e);
         }
+    }
+
+    /** Reads {@code fuse.conf} as fusermount does: the word must stand alone, but for a comment. */
+    static boolean allowsOthers(String settings) {
+        return settings.lines().anyMatch(line -> line.matches("\\s*user_allow_other\\s*(#.*)?"));
     }
 
     /** Mounts on a {@link MountPoint#prepare prepared} mount point. It can be used at once. */
@@ -94,17 +98,32 @@ public final class Mount implements Closeable {
     /** Unmounts if that is still to do, even if it is busy. Files that are open for writing stay drafts. */
     @Override
     public void close() throws IOException {
+        // umount -f on a busy mount ends the session as an unmount does, but leaves the mount and its open files.
+        boolean severed = session.isDisconnected();
         try {
-            if (!session.isUnmounted() && point.shows(volume)) {
-                point.unmount(true);
-                session.ended()
-                        .copy()
-                        .completeOnTimeout(0, DRAIN_MILLIS, TimeUnit.MILLISECONDS)
-                        .join();
+            if (point.shows(volume)) {
+                detach();
+            } else {
+                severed = false;
             }
         } finally {
             session.stop();
-            callbacks.finish(session.isUnmounted());
+            callbacks.finish(session.isDisconnected() && !severed);
         }
+    }
+
+    private void detach() throws IOException {
+        try {
+            point.unmount(true);
+        } catch (VarveException e) {
+            // Someone else may have unmounted it this instant.
+            if (point.shows(volume)) {
+                throw e;
+            }
+        }
+        session.ended()
+                .copy()
+                .completeOnTimeout(0, DRAIN_MILLIS, TimeUnit.MILLISECONDS)
+                .join();
     }
 }

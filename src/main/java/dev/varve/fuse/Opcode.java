@@ -12,6 +12,7 @@ final class Opcode {
     static final int RENAME = 12;
     static final int LINK = 13;
     static final int OPEN = 14;
+    static final int STATFS = 17;
     static final int RELEASE = 18;
     static final int SETXATTR = 21;
     static final int GETXATTR = 22;
@@ -26,7 +27,7 @@ final class Opcode {
     /** Whether the request is about its node itself, and so does not need the node to have a name. */
     static boolean needsNoName(int opcode) {
         return switch (opcode) {
-            case GETATTR, SETATTR, READLINK, OPEN, SETXATTR, GETXATTR, LISTXATTR, REMOVEXATTR -> true;
+            case GETATTR, SETATTR, READLINK, OPEN, STATFS, SETXATTR, GETXATTR, LISTXATTR, REMOVEXATTR -> true;
             default -> false;
         };
     }

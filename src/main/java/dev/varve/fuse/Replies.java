@@ -24,11 +24,12 @@ final class Replies {
     private static final int UNIQUE = 8;
     private static final int INIT_BODY = 64;
 
-    private final FuseLibrary library;
-    private final int device;
+    /** Where, in the buffer of a request that is done with, a reply is put together. */
+    private static final int SCRATCH = 4096;
 
-    Replies(FuseLibrary library, int device) {
-        this.library = library;
+    private final FuseLibrary.Sender device;
+
+    Replies(FuseLibrary.Sender device) {
         this.device = device;
     }
 
@@ -39,7 +40,14 @@ final class Replies {
 
     /** Sends a message as it is. Returns 0 or a negated errno. */
     int send(Pointer vectors, int count) {
-        return library.writev(device, vectors, count) < 0 ? -FuseLibrary.errno() : 0;
+        return device.send(vectors, count);
+    }
+
+    /** Answers a request without libfuse. The kernel ignores this if the request takes no answer. */
+    void fail(Request request, int errno) {
+        Pointer reply = compose(request, HEADER);
+        reply.putInt(ERROR, -errno);
+        sendWhole(reply);
     }
 
     /** Sends the reply to a request, or has the request repeated. Returns 0 or a negated errno. */
@@ -50,6 +58,12 @@ final class Replies {
             // libfuse has no path for a file that was deleted or replaced, though it may still be open.
             request.repeatNameless();
             return 0;
+        }
+        if (error == 0 && !request.wasCalledBack() && request.opcode() != Opcode.INIT) {
+            // jnr-fuse allocates before it calls back, and any exception there comes out as 0: success, or end of file.
+            fail(request, Errno.EIO);
+            // This makes libfuse take back the node or handle that it has counted.
+            return -Errno.ENOENT;
         }
         if (error == 0 && count > 1) {
             Pointer body = part(vectors, 1);
@@ -87,19 +101,28 @@ final class Replies {
         long added = request.offeredFeatures() & (PARALLEL_LOOKUPS | LARGE_REQUESTS | MORE_FEATURES | MAP_DIRECT_FILES);
         byte[] original = new byte[length];
         body.get(0, original, 0, length);
-        // The request is done with, and its buffer has room for the longer reply and its one vector.
-        long unique = request.unique();
-        Pointer reply = request.buffer().slice(4096);
-        reply.setMemory(0, HEADER + INIT_BODY, (byte) 0);
-        reply.putInt(0, HEADER + INIT_BODY);
-        reply.putLongLong(UNIQUE, unique);
+        Pointer reply = compose(request, HEADER + INIT_BODY);
         reply.put(HEADER, original, 0, length);
         reply.putInt(HEADER + 12, body.getInt(12) | (int) added);
         reply.putShort(HEADER + 28, (short) (Request.MAX_WRITE / 4096));
         reply.putInt(HEADER + 32, (int) (added >>> Integer.SIZE));
-        Pointer vector = reply.slice(HEADER + INIT_BODY);
+        return sendWhole(reply);
+    }
+
+    /** A reply of this length, with a header that says success and a body of zeros. */
+    private static Pointer compose(Request request, int length) {
+        Pointer reply = request.buffer().slice(SCRATCH);
+        reply.setMemory(0, length, (byte) 0);
+        reply.putInt(0, length);
+        reply.putLongLong(UNIQUE, request.unique());
+        return reply;
+    }
+
+    private int sendWhole(Pointer reply) {
+        int length = reply.getInt(0);
+        Pointer vector = reply.slice(length);
         vector.putLongLong(0, reply.address());
-        vector.putLongLong(8, HEADER + INIT_BODY);
+        vector.putLongLong(8, length);
         return send(vector, 1);
     }
 

@@ -28,6 +28,7 @@ final class Request {
     private boolean nameless;
     private boolean repeat;
     private boolean attributesChanged;
+    private boolean calledBack;
 
     Pointer buffer() {
         return buffer;
@@ -38,6 +39,7 @@ final class Request {
         nameless = false;
         repeat = false;
         attributesChanged = false;
+        calledBack = false;
         subject = untag(NODE);
         switch (opcode()) {
             case Opcode.RENAME -> untag(BODY);
@@ -95,6 +97,15 @@ final class Request {
         boolean wanted = repeat;
         repeat = false;
         return wanted;
+    }
+
+    /** Notes that a callback has run to its end. */
+    void noteCallback() {
+        calledBack = true;
+    }
+
+    boolean wasCalledBack() {
+        return calledBack;
     }
 
     /** Notes that the subject's attributes have changed in a way that the kernel does not expect. */

@@ -32,7 +32,7 @@ final class Session {
     Session(FuseLibrary library, int device, long arguments, byte[] operations) throws VarveException {
         this.library = library;
         this.device = device;
-        this.replies = new Replies(library, device);
+        this.replies = new Replies(library.writer(device));
         FuseLibrary.Link made = library.link(device, Request.BUFFER_SIZE, arguments, operations, this::send);
         if (made == null) {
             throw new VarveException(Reason.INVALID, "libfuse refused the mount's options");
@@ -54,12 +54,12 @@ final class Session {
         return ended;
     }
 
-    /** Whether the session has ended because nothing uses the file system any more. */
-    boolean isUnmounted() {
+    /** Whether the kernel has ended the session: nothing uses the file system any more, or it was cut off by force. */
+    boolean isDisconnected() {
         return ended.getNow(0) == ENODEV;
     }
 
-    /** Waits for the requests that are being served. Later ones fail when the process ends. */
+    /** Waits for the requests that are being served. Later ones fail at once: nothing could interrupt their callers. */
     void stop() {
         serving.writeLock().lock();
         try {
@@ -72,7 +72,9 @@ final class Session {
     private void serve(Request request, long length) {
         serving.readLock().lock();
         try {
-            if (!stopped) {
+            if (stopped) {
+                replies.fail(request, Errno.ENOTCONN);
+            } else {
                 request.accept();
                 do {
                     library.process(link, request.buffer(), length);

@@ -1,0 +1,82 @@
+package dev.varve.mount;
+
+import java.io.IOException;
+import org.junit.jupiter.api.Test;
+
+/** Cases that the kernel or libfuse leave to the file system. */
+class ProtocolIT {
+    @Test
+    void aDeletedFileStillTellsOfItsFileSystem() throws IOException {
+        try (MountedVolume mount = MountedVolume.create()) {
+            mount.sh("""
+                    exec 3>m/file; rm m/file
+                    is "$(python3 -c 'import os; print(os.fstatvfs(3).f_namemax)')" 255
+                    """);
+        }
+    }
+
+    @Test
+    void creatingOpensAFileThatACommandHasJustMade() throws IOException {
+        try (MountedVolume mount = MountedVolume.create("", "-o negative_timeout=600")) {
+            mount.sh("""
+                    test ! -e m/a; test ! -e m/b
+                    echo imported | varve import v - /a
+                    echo imported | varve import v - /b
+                    is "$(python3 -c 'import os; print(os.read(os.open("m/a", os.O_CREAT), 8).decode())')" imported
+                    fails 'File exists' python3 -c 'open("m/b", "x")'
+                    """);
+        }
+    }
+
+    @Test
+    void aReaderThatCreatedAFileDoesNotKeepItADraft() throws IOException {
+        try (MountedVolume mount = MountedVolume.create("--grace 0", "")) {
+            mount.sh("""
+                    python3 - <<'END'
+                    import os
+                    reader = os.open('m/file', os.O_CREAT | os.O_RDONLY)
+                    with open('m/file', 'w') as writer:
+                        writer.write('text')
+                    assert os.getxattr('m/file', 'user.varve.state') == b'sealed'
+                    assert os.read(reader, 9) == b'text'
+                    END
+                    """);
+            mount.unmountAndCheck();
+        }
+    }
+
+    @Test
+    void systemAttributesAreTheOwnersAndUnknownNameSpacesAreRefused() throws IOException {
+        try (MountedVolume mount = MountedVolume.create("", "-o allow_other")) {
+            mount.sh("""
+                    touch m/file; chown 4001 m/file
+                    as 4001 setfattr -n system.nfs4_acl -v mine m/file
+                    fails 'not permitted' as 4002 setfattr -n system.nfs4_acl -v theirs m/file
+                    fails 'not permitted' as 4002 setfattr -x system.nfs4_acl m/file
+                    is "$(getfattr --only-values -n system.nfs4_acl m/file)" mine
+                    setfattr -x system.nfs4_acl m/file
+                    fails 'not supported' setfattr -n comment -v text m/file
+                    setfattr -n user.a/b -v text m/file
+                    """);
+        }
+    }
+
+    @Test
+    void aForcedUnmountLeavesNoDeadMountAndSealsNoOpenFile() throws IOException {
+        try (MountedVolume mount = MountedVolume.create("--grace 0", "")) {
+            mount.sh("""
+                    pid=$(<v/mount.pid)
+                    exec 3>m/file
+                    printf half >&3
+                    umount -f m || true
+                    within 30 test ! -e /proc/$pid/cwd
+                    exec 3>&- || true
+                    is "$(grep -c " $M " /proc/self/mountinfo || true)" 0
+                    varve mount v m
+                    printf ' and the rest' >>m/file
+                    is "$(<m/file)" 'half and the rest'
+                    """);
+            mount.unmountAndCheck();
+        }
+    }
+}

@@ -1,0 +1,75 @@
+package dev.varve.fuse;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.varve.kernel.Errno;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.ArrayList;
+import java.util.List;
+import jnr.ffi.Pointer;
+import org.junit.jupiter.api.Test;
+
+/** What reaches the kernel, by the layouts of {@code linux/fuse.h}. */
+class RepliesTest {
+    private static final int FSYNC = 20;
+    private static final long UNIQUE = 42;
+
+    private final Request request = new Request();
+    private final Pointer memory = FuseLibrary.allocate(4096);
+    private final List<ByteBuffer> sent = new ArrayList<>();
+    private final Replies replies = new Replies((vectors, count) -> {
+        ByteBuffer message = ByteBuffer.allocate(256).order(ByteOrder.nativeOrder());
+        for (int i = 0; i < count; i++) {
+            byte[] part = new byte[(int) vectors.getLongLong(16L * i + 8)];
+            FuseLibrary.at(vectors.getLongLong(16L * i)).get(0, part, 0, part.length);
+            message.put(part);
+        }
+        sent.add(message.flip());
+        return 0;
+    });
+
+    @Test
+    void aSuccessThatNoCallbackReportedIsAnError() {
+        receive(FSYNC);
+        request.noteCallback();
+        succeed(0);
+        receive(FSYNC);
+        succeed(0);
+        assertThat(sent).extracting(reply -> reply.getInt(4)).containsExactly(0, -Errno.EIO);
+        assertThat(sent).allMatch(reply -> reply.limit() == 16 && reply.getInt(0) == 16 && reply.getLong(8) == UNIQUE);
+    }
+
+    @Test
+    void onlyFeaturesThatTheKernelOffersAreAccepted() {
+        receive(Opcode.INIT);
+        int maxPages = 1 << 22;
+        int writeBackCache = 1 << 16;
+        request.buffer().putInt(40 + 12, maxPages | writeBackCache);
+        // A kernel that announces no second word of features has not sent these bytes.
+        request.buffer().putInt(40 + 16, -1);
+        succeed(24);
+        ByteBuffer reply = sent.get(0);
+        assertThat(reply.getInt(0)).isEqualTo(reply.limit()).isEqualTo(16 + 64);
+        assertThat(reply.getInt(4)).isZero();
+        assertThat(reply.getInt(16 + 12)).isEqualTo(maxPages);
+        assertThat(reply.getShort(16 + 28) * 4096).isEqualTo(Request.MAX_WRITE);
+        assertThat(reply.getInt(16 + 32)).isZero();
+    }
+
+    private void receive(int opcode) {
+        request.buffer().setMemory(0, 128, (byte) 0);
+        request.buffer().putInt(4, opcode);
+        request.buffer().putLongLong(8, UNIQUE);
+        request.accept();
+    }
+
+    /** Replies as libfuse does, with a body of zeros. */
+    private void succeed(int body) {
+        memory.setMemory(0, 4096, (byte) 0);
+        memory.putInt(64, 16 + body);
+        memory.putLongLong(64 + 8, UNIQUE);
+        memory.put(0, new long[] {memory.address() + 64, 16, memory.address() + 80, body}, 0, 4);
+        replies.reply(request, memory, body == 0 ? 1 : 2);
+    }
+}
