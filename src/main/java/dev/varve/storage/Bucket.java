@@ -18,9 +18,14 @@ public interface Bucket extends Closeable {
 
     /** The cause of a failure that waiting will not mend, such as a wrong key. */
     final class Refusal extends IOException {
-        public Refusal(String message) {
+        private Refusal(String message) {
             super(message);
         }
+    }
+
+    /** A failure that waiting will not mend. */
+    static VarveException refusal(String message) {
+        return new VarveException(Reason.UNAVAILABLE, message, new Refusal(message));
     }
 
     /** Whether a failure is one that may pass by itself. */

@@ -9,8 +9,10 @@ import java.io.UncheckedIOException;
 import java.net.UnknownHostException;
 import java.nio.file.NoSuchFileException;
 import java.time.Duration;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.awscore.exception.AwsErrorDetails;
 import software.amazon.awssdk.core.exception.AbortedException;
 import software.amazon.awssdk.core.exception.ApiCallTimeoutException;
 import software.amazon.awssdk.core.exception.SdkException;
@@ -18,6 +20,14 @@ import software.amazon.awssdk.services.s3.model.S3Exception;
 
 /** Makes the SDK's calls, and turns their failures into one line that holds nothing secret. Thread-safe. */
 final class Calls {
+    /** Codes of status 400 and 409 that blame the moment or the way there, not the request. */
+    private static final Set<String> PASSING_CODES =
+            Set.of("RequestTimeout", "IncompleteBody", "BadDigest", "XAmzContentSHA256Mismatch", "OperationAborted");
+
+    private static final Set<String> CREDENTIAL_CODES = Set.of("ExpiredToken", "InvalidToken", "TokenRefreshRequired");
+    private static final Set<String> REGION_CODES =
+            Set.of("AuthorizationHeaderMalformed", "IllegalLocationConstraintException");
+
     private final BucketAddress address;
     private final long restNanos;
 
@@ -29,6 +39,16 @@ final class Calls {
     Calls(BucketAddress address, Duration patience) {
         this.address = address;
         this.restNanos = patience.dividedBy(15).toNanos();
+    }
+
+    /** Whether the same request may succeed later. Under status 200, the server failed after it had begun to answer. */
+    static boolean mayPass(S3Exception failure) {
+        int status = failure.statusCode();
+        return status == 200
+                || (status >= 500 && status != 501)
+                || status == 408
+                || status == 429
+                || PASSING_CODES.contains(code(failure));
     }
 
     <T> T make(String name, Supplier<T> call) throws IOException {
@@ -50,6 +70,8 @@ final class Calls {
             }
         } catch (S3Exception e) {
             throw explain(name, e);
+        } catch (Credentials.Missing e) {
+            throw refused(Credentials.ADVICE);
         } catch (ApiCallTimeoutException e) {
             throw unreachable("no answer in time");
         } catch (SdkException | UncheckedIOException e) {
@@ -66,34 +88,42 @@ final class Calls {
     }
 
     VarveException refused(String why) {
-        return new VarveException(Reason.UNAVAILABLE, "cannot use " + address + ": " + why, new Bucket.Refusal(why));
+        return Bucket.refusal("cannot use " + address + ": " + why);
     }
 
     /** A server's own message may quote the request, so only its code is shown. */
     private IOException explain(String name, S3Exception failure) {
-        String code = failure.awsErrorDetails() == null
-                ? null
-                : failure.awsErrorDetails().errorCode();
+        String code = code(failure);
         int status = failure.statusCode();
-        String answer = "HTTP " + status + (code == null ? "" : " " + printable(code));
-        if ("NoSuchKey".equals(code)) {
+        String answer = ("HTTP " + status + " " + printable(code)).strip();
+        if (mayPass(failure)) {
+            return unreachable(answer);
+        }
+        if (code.equals("NoSuchKey")) {
             return new NoSuchFileException(address.url() + "/" + name);
         }
-        if ("NoSuchBucket".equals(code)) {
+        if (code.equals("NoSuchBucket")) {
             return refused("the bucket does not exist");
         }
-        if ("RequestTimeTooSkewed".equals(code)) {
+        if (code.equals("RequestTimeTooSkewed")) {
             return refused("this host's clock is too far from the server's");
         }
-        if (status == 401 || status == 403) {
+        if (code.equals("InvalidObjectState")) {
+            return refused(name + " has been archived; restore it, and let no lifecycle rule archive this prefix");
+        }
+        if (status == 401 || status == 403 || CREDENTIAL_CODES.contains(code)) {
             return refused("access is denied (" + answer + "); check the credentials and their rights");
         }
-        if (status == 301 || "AuthorizationHeaderMalformed".equals(code)) {
+        // The SDK follows no redirection.
+        if (status / 100 == 3 || REGION_CODES.contains(code)) {
             return refused("the region or the endpoint is wrong (" + answer + ")");
         }
-        return status >= 500 || status == 408 || status == 429
-                ? unreachable(answer)
-                : refused("the server answers " + answer);
+        return refused("the server answers " + answer);
+    }
+
+    private static String code(S3Exception failure) {
+        AwsErrorDetails details = failure.awsErrorDetails();
+        return details == null || details.errorCode() == null ? "" : details.errorCode();
     }
 
     private VarveException unreachable(String why) {

@@ -18,6 +18,7 @@ import software.amazon.awssdk.retries.api.BackoffStrategy;
 import software.amazon.awssdk.retries.api.RetryStrategy;
 import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.S3ClientBuilder;
+import software.amazon.awssdk.services.s3.model.S3Exception;
 
 /** Sets the SDK's client up so that it suits old servers too. */
 final class Clients {
@@ -33,6 +34,7 @@ final class Clients {
                 .maxAttempts(ATTEMPTS)
                 .backoffStrategy(backoff)
                 .throttlingBackoffStrategy(backoff)
+                .retryOnException(failure -> failure instanceof S3Exception answer && Calls.mayPass(answer))
                 .circuitBreakerEnabled(false)
                 .build();
         S3ClientBuilder builder = S3Client.builder()
@@ -42,12 +44,17 @@ final class Clients {
                 .httpClientBuilder(UrlConnectionHttpClient.builder()
                         .connectionTimeout(patience.dividedBy(4))
                         .socketTimeout(patience.dividedBy(2)))
-                .overrideConfiguration(
-                        settings -> settings.retryStrategy(retries).apiCallTimeout(patience))
+                .overrideConfiguration(settings -> settings.retryStrategy(retries)
+                        .apiCallTimeout(patience)
+                        .addExecutionInterceptor(new ListingCheck()))
                 // By default the SDK sends CRC trailers in a chunked body, which older servers reject or store.
                 .requestChecksumCalculation(RequestChecksumCalculation.WHEN_REQUIRED)
                 .responseChecksumValidation(ResponseChecksumValidation.WHEN_REQUIRED)
-                .serviceConfiguration(s3 -> s3.pathStyleAccessEnabled(true).chunkedEncodingEnabled(false));
+                // After "Expect: 100-continue", Java 17 loses a refusal's code, and never sends to a server that is
+                // silent.
+                .serviceConfiguration(s3 -> s3.pathStyleAccessEnabled(true)
+                        .chunkedEncodingEnabled(false)
+                        .expectContinueEnabled(false));
         if (!address.endpoint().isEmpty()) {
             builder.endpointOverride(URI.create(address.endpoint()));
         }

@@ -4,12 +4,9 @@ import dev.varve.VarveException;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.BucketAddress;
 import java.io.ByteArrayInputStream;
-import java.io.EOFException;
 import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.RandomAccessFile;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -19,25 +16,22 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.List;
-import java.util.Objects;
 import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.apache.commons.codec.binary.Hex;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.auth.credentials.AwsCredentialsProvider;
 import software.amazon.awssdk.auth.credentials.DefaultCredentialsProvider;
-import software.amazon.awssdk.core.exception.RetryableException;
 import software.amazon.awssdk.core.exception.SdkException;
 import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.http.ContentStreamProvider;
 import software.amazon.awssdk.services.s3.S3Client;
-import software.amazon.awssdk.services.s3.model.GetObjectResponse;
 import software.amazon.awssdk.services.s3.model.ListObjectsV2Request;
+import software.amazon.awssdk.services.s3.model.ListObjectsV2Response;
 import software.amazon.awssdk.services.s3.model.PutObjectRequest;
 import software.amazon.awssdk.services.s3.model.PutObjectResponse;
 import software.amazon.awssdk.services.s3.model.S3Exception;
+import software.amazon.awssdk.services.s3.model.S3Object;
 
 /** A {@link Bucket} over the S3 protocol. The client is made at the first call, since that takes a while. */
 public final class S3Bucket implements Bucket {
@@ -54,8 +48,6 @@ public final class S3Bucket implements Bucket {
     private final Calls calls;
     private @Nullable S3Client client;
 
-    private record Range(ByteBuffer bytes, long objectSize) {}
-
     S3Bucket(BucketAddress address, Supplier<AwsCredentialsProvider> credentials, Duration patience) {
         this.address = address;
         this.credentials = credentials;
@@ -71,24 +63,30 @@ public final class S3Bucket implements Bucket {
     @Override
     public List<Item> list(String prefix, String after, int limit) throws IOException {
         S3Client s3 = client();
-        ListObjectsV2Request request = ListObjectsV2Request.builder()
+        List<Item> items = new ArrayList<>();
+        ListObjectsV2Request.Builder request = ListObjectsV2Request.builder()
                 .bucket(address.bucket())
                 .prefix(key(prefix))
                 .startAfter(after.isEmpty() ? null : key(after))
-                .maxKeys(Math.min(PAGE, limit))
-                .build();
-        return calls.make(prefix, () -> {
-            List<Item> items = new ArrayList<>();
-            var objects = s3.listObjectsV2Paginator(request).contents().iterator();
-            while (items.size() < limit && objects.hasNext()) {
-                var object = objects.next();
+                .maxKeys(Math.min(PAGE, limit));
+        while (true) {
+            ListObjectsV2Response page = calls.make(prefix, () -> s3.listObjectsV2(request.build()));
+            for (S3Object object : page.contents()) {
                 // Consoles, and servers on top of a file system, list folders as objects.
-                if (!object.key().endsWith("/")) {
+                if (items.size() < limit && !object.key().endsWith("/")) {
                     items.add(new Item(object.key().substring(address.prefix().length()), object.size()));
                 }
             }
-            return items;
-        });
+            if (items.size() == limit || !page.isTruncated()) {
+                return items;
+            }
+            // The SDK's paginator would take this for the end.
+            if (page.nextContinuationToken() == null
+                    || page.nextContinuationToken().isEmpty()) {
+                throw calls.refused("the server cannot continue a listing; it must support ListObjectsV2");
+            }
+            request.continuationToken(page.nextContinuationToken());
+        }
     }
 
     /** Not by HEAD, whose answer has no body and so cannot tell a missing object from a missing bucket. */
@@ -144,18 +142,27 @@ public final class S3Bucket implements Bucket {
                 .contentMD5(Base64.getEncoder().encodeToString(digest))
                 .overrideConfiguration(call -> call.apiCallTimeout(timeFor(length)))
                 .build();
-        PutObjectResponse response = calls.make(
-                name,
-                () -> s3.putObject(
-                        request, RequestBody.fromContentProvider(content, length, "application/octet-stream")));
-        String tag = String.valueOf(response.eTag()).replace("\"", "");
-        // An encrypted object's tag is no digest, but a server that encrypts has checked the one that was sent.
-        if (!tag.equalsIgnoreCase(Hex.encodeHexString(digest))
-                && !(size(name) == length
-                        && (response.serverSideEncryption() != null
-                                || Arrays.equals(digest, readDigest(name, length))))) {
-            throw calls.refused("the server has not stored " + name + " as it was sent");
+        try {
+            PutObjectResponse response = calls.make(
+                    name,
+                    () -> s3.putObject(
+                            request, RequestBody.fromContentProvider(content, length, "application/octet-stream")));
+            if (isStored(name, length, digest, response)) {
+                return;
+            }
+        } catch (NoSuchFileException e) {
+            // Callers would take this for the local file's absence, and go on without it.
         }
+        throw calls.refused("the server has not stored " + name + " as it was sent");
+    }
+
+    private boolean isStored(String name, long length, byte[] digest, PutObjectResponse response) throws IOException {
+        if (String.valueOf(response.eTag()).replace("\"", "").equalsIgnoreCase(Hex.encodeHexString(digest))) {
+            return true;
+        }
+        // An encrypted object's tag is no digest, but a server that encrypts has checked the one that was sent.
+        return size(name) == length
+                && (response.serverSideEncryption() != null || Arrays.equals(digest, readDigest(name, length)));
     }
 
     private byte[] readDigest(String name, long length) throws IOException {
@@ -175,36 +182,14 @@ public final class S3Bucket implements Bucket {
                                 .key(key(name))
                                 .range("bytes=" + position + "-" + (position + length - 1))
                                 .overrideConfiguration(call -> call.apiCallTimeout(timeFor(length))),
-                        (response, body) -> receive(response, body, position, length));
+                        (response, body) -> Range.receive(response, body, position, length));
             } catch (S3Exception e) {
                 if (e.statusCode() != RANGE_NOT_SATISFIABLE) {
                     throw e;
                 }
-                return new Range(ByteBuffer.allocate(0), 0);
+                return Range.beyondEnd();
             }
         });
-    }
-
-    /** A body that ends early must not pass for an object that does. */
-    private static Range receive(GetObjectResponse response, InputStream body, long position, int length) {
-        Matcher range = Pattern.compile("bytes " + position + "-[0-9]+/([0-9]{1,18})")
-                .matcher(String.valueOf(response.contentRange()));
-        try {
-            if (!range.matches()) {
-                if (Objects.equals(response.contentLength(), 0L)) {
-                    return new Range(ByteBuffer.allocate(0), 0);
-                }
-                throw new IOException("the answer is not the range that was asked for");
-            }
-            long size = Long.parseLong(range.group(1));
-            byte[] bytes = new byte[(int) Math.max(0, Math.min(length, size - position))];
-            if (body.readNBytes(bytes, 0, bytes.length) < bytes.length) {
-                throw new EOFException("the connection broke");
-            }
-            return new Range(ByteBuffer.wrap(bytes), size);
-        } catch (IOException e) {
-            throw RetryableException.create("cannot read the answer", e);
-        }
     }
 
     private Duration timeFor(long bytes) {
@@ -218,13 +203,11 @@ public final class S3Bucket implements Bucket {
     private synchronized S3Client client() throws VarveException {
         if (client == null) {
             try {
-                AwsCredentialsProvider provider = credentials.get();
-                provider.resolveCredentials();
-                client = Clients.create(address, provider, patience);
+                // Closing the client closes the provider too.
+                client = Clients.create(address, new Credentials(credentials.get()), patience);
             } catch (SdkException | IllegalArgumentException | IllegalStateException e) {
                 // The SDK's message may quote a line of the credentials file.
-                throw calls.refused(
-                        "there are no usable credentials; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE");
+                throw calls.refused(Credentials.ADVICE);
             }
         }
         return client;

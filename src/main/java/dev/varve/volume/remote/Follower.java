@@ -60,8 +60,7 @@ final class Follower {
     private Heads.Newest newest() throws IOException {
         Heads.Newest newest = link.heads.newest(known);
         if (!newest.head().id().equals(engine.config().id())) {
-            String why = link.settings.address() + " holds another volume";
-            throw new VarveException(Reason.UNAVAILABLE, why, new Bucket.Refusal(why));
+            throw Bucket.refusal(link.settings.address() + " holds another volume");
         }
         known = newest;
         return newest;

@@ -124,8 +124,7 @@ final class Heads {
     }
 
     VarveException noVolume() {
-        String why = address + " holds no Varve volume";
-        return new VarveException(Reason.UNAVAILABLE, why, new Bucket.Refusal(why));
+        return Bucket.refusal(address + " holds no Varve volume");
     }
 
     private Head read(String name) throws IOException {

@@ -15,16 +15,11 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /**
  * The writer's side. It keeps the one order that is safe: packs, the journal files that need them, the head that makes
@@ -34,6 +29,7 @@ final class Uploader {
     private final Link link;
     private final RemoteStorage storage;
     private final Engine engine;
+    private final Deletions deletions;
 
     /**
      * A moment at which the journal refers to no pack that can still grow.
@@ -47,6 +43,7 @@ final class Uploader {
         this.link = link;
         this.storage = storage;
         this.engine = engine;
+        this.deletions = new Deletions(link, storage.tombstones(), engine);
     }
 
     /** Uploads the packs that are closed and committed. Returns whether there were any. */
@@ -54,13 +51,7 @@ final class Uploader {
         Map<String, Long> packs = finishedPacks();
         if (!packs.isEmpty()) {
             checkWriter();
-            link.transfer(packs.entrySet(), pack -> {
-                try {
-                    storage.upload(pack.getKey(), pack.getValue());
-                } catch (NoSuchFileException e) {
-                    checkCollected(pack.getKey(), e);
-                }
-            });
+            uploadAll(packs);
         }
         return !packs.isEmpty();
     }
@@ -84,7 +75,7 @@ final class Uploader {
                 listing = offer(point.head());
             }
             link.heads.prune(listing);
-            deleteExpired(point.deleted());
+            deletions.deleteExpired(point.deleted());
             return;
         }
     }
@@ -107,8 +98,7 @@ final class Uploader {
         if (state.role() == RemoteState.Role.WRITER) {
             Heads.Listing listing = link.heads.list();
             if (!listing.claims().contains(state.claim())) {
-                String why = link.settings.address() + " does not hold this volume";
-                throw new VarveException(Reason.UNAVAILABLE, why, new Bucket.Refusal(why));
+                throw Bucket.refusal(link.settings.address() + " does not hold this volume");
             }
             if (listing.newestEpoch() == state.epoch()
                     && listing.newestHead().compareTo(Heads.headName(state.epoch(), state.offered())) <= 0) {
@@ -133,16 +123,8 @@ final class Uploader {
     /** False if a collection has deleted some of the files meanwhile, so that only a later point can be published. */
     private boolean upload(Point point) throws IOException {
         JournalFile published = link.state().head().newest();
-        AtomicBoolean whole = new AtomicBoolean(true);
-        link.transfer(point.packs().entrySet(), pack -> {
-            try {
-                storage.upload(pack.getKey(), pack.getValue());
-            } catch (NoSuchFileException e) {
-                checkCollected(pack.getKey(), e);
-                whole.set(false);
-            }
-        });
-        if (whole.get()) {
+        boolean whole = uploadAll(point.packs());
+        if (whole) {
             link.transfer(
                     point.journal().stream()
                             .filter(pair -> pair.isAfter(published))
@@ -150,8 +132,27 @@ final class Uploader {
                     this::uploadPair);
         }
         // A checkpoint deletes from the oldest pair on, so if that is still there, none was missed.
-        return whole.get()
+        return whole
                 && point.head().oldest().names().stream().anyMatch(name -> Files.exists(link.folder.resolve(name)));
+    }
+
+    /** False if a collection has deleted some of the packs meanwhile. */
+    private boolean uploadAll(Map<String, Long> packs) throws IOException {
+        AtomicBoolean whole = new AtomicBoolean(true);
+        link.transfer(packs.entrySet(), pack -> {
+            String name = pack.getKey();
+            try {
+                storage.upload(name, pack.getValue());
+            } catch (NoSuchFileException e) {
+                // One that has vanished otherwise must not be waited for, nor be left out of a head unnoticed.
+                if (packState(engine, name) != null) {
+                    throw new VarveException(
+                            Reason.DAMAGED, name + " was lost before its upload; run `varve check`", e);
+                }
+                whole.set(false);
+            }
+        });
+        return whole.get();
     }
 
     private void uploadPair(JournalFile pair) throws IOException {
@@ -172,53 +173,16 @@ final class Uploader {
         link.heads.publish(head, serial);
         Heads.Listing listing = checkWriter();
         if (before.head().record() > 0 && !head.oldest().equals(before.head().oldest())) {
-            for (Bucket.Item item : link.bucket.list("journal/")) {
-                JournalFile pair = JournalFile.named(item.name());
-                if (pair != null && !pair.isAfter(head.newest()) && !head.counts(pair)) {
-                    storage.tombstones().add(item.name());
-                    storage.tombstones().age(item.name(), now());
-                }
-            }
+            deletions.retireJournal(head);
         }
         link.save(new RemoteState(before.role(), before.claim(), serial, head));
         return listing;
     }
 
-    private void deleteExpired(List<String> before) throws IOException {
-        List<String> expired = new ArrayList<>();
-        for (String name : storage.tombstones().names()) {
-            JournalFile pair = JournalFile.named(name);
-            if (pair == null ? state(name) != null : link.state().head().counts(pair)) {
-                storage.tombstones().remove(name);
-            } else if ((pair != null || Collections.binarySearch(before, name) >= 0)
-                    && storage.tombstones().age(name, now())
-                            >= link.settings.keepDeleted().millis()) {
-                expired.add(name);
-            }
-        }
-        if (expired.stream().anyMatch(name -> Packs.id(name) >= 0) && lacksAPack()) {
-            LoggerFactory.getLogger(Uploader.class)
-                    .warn("nothing is deleted from the bucket while a pack is missing; run `varve check`");
-            return;
-        }
-        link.transfer(expired, name -> {
-            link.bucket.delete(name);
-            storage.tombstones().remove(name);
-        });
-    }
-
-    /** If a pack was lost before its upload, one that it replaced may hold the last copy of its data. */
-    private boolean lacksAPack() throws IOException {
-        Set<Long> missing = new TreeSet<>();
-        engine.index().forEach(Table.PACK.prefix(), row -> missing.add(row.number()));
-        engine.disk().packs().list().forEach(missing::remove);
-        return !missing.isEmpty();
-    }
-
     private Map<String, Long> finishedPacks() throws IOException {
         Map<String, Long> packs = new TreeMap<>();
         for (String name : storage.waiting()) {
-            PackState state = state(name);
+            PackState state = packState(engine, name);
             if (state != null && (state.isClosed() || !storage.wasCreatedHere(name))) {
                 packs.put(name, state.length());
             }
@@ -226,21 +190,10 @@ final class Uploader {
         return packs;
     }
 
-    /** A pack that has vanished without a collection must not be waited for, nor be left out of a head unnoticed. */
-    private void checkCollected(String name, NoSuchFileException cause) throws IOException {
-        if (state(name) != null) {
-            throw new VarveException(Reason.DAMAGED, name + " was lost before its upload; run `varve check`", cause);
-        }
-    }
-
     /** What the durable journal says of a pack. */
-    private @Nullable PackState state(String name) throws IOException {
+    static @Nullable PackState packState(Engine engine, String name) throws IOException {
         long id = Packs.id(name);
         byte[] row = id < 0 ? null : engine.projection().get(Table.PACK.key(id));
         return row == null ? null : PackState.decode(id, row);
-    }
-
-    private long now() {
-        return engine.namespace().clock().now().toEpochMilli();
     }
 }

@@ -1,0 +1,75 @@
+package dev.varve.storage.s3;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.CopyOnWriteArrayList;
+
+/** A server on loopback that gives set answers in turn, and the last one from then on. It never sends "100 Continue". */
+final class ScriptedServer implements AutoCloseable {
+    /** The first line of each. */
+    final List<String> requests = new CopyOnWriteArrayList<>();
+
+    private final ServerSocket listener = new ServerSocket(0, 8, InetAddress.getLoopbackAddress());
+    private volatile List<String> answers = List.of();
+
+    ScriptedServer() throws IOException {
+        Thread thread = new Thread(() -> {
+            while (!listener.isClosed()) {
+                try (Socket client = listener.accept()) {
+                    serve(client);
+                } catch (IOException e) {
+                    // The client has hung up, or the test is over.
+                }
+            }
+        });
+        thread.setDaemon(true);
+        thread.start();
+    }
+
+    static String answer(int status, String body, String... headers) {
+        List<String> lines = new ArrayList<>(List.of("HTTP/1.1 " + status + " Scripted", "Connection: close"));
+        lines.addAll(List.of(headers));
+        lines.addAll(List.of("Content-Length: " + body.length(), "", body));
+        return String.join("\r\n", lines);
+    }
+
+    static String error(int status, String code) {
+        return answer(status, "<Error><Code>" + code + "</Code><Message>quoted request</Message></Error>");
+    }
+
+    int port() {
+        return listener.getLocalPort();
+    }
+
+    void script(String... next) {
+        answers = List.of(next);
+    }
+
+    @Override
+    public void close() throws IOException {
+        listener.close();
+    }
+
+    private void serve(Socket client) throws IOException {
+        BufferedReader in = new BufferedReader(new InputStreamReader(client.getInputStream(), ISO_8859_1));
+        requests.add(in.readLine());
+        long length = 0;
+        for (String line = in.readLine(); line != null && !line.isEmpty(); line = in.readLine()) {
+            if (line.toLowerCase(Locale.ROOT).startsWith("content-length:")) {
+                length = Long.parseLong(line.substring(line.indexOf(':') + 1).strip());
+            }
+        }
+        in.skip(length);
+        String answer = answers.get(Math.min(requests.size(), answers.size()) - 1);
+        client.getOutputStream().write(answer.getBytes(ISO_8859_1));
+    }
+}
