@@ -1,13 +1,10 @@
 package dev.varve.namespace;
 
-import dev.varve.VarveException;
-import dev.varve.VarveException.Reason;
 import dev.varve.dedup.StoredObject;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
 import dev.varve.index.Index;
-import dev.varve.index.Row;
 import dev.varve.index.Setting;
 import dev.varve.index.Table;
 import dev.varve.storage.Decoder;
@@ -15,7 +12,6 @@ import dev.varve.storage.Encoder;
 import java.io.IOException;
 import java.security.MessageDigest;
 import java.util.Arrays;
-import java.util.HexFormat;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.jspecify.annotations.Nullable;
 
@@ -73,7 +69,7 @@ public final class AuditLog {
 
     /** Recomputes the chain, and returns what is wrong with it, or null. */
     public @Nullable String verify() throws IOException {
-        Verifier verifier = new Verifier(head());
+        AuditVerifier verifier = new AuditVerifier(this);
         index.forEach(Table.AUDIT.prefix(), verifier);
         return verifier.result();
     }
@@ -129,71 +125,10 @@ public final class AuditLog {
         }
     }
 
-    private AuditEntry decode(long number, Decoder in) throws IOException {
+    AuditEntry decode(long number, Decoder in) throws IOException {
         long reference = in.varint();
         byte[] stored = reference == 0 ? null : index.get(Table.AUDITED.key(reference - 1));
         return AuditEntry.decode(
                 number, in, stored == null ? null : Fingerprint.of(new Decoder(stored).raw(Fingerprint.SIZE)));
-    }
-
-    private final class Verifier implements Index.RowVisitor {
-        private final Head expected;
-        private Head chain = Head.START;
-        private long confirmed;
-        private @Nullable String problem;
-
-        Verifier(Head expected) {
-            this.expected = expected;
-        }
-
-        @Override
-        public void visit(Row row) throws IOException {
-            if (row.number() > expected.entries()) {
-                // Entries that were made while this check runs are not its concern.
-                note(row.number() > head().entries(), "entries follow its head");
-                return;
-            }
-            try {
-                Decoder in = new Decoder(row.value());
-                AuditEntry entry = decode(row.number(), in);
-                restartAfterLoss(entry);
-                chain = chain.next(entry);
-                note(chain.entries() != row.number(), "entry " + chain.entries() + " is missing");
-                note(!Arrays.equals(chain.link(), in.raw(in.remaining())), changed());
-                confirmed = chain.link().length > 0 ? chain.entries() : confirmed;
-            } catch (VarveException | IllegalArgumentException e) {
-                if (VarveException.is(e, Reason.UNSUPPORTED)) {
-                    throw e;
-                }
-                note(true, "entry " + row.number() + " is malformed");
-            }
-        }
-
-        @Nullable
-        String result() {
-            note(chain.entries() != expected.entries(), "its last entries are missing");
-            note(!chain.hash().equals(expected.hash()), changed());
-            return problem;
-        }
-
-        /** An accepted loss of journal records carries the chain's value, and excuses the entries missing before it. */
-        private void restartAfterLoss(AuditEntry entry) {
-            int start = entry.detail().length() - 2 * Fingerprint.SIZE;
-            if (entry.action() == AuditEntry.Action.ACCEPT_LOSS && start >= 0) {
-                chain = new Head(
-                        entry.number() - 1,
-                        Fingerprint.of(HexFormat.of().parseHex(entry.detail().substring(start))));
-                confirmed = chain.entries();
-                problem = null;
-            }
-        }
-
-        private String changed() {
-            return "an entry from " + (confirmed + 1) + " to " + chain.entries() + " was changed";
-        }
-
-        private void note(boolean wrong, String what) {
-            problem = problem == null && wrong ? what : problem;
-        }
     }
 }

@@ -1,7 +1,5 @@
 package dev.varve.namespace;
 
-import dev.varve.VarveException;
-import dev.varve.VarveException.Reason;
 import dev.varve.dedup.ByteSource;
 import dev.varve.dedup.ObjectReader;
 import dev.varve.dedup.ObjectWriter;
@@ -59,7 +57,6 @@ final class Draft implements Closeable {
 
     void write(long offset, ByteSource source, int count) throws IOException {
         checkIntact();
-        checkSize(offset, count);
         long end = offset + count;
         for (long at = offset; at < end; ) {
             boolean spooled = spool != null && spool.holds(at);
@@ -103,7 +100,6 @@ final class Draft implements Closeable {
 
     void truncate(long length) throws IOException {
         checkIntact();
-        checkSize(length, 0);
         if (length == 0) {
             closeStream();
         } else if (stream != null && length < stream.length()) {
@@ -251,13 +247,6 @@ final class Draft implements Closeable {
     private void checkIntact() throws IOException {
         if (broken != null) {
             throw broken;
-        }
-    }
-
-    private static void checkSize(long offset, int count) throws VarveException {
-        if (offset < 0 || offset > ObjectWriter.MAX_LENGTH - count) {
-            throw new VarveException(
-                    offset < 0 ? Reason.INVALID : Reason.TOO_LARGE, "a file cannot be larger than 256 TiB");
         }
     }
 }

@@ -1,10 +1,13 @@
 package dev.varve.namespace;
 
 import dev.varve.VarveException;
+import dev.varve.index.Index;
 import dev.varve.index.Row;
 import dev.varve.index.Table;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 
 /** A name in a folder. */
 public record Entry(Name name, long inode, FileType type) {
@@ -28,7 +31,12 @@ public record Entry(Name name, long inode, FileType type) {
         return decode(row.number(), new Name(name), row.value());
     }
 
-    static Entry decode(long folder, Name name, byte[] value) throws VarveException {
+    static @Nullable Entry find(Index index, long folder, Name name) throws IOException {
+        byte[] value = index.get(key(folder, name));
+        return value == null ? null : decode(folder, name, value);
+    }
+
+    private static Entry decode(long folder, Name name, byte[] value) throws VarveException {
         Decoder in = new Decoder(value);
         FileType type = FileType.ofStored((int) in.fixed(1) << 12);
         return new Entry(name, folder + in.signed(), type);

@@ -23,7 +23,7 @@ public final class Glob {
                     Reason.INVALID,
                     "a glob of " + glob.length() + " characters is too long; the limit is " + MAX_LENGTH);
         }
-        String shown = "'" + Name.display(glob.getBytes(UTF_8)) + "'";
+        String shown = Name.quote(glob);
         if (glob.isBlank() || glob.chars().anyMatch(c -> c == '/' || c < ' ')) {
             throw new VarveException(
                     Reason.INVALID,

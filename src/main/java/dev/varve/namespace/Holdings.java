@@ -64,7 +64,7 @@ public final class Holdings {
             if (inode != null && content != null && samples().rank(content) != inode.rank) {
                 Change change = new Change();
                 tree.ledger.setContent(inode, content, change);
-                apply(change.put(inode.key(), inode.encode()));
+                tree.applyStep(change.put(inode.key(), inode.encode()));
             }
         }
     }
@@ -72,7 +72,7 @@ public final class Holdings {
     /** Counts all names afresh. They must form a tree, and the caller holds its lock. */
     void rebuild() throws IOException {
         for (Table table : List.of(Table.FOLDER, Table.HOLDER, Table.LINK)) {
-            tree.index.forEach(table.prefix(), row -> apply(new Change().delete(row.key())));
+            tree.index.forEach(table.prefix(), row -> tree.applyStep(new Change().delete(row.key())));
         }
         NumberSet counted = new NumberSet();
         Walk walk = new Walk(tree, tree.lookup(VolumePath.ROOT));
@@ -87,7 +87,7 @@ public final class Holdings {
                 inode.home = counted.add(inode.number()) ? 0 : inode.home;
                 Change change = new Change();
                 tree.ledger.enter(folders.element(), inode, change);
-                apply(change.put(inode.key(), inode.encode()));
+                tree.applyStep(change.put(inode.key(), inode.encode()));
             }
             if (step.node().type() == FileType.FOLDER) {
                 folders.push(step.node().inode());
@@ -100,10 +100,5 @@ public final class Holdings {
             Decoder in = new Decoder(row.value());
             visitor.visit(Samples.objectOf(row), row.second(), in.varint(), in.varint());
         });
-    }
-
-    private void apply(Change change) throws IOException {
-        tree.index.apply(change);
-        tree.admission.admitSmall();
     }
 }

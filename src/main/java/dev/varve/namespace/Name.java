@@ -70,6 +70,11 @@ public final class Name implements Comparable<Name> {
         return text.toString();
     }
 
+    /** Text that a user gave, safe as in {@link #display} and in quotes, for a message. */
+    public static String quote(String text) {
+        return "'" + display(text.getBytes(UTF_8)) + "'";
+    }
+
     private static boolean isPrintable(int codePoint) {
         boolean reordersOrBreaks =
                 (codePoint >= 0x2028 && codePoint <= 0x202e) || (codePoint >= 0x2066 && codePoint <= 0x2069);

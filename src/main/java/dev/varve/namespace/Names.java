@@ -13,9 +13,6 @@ import java.util.function.Consumer;
 
 /** Creates, links, renames and deletes entries. */
 public final class Names {
-    /** The longest target of a symbolic link, in bytes. */
-    public static final int MAX_TARGET = 4095;
-
     private final Tree tree;
     private final OpenFiles files;
     private final Attributes attributes;
@@ -29,7 +26,7 @@ public final class Names {
     /** Creates an entry as mkdir, mknod or symlink would. A regular file starts as an empty draft. */
     public Node create(VolumePath path, FileType type, int permissions, long device, byte[] target, Caller caller)
             throws IOException {
-        checkTarget(path, type, target);
+        Limits.checkTarget(path, type, target);
         tree.admission.admit(0);
         synchronized (tree) {
             Change change = new Change();
@@ -66,7 +63,7 @@ public final class Names {
      */
     public Inode put(VolumePath path, Metadata metadata, StoredObject content, boolean replace, Caller caller)
             throws IOException {
-        checkTarget(path, metadata.type(), metadata.target());
+        Limits.checkTarget(path, metadata.type(), metadata.target());
         tree.admission.admit(0);
         tree.prepare(content);
         synchronized (tree) {
@@ -114,6 +111,7 @@ public final class Names {
             if (!justPut) {
                 tree.rules.checkUnlocked(inode, existing.path(), "link");
             }
+            Limits.checkOneMoreLink(path, inode);
             Change change = new Change();
             Inode folder = tree.vacate(path, replace ? FileType.FILE : null, caller, change);
             inode.links++;
@@ -225,13 +223,5 @@ public final class Names {
         tree.enter(folder, path.name(), inode, change);
         tree.index.apply(change);
         return new Node(path, inode.number(), inode.type());
-    }
-
-    private static void checkTarget(VolumePath path, FileType type, byte[] target) throws VarveException {
-        if (type == FileType.SYMLINK && (target.length == 0 || target.length > MAX_TARGET)) {
-            throw path.failure(
-                    target.length == 0 ? Reason.INVALID : Reason.NAME_TOO_LONG,
-                    "a link's target must have 1 to " + MAX_TARGET + " bytes");
-        }
     }
 }

@@ -78,6 +78,7 @@ public final class OpenFile implements Closeable {
     /** Writes exactly {@code count} bytes from the source. After a failure the file stays a draft when it is closed. */
     public void write(long position, ByteSource source, int count) throws IOException {
         edit(draft -> {
+            Limits.checkRange(node.path(), position, count);
             draft.write(position, source, count);
             open.written |= count > 0;
         });
@@ -92,6 +93,8 @@ public final class OpenFile implements Closeable {
     }
 
     public void truncate(long size) throws IOException {
+        // Unlike a write that is refused, this leaves nothing missing, so the file may still be sealed.
+        Limits.checkRange(node.path(), size, 0);
         edit(draft -> {
             draft.truncate(size);
             // Emptying the file starts the copy afresh.

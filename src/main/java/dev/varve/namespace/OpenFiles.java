@@ -23,6 +23,9 @@ public final class OpenFiles {
     private final Path spoolFolder;
     private final Semaphore streams;
 
+    /** How many files have a writer. Guarded by the tree's lock. */
+    private int drafts;
+
     OpenFiles(Tree tree, Path spoolFolder, long memory) {
         this.tree = tree;
         this.spoolFolder = spoolFolder;
@@ -33,6 +36,7 @@ public final class OpenFiles {
     public OpenFile create(VolumePath path, int permissions, Caller caller) throws IOException {
         tree.admission.admit(0);
         synchronized (tree) {
+            Limits.checkOneMoreDraft(path, drafts);
             Change change = new Change();
             Inode folder = tree.vacate(path, null, caller, change);
             Inode inode = tree.newInode(path, FileType.FILE, permissions, folder, caller, change);
@@ -62,6 +66,10 @@ public final class OpenFiles {
             boolean sealing = write && inode.protection.sealsAt() != Protection.NEVER;
             if (write) {
                 tree.rules.checkWritable(inode, node.path());
+                OpenInode shared = tree.open.get(inode.number());
+                if (shared == null || shared.writers == 0) {
+                    Limits.checkOneMoreDraft(node.path(), drafts);
+                }
             }
             // A draft in its grace was closed in plain sight. Any other may have been sealed by a record that is lost.
             if (write && !sealing && inode.size > 0) {
@@ -101,7 +109,7 @@ public final class OpenFiles {
 
     boolean hasWriters() {
         synchronized (tree) {
-            return tree.open.values().stream().anyMatch(open -> open.writers > 0);
+            return drafts > 0;
         }
     }
 
@@ -193,7 +201,9 @@ public final class OpenFiles {
     }
 
     private void leave(OpenInode open, boolean writer, @Nullable StoredObject content) throws IOException {
-        open.writers -= writer ? 1 : 0;
+        if (writer && --open.writers == 0) {
+            drafts--;
+        }
         if (--open.handles == 0) {
             tree.open.remove(open.number);
         }
@@ -231,7 +241,9 @@ public final class OpenFiles {
     private OpenInode share(long number, boolean write) {
         OpenInode open = tree.open.computeIfAbsent(number, OpenInode::new);
         open.handles++;
-        open.writers += write ? 1 : 0;
+        if (write && open.writers++ == 0) {
+            drafts++;
+        }
         return open;
     }
 }

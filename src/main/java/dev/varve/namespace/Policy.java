@@ -13,7 +13,7 @@ public record Policy(Span grace, Span retain, Span lockAfter, List<String> lockE
     public static final Policy DEFAULT =
             new Policy(new Span(5, 's'), Span.ZERO, new Span(5, 'm'), List.of(".*.??????"));
 
-    public boolean retains() {
+    boolean retains() {
         return retain.amount() > 0;
     }
 }

@@ -12,7 +12,7 @@ import dev.varve.storage.Encoder;
  * @param retainUntil milliseconds since 1970, or 0
  * @param exempt whether its name keeps it from locking by itself
  */
-public record Protection(long sealsAt, long locksAt, long retainUntil, boolean hold, boolean exempt) {
+record Protection(long sealsAt, long locksAt, long retainUntil, boolean hold, boolean exempt) {
     static final long NEVER = -1;
 
     static Protection draft(boolean exempt) {

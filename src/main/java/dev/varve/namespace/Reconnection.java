@@ -45,7 +45,7 @@ final class Reconnection {
             if (entry.type() == FileType.FOLDER) {
                 ensureFolder(entry.inode());
             } else if (tree.findInode(entry.inode()) == null) {
-                apply(new Change().delete(row.key()));
+                tree.applyStep(new Change().delete(row.key()));
             }
             named.add(entry.inode());
         });
@@ -57,7 +57,7 @@ final class Reconnection {
         recount();
         tree.forgetFolders();
         new Holdings(tree).rebuild();
-        apply(new Change().add(Counter.STALE_SAMPLES, 1));
+        tree.applyStep(new Change().add(Counter.STALE_SAMPLES, 1));
         return adopted;
     }
 
@@ -65,7 +65,7 @@ final class Reconnection {
         if (tree.findInode(number) == null) {
             Change change = new Change();
             tree.save(Mending.folder(tree, number, 0700, caller), change);
-            apply(change);
+            tree.applyStep(change);
         }
     }
 
@@ -83,7 +83,7 @@ final class Reconnection {
                     if (entry.type() != FileType.FOLDER && !first) {
                         names.put(entry.inode(), names.getOrDefault(entry.inode(), 1L) + 1);
                     } else if (!first) {
-                        apply(new Change().delete(Entry.key(folder, entry.name())));
+                        tree.applyStep(new Change().delete(Entry.key(folder, entry.name())));
                     } else if (entry.type() == FileType.FOLDER) {
                         folders.push(entry.inode());
                     }
@@ -104,7 +104,7 @@ final class Reconnection {
         }
         Change change = new Change();
         tree.enter(home, name, inode, change);
-        apply(change);
+        tree.applyStep(change);
         adopted++;
         if (inode.type() == FileType.FOLDER) {
             visit(inode.number());
@@ -120,7 +120,7 @@ final class Reconnection {
                 Inode root = tree.parent(path);
                 Inode folder = tree.newInode(path, FileType.FOLDER, 0700, root, caller, change);
                 tree.enter(root, path.name(), folder, change);
-                apply(change);
+                tree.applyStep(change);
                 reached.add(folder.number());
                 return folder;
             }
@@ -145,24 +145,14 @@ final class Reconnection {
                         Table.ENTRY.key(inode.number()),
                         entry -> inode.links += Entry.decode(entry).type() == FileType.FOLDER ? 1 : 0);
             }
-            inode.xattrNameBytes = 0;
-            inode.xattrValueBytes = 0;
-            index.forEach(Table.XATTR.key(inode.number()), xattr -> {
-                inode.xattrNameBytes += xattr.rest().length + 1;
-                inode.xattrValueBytes += xattr.value().length;
-            });
+            tree.xattrs.recount(inode);
             if (!Arrays.equals(inode.encode(), row.value())) {
-                apply(new Change().put(row.key(), inode.encode()));
+                tree.applyStep(new Change().put(row.key(), inode.encode()));
             }
             totals.add(Counter.FOLDERS, folder && inode.number() != Inode.ROOT ? 1 : 0)
                     .add(Counter.FILES, inode.type() == FileType.FILE ? 1 : 0)
                     .add(Counter.LOGICAL_BYTES, inode.size);
         });
-        apply(totals);
-    }
-
-    private void apply(Change change) throws IOException {
-        tree.admission.admitSmall();
-        index.apply(change);
+        tree.applyStep(totals);
     }
 }

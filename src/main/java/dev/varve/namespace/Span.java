@@ -1,7 +1,5 @@
 package dev.varve.namespace;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import java.time.Instant;
@@ -25,8 +23,7 @@ public record Span(long amount, char unit) {
         if (trimmed.endsWith("M")) {
             throw new VarveException(
                     Reason.INVALID,
-                    "'" + Name.display(text.getBytes(UTF_8))
-                            + "' is ambiguous: write minutes as 5m, and months as days, like 180d");
+                    Name.quote(text) + " is ambiguous: write minutes as 5m, and months as days, like 180d");
         }
         Matcher parts = Pattern.compile("0+|([0-9]{1,11}) *([smhdy])").matcher(trimmed.toLowerCase(Locale.ROOT));
         if (parts.matches()) {
@@ -38,9 +35,7 @@ public record Span(long amount, char unit) {
             }
         }
         throw new VarveException(
-                Reason.INVALID,
-                "'" + Name.display(text.getBytes(UTF_8))
-                        + "' is not a duration: write 0, 30s, 5m, 12h, 30d or 7y, up to 1000y");
+                Reason.INVALID, Name.quote(text) + " is not a duration: write 0, 30s, 5m, 12h, 30d or 7y, up to 1000y");
     }
 
     /** In milliseconds, a year counting 366 days. */

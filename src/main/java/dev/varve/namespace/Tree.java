@@ -15,9 +15,7 @@ import dev.varve.index.Setting;
 import dev.varve.index.Table;
 import dev.varve.segment.Segmenter;
 import java.io.IOException;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,8 +26,6 @@ import org.jspecify.annotations.Nullable;
  * hold it from the first look-up of an operation until its change is applied. No file content moves under it.
  */
 final class Tree {
-    private static final int CACHED_FOLDERS = 1024;
-
     final Index index;
     final ObjectStore store;
     final Admission admission;
@@ -37,10 +33,11 @@ final class Tree {
     final WriteOnceRules rules;
     final AuditLog audit;
     final Ledger ledger;
+    final Xattrs xattrs;
     /** The files with open handles, by inode number. */
     final Map<Long, OpenInode> open = new HashMap<>();
 
-    private final Map<VolumePath, Long> folders = new HashMap<>();
+    private final FolderPaths folders;
 
     Tree(Index index, ObjectStore store, Admission admission, VolumeClock clock, Policy policy) throws VarveException {
         this.index = index;
@@ -50,6 +47,8 @@ final class Tree {
         this.rules = new WriteOnceRules(policy, clock);
         this.audit = new AuditLog(index, clock);
         this.ledger = new Ledger(index, store);
+        this.xattrs = new Xattrs(index);
+        this.folders = new FolderPaths(index);
     }
 
     @Nullable
@@ -57,7 +56,7 @@ final class Tree {
         if (path.isRoot()) {
             return new Node(path, Inode.ROOT, FileType.FOLDER);
         }
-        long folder = findFolder(path.parent());
+        long folder = folders.find(path.parent());
         Entry entry = folder == 0 ? null : entry(folder, path.name());
         return entry == null ? null : new Node(path, entry.inode(), entry.type());
     }
@@ -72,7 +71,7 @@ final class Tree {
 
     /** The folder that holds, or is to hold, a path. */
     Inode parent(VolumePath path) throws IOException {
-        long number = findFolder(path.parent());
+        long number = folders.find(path.parent());
         if (number == 0) {
             throw notFound(path.parent());
         }
@@ -81,8 +80,7 @@ final class Tree {
 
     @Nullable
     Entry entry(long folder, Name name) throws IOException {
-        byte[] value = index.get(Entry.key(folder, name));
-        return value == null ? null : Entry.decode(folder, name, value);
+        return Entry.find(index, folder, name);
     }
 
     List<Entry> entries(long folder, @Nullable Name after, int limit) throws IOException {
@@ -136,6 +134,7 @@ final class Tree {
      *     any other
      */
     Inode vacate(VolumePath path, @Nullable FileType replacing, Caller caller, Change change) throws IOException {
+        path.checkLimits();
         Inode folder = parent(path);
         Node there = find(path);
         if (there != null) {
@@ -163,6 +162,12 @@ final class Tree {
         if ((inode.protection.retainUntil() != 0 || inode.isHeld()) && index.count(Counter.EVER_PROTECTED) == 0) {
             change.add(Counter.EVER_PROTECTED, 1);
         }
+    }
+
+    /** Applies one step of a long piece of work, and lets commits keep up with it. */
+    void applyStep(Change change) throws IOException {
+        index.apply(change);
+        admission.admitSmall();
     }
 
     /** Enters a name in a folder, and saves both inodes. */
@@ -220,9 +225,7 @@ final class Tree {
 
     /** Deletes the rows of an inode that has no name and no handle. */
     void destroy(Inode inode, Change change) throws IOException {
-        if (inode.hasXattrs()) {
-            index.forEach(Table.XATTR.key(inode.number()), row -> change.delete(row.key()));
-        }
+        xattrs.clear(inode, change);
         change.delete(inode.key())
                 .add(Counter.FOLDERS, inode.type() == FileType.FOLDER ? -1 : 0)
                 .add(Counter.FILES, inode.type() == FileType.FILE ? -1 : 0);
@@ -258,32 +261,6 @@ final class Tree {
     private void saveModified(Inode folder, Change change) {
         folder.modified = clock.now();
         save(folder, change);
-    }
-
-    /** A folder's number, or 0 if there is nothing at the path. */
-    private long findFolder(VolumePath path) throws IOException {
-        Deque<VolumePath> unknown = new ArrayDeque<>();
-        VolumePath known = path;
-        while (!known.isRoot() && !folders.containsKey(known)) {
-            unknown.push(known);
-            known = known.parent();
-        }
-        long number = folders.getOrDefault(known, Inode.ROOT);
-        for (VolumePath next : unknown) {
-            Entry entry = entry(number, next.name());
-            if (entry == null) {
-                return 0;
-            }
-            if (entry.type() != FileType.FOLDER) {
-                throw next.failure(Reason.NOT_A_FOLDER, "not a folder");
-            }
-            number = entry.inode();
-            if (folders.size() == CACHED_FOLDERS) {
-                folders.clear();
-            }
-            folders.put(next, number);
-        }
-        return number;
     }
 
     private static VarveException notFound(VolumePath path) {

@@ -66,13 +66,13 @@ public final class VolumeClock {
     }
 
     /** The time up to which retention counts as served: the earlier of the volume's and the host's. */
-    public Instant trusted() {
+    Instant trusted() {
         return Instant.ofEpochMilli(
                 Math.min(trustedAtZero + host.uptime(), host.now().toEpochMilli()));
     }
 
     /** The time from which new retention counts: the later of the two. */
-    public Instant latest() {
+    Instant latest() {
         return Instant.ofEpochMilli(
                 Math.max(trustedAtZero + host.uptime(), host.now().toEpochMilli()));
     }

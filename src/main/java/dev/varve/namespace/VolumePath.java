@@ -13,6 +13,9 @@ public final class VolumePath {
     /** The longest path that may be asked for, in bytes. */
     public static final int MAX_LENGTH = 32 << 10;
 
+    /** The most names in such a path: as many as fit into the host's longest. A walk's memory grows with its square. */
+    static final int MAX_DEPTH = 2048;
+
     private final byte[] bytes;
 
     private VolumePath(byte[] bytes) {
@@ -21,11 +24,14 @@ public final class VolumePath {
 
     /** Parses a path, dropping repeated and trailing slashes and "." parts. */
     public static VolumePath of(byte[] path) throws VarveException {
-        if (path.length > MAX_LENGTH) {
-            throw new VarveException(
-                    Reason.NAME_TOO_LONG,
-                    "a path of " + path.length + " bytes is too long; the limit is " + MAX_LENGTH);
-        }
+        checkLength(path);
+        VolumePath parsed = ofStored(path);
+        parsed.checkLimits();
+        return parsed;
+    }
+
+    /** A path as it was stored; renames can have made it longer than any that may be asked for. */
+    public static VolumePath ofStored(byte[] path) throws VarveException {
         if (path.length == 0 || path[0] != '/') {
             throw new VarveException(
                     Reason.INVALID,
@@ -50,11 +56,6 @@ public final class VolumePath {
     /** Parses a path whose names are UTF-8. */
     public static VolumePath of(String path) throws VarveException {
         return of(Name.utf8(path));
-    }
-
-    /** A path as it was stored; renames can have made it longer than any that may be asked for. */
-    public static VolumePath ofStored(byte[] path) throws VarveException {
-        return path.length > MAX_LENGTH && path[0] == '/' ? new VolumePath(path) : of(path);
     }
 
     public VolumePath child(Name name) throws VarveException {
@@ -107,9 +108,33 @@ public final class VolumePath {
         return Name.display(bytes);
     }
 
+    /** Refuses a path that nobody could ask for. */
+    void checkLimits() throws VarveException {
+        checkLength(bytes);
+        int depth = 0;
+        for (int at = 0; bytes.length > 2 * MAX_DEPTH && at < bytes.length; at++) {
+            depth += bytes[at] == '/' ? 1 : 0;
+        }
+        if (depth > MAX_DEPTH) {
+            throw tooLong(bytes, depth + " names", MAX_DEPTH);
+        }
+    }
+
     /** An error about this path. */
     VarveException failure(Reason reason, String what) {
         return new VarveException(reason, this + ": " + what);
+    }
+
+    private static void checkLength(byte[] path) throws VarveException {
+        if (path.length > MAX_LENGTH) {
+            throw tooLong(path, path.length + " bytes", MAX_LENGTH);
+        }
+    }
+
+    private static VarveException tooLong(byte[] path, String amount, int limit) {
+        String start = Name.display(Arrays.copyOf(path, 60));
+        return new VarveException(
+                Reason.NAME_TOO_LONG, "the path " + start + "... has " + amount + "; the limit is " + limit);
     }
 
     private int lastSlash() {

@@ -8,7 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** The write-once rules: the one place that says what state an entry is in and what that state refuses. */
-public final class WriteOnceRules {
+final class WriteOnceRules {
     private final Policy policy;
     private final VolumeClock clock;
     private final List<Glob> exempt = new ArrayList<>();
@@ -22,7 +22,7 @@ public final class WriteOnceRules {
     }
 
     /** Only regular files are ever drafts; other entries have no content to write. */
-    public FileState state(Inode inode) {
+    FileState state(Inode inode) {
         Protection protection = inode.protection;
         if (protection.hold() || isRetained(protection)) {
             return FileState.LOCKED;

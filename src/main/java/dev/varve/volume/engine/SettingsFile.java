@@ -56,7 +56,7 @@ public final class SettingsFile {
             } else if (lines.put(
                             key, new Line(number, line.substring(equals + 1).strip()))
                     != null) {
-                note(number, quote(key) + " is set twice");
+                note(number, Name.quote(key) + " is set twice");
             }
         }
     }
@@ -77,7 +77,7 @@ public final class SettingsFile {
     }
 
     static VarveException isNot(String text, String expected) {
-        return new VarveException(Reason.INVALID, quote(text) + " is not " + expected);
+        return new VarveException(Reason.INVALID, Name.quote(text) + " is not " + expected);
     }
 
     /** Takes {@code format} and {@code features}, and refuses a volume that needs a later release. Call it first. */
@@ -118,16 +118,12 @@ public final class SettingsFile {
             throw malformed;
         }
         for (Map.Entry<String, Line> line : lines.entrySet()) {
-            throw problem(line.getValue().number(), "unknown setting " + quote(line.getKey()));
+            throw problem(line.getValue().number(), "unknown setting " + Name.quote(line.getKey()));
         }
     }
 
     private void note(int line, String what) {
         malformed = malformed == null ? problem(line, what) : malformed;
-    }
-
-    private static String quote(String text) {
-        return "'" + Name.display(text.getBytes(UTF_8)) + "'";
     }
 
     private VarveException problem(int line, String what) {

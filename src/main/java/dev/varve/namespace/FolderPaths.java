@@ -1,0 +1,52 @@
+package dev.varve.namespace;
+
+import dev.varve.VarveException.Reason;
+import dev.varve.index.Index;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
+
+/** Resolves the paths of folders, and remembers recent ones. The caller holds the tree's lock. */
+final class FolderPaths {
+    private static final int CACHED_FOLDERS = 1024;
+
+    private final Index index;
+    private final Map<VolumePath, Long> folders = new HashMap<>();
+
+    FolderPaths(Index index) {
+        this.index = index;
+    }
+
+    /** A folder's number, or 0 if there is nothing at the path. */
+    long find(VolumePath path) throws IOException {
+        Deque<VolumePath> unknown = new ArrayDeque<>();
+        VolumePath known = path;
+        while (!known.isRoot() && !folders.containsKey(known)) {
+            unknown.push(known);
+            known = known.parent();
+        }
+        long number = folders.getOrDefault(known, Inode.ROOT);
+        for (VolumePath next : unknown) {
+            Entry entry = Entry.find(index, number, next.name());
+            if (entry == null) {
+                return 0;
+            }
+            if (entry.type() != FileType.FOLDER) {
+                throw next.failure(Reason.NOT_A_FOLDER, "not a folder");
+            }
+            number = entry.inode();
+            if (folders.size() == CACHED_FOLDERS) {
+                folders.clear();
+            }
+            folders.put(next, number);
+        }
+        return number;
+    }
+
+    /** Call it whenever a folder loses its name. */
+    void clear() {
+        folders.clear();
+    }
+}
