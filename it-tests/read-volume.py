@@ -1,16 +1,21 @@
 #!/usr/bin/python3
-"""Reads an undamaged volume by docs/format.md alone, sharing no code with Varve, and verifies all that it reads.
+"""Reads a volume by docs/format.md alone, sharing no code with Varve, and verifies all that it reads.
 
-Usage: read-volume.py VOLUME. Prints "SHA-256  ./PATH" for every regular file, as sha256sum does.
+Usage: read-volume.py [--manifest] FOLDER, where FOLDER is a volume's or a copy of its bucket's objects.
+Prints "SHA-256  ./PATH" for every regular file, as sha256sum does; or with --manifest every entry with its metadata,
+and the audit log, as the samples' manifests have them.
 It exists to keep that page complete and true, and holds everything in memory.
 """
 import hashlib
+import itertools
 import struct
 import sys
 import uuid
 from pathlib import Path
 
 import zstandard
+
+ACTIONS = "delete replace retain hold release policy clock accept-loss".split()
 
 
 def sha(data):
@@ -66,6 +71,7 @@ class Input:
 
     def compressed(self):
         codec, length, rest = self.varint(), self.varint(), self.data[self.at:]
+        assert codec in (0, 1)
         return rest if codec == 0 else zstandard.ZstdDecompressor().decompress(rest, max_output_size=length)
 
     def page(self):
@@ -79,42 +85,74 @@ class Input:
         return start, segments
 
 
+def settings(path):
+    lines = (line.split("=", 1) for line in path.read_text().splitlines() if "=" in line and line[0] != "#")
+    found = {key.strip(): value.strip() for key, value in lines}
+    if found["format"] != "1" or found["features"]:
+        sys.exit(f"{path}: cannot read format {found['format']} with features '{found['features']}'")
+    return found
+
+
+def object_fingerprint(prints):
+    nodes = b""
+    for one, run in itertools.groupby(prints):
+        whole, rest = divmod(len(list(run)), 4096)
+        nodes += (sha(one * 4096 + b"\4") * whole if whole else b"") + one * rest
+    return sha(nodes + b"\2")
+
+
+def quoted(data):
+    return "'" + "".join(chr(b) if 32 < b < 127 and b not in b"%'" else f"%{b:02x}" for b in data) + "'"
+
+
 class Volume:
     def __init__(self, folder):
-        lines = (line.split("=", 1) for line in (folder / "config").read_text().splitlines() if "=" in line)
-        config = {key.strip(): value.strip() for key, value in lines}
-        assert config["format"] == "1"
+        journal = sorted((folder / "journal").iterdir())
+        heads = sorted(folder.glob("heads/*.head"))
+        config = settings(heads[-1] if heads else folder / "config")
+        if heads:
+            ends = {end[:16]: end for end in config["ends"].split()}
+            stems = {path: "journal/" + path.stem for path in journal}
+            journal = [path for path, stem in stems.items() if config["oldest"] <= stem <= ends.get(stem[:16], "")]
         self.id = uuid.UUID(config["id"]).bytes
-        self.rows = self.replay(folder / "journal")
+        self.rows = self.replay(journal)
         self.segments = {}
         for pack, value in self.table(3):
             self.load_pack(folder / "packs", pack, Input(value))
 
     def envelopes(self, path, limit=None):
+        """The intact ones."""
         epoch, serial = (int(part, 16) for part in path.stem.split("-")[:2])
         identity = self.id + struct.pack(">IQ", epoch, serial)
         data, at = path.read_bytes()[:limit], 44
-        assert data[:8] == b"VARVE\r\n\x1a" and data[12:40] == identity
-        while at < len(data):
+        if data[40:44] == struct.pack(">I", crc32c(data[:40])):
+            assert data[:40] == b"VARVE\r\n\x1a" + struct.pack(">HH", 1, 1 if path.suffix == ".pack" else 2) + identity
+        while at + 16 <= len(data):
             tag, length, payload_crc, head_crc = struct.unpack_from(">4sIII", data, at)
-            payload = data[at + 16:at + 16 + length]
-            assert head_crc == crc32c(identity + struct.pack(">Q", at) + data[at:at + 12])
-            assert payload_crc == crc32c(payload)
-            yield tag, Input(payload)
-            at += 16 + length
+            if head_crc == crc32c(identity + struct.pack(">Q", at) + data[at:at + 12]):
+                payload = data[at + 16:at + 16 + length]
+                if payload_crc == crc32c(payload):
+                    assert tag in (b"VFRM", b"VTAB", b"VREC")
+                    yield tag, Input(payload)
+                    at += 15 + length
+            at += 1
 
-    def replay(self, folder):
-        records, base = {}, 1
-        for path in sorted(folder.glob("*.a")):
+    def replay(self, paths):
+        records = {}
+        for path in paths:
             for _, record in self.envelopes(path):
-                number, base = record.varint(), record.varint()
-                records[number] = record.compressed()
-        rows = {}
-        for number in range(base, max(records) + 1):
-            content, key = Input(records[number]), b""
+                number = record.varint()
+                records[number] = (record.varint(), record.compressed())
+        rows, last = {}, max(records)
+        for number in range(records[last][0], last + 1):
+            if number not in records:
+                print(f"journal record {number} is lost", file=sys.stderr)
+                continue
+            content, key = Input(records[number][1]), b""
             while content.more():
                 key = key[:content.varint()] + content.sized()
                 size = content.varint()
+                assert 1 <= key[0] <= 12 or 16 <= key[0] <= 19
                 rows[key] = content.raw(size - 1) if size else None
         return {key: value for key, value in sorted(rows.items()) if value is not None}
 
@@ -150,6 +188,7 @@ class Volume:
         while at < size:
             word = body.varint()
             length, op = word >> 3, word & 7
+            assert op <= 3 or (op == 4 and not copies)
             if op == 1:
                 index, shift = body.varint(), shift + body.signed()
                 source = self.rebuild(sources[index], False) if copies else b""
@@ -162,6 +201,9 @@ class Volume:
             result[start:start + length] = body.raw(length)
         return bytes(result)
 
+    def fingerprint(self, number):
+        return self.under(5, number)[0][1][:32] if number else object_fingerprint([])
+
     def content(self, number):
         if number == 0:
             return b""
@@ -171,19 +213,19 @@ class Volume:
         if not last:
             return self.generalized(row, fingerprint)
         earlier = [Input(page).page()[1] for end, page in self.under(6, pages) if int.from_bytes(end, "big") <= start]
-        parts, prints = [], b""
+        parts, prints = [], []
         for segment, length in sum(earlier, []) + last:
             data = bytes(length) if segment is None else self.rebuild(segment)
-            prints += sha(b"".join(sha(data[at:at + 4096] + b"\0") for at in range(0, length, 4096)) + b"\1")
-            assert segment is None or prints[-32:] == self.segments[segment][2]
+            prints.append(sha(b"".join(sha(data[at:at + 4096] + b"\0") for at in range(0, length, 4096)) + b"\1"))
+            assert segment is None or prints[-1] == self.segments[segment][2]
             parts.append(data)
-        assert sha(prints + b"\2") == fingerprint
+        assert object_fingerprint(prints) == fingerprint
         return b"".join(parts)
 
     def generalized(self, row, fingerprint):
         start, size, word = row.at, row.varint(), row.varint()
         parameters, numbers = row.data[start:row.at], [row.varint() for _ in range(3)]
-        prints = [self.under(5, number)[0][1][:32] if number else sha(b"\2") for number in numbers]
+        prints = [self.fingerprint(number) for number in numbers]
         assert sha(b"".join(prints) + parameters + b"\3") == fingerprint
         bases, low, end = (Input(self.content(number)) for number in numbers)
         order, (whole, odd) = "big" if word & 1 else "little", divmod(word >> 1, 8)
@@ -196,21 +238,53 @@ class Volume:
                 chunks.append((upper << 8 * whole | wholes[i]).to_bytes(size, order))
         return b"".join(chunks) + end.data
 
-    def files(self, folder=1, path=b"."):
-        for name, value in self.under(8, folder):
-            entry = Input(value)
-            kind, number = entry.raw(1)[0], folder + entry.signed()
-            if kind == 4:
-                yield from self.files(number, path + b"/" + name)
-            elif kind == 8 and not self.under(10, number):
-                inode = Input(self.under(7, number)[0][1])
-                protection = [inode.varint() for _ in range(9)][-1]
-                size, content = [inode.varint() for _ in range((2 if protection & 4 else 0) + 9)][-2:]
-                data = self.content(content)
-                assert len(data) == size
-                yield path + b"/" + name, data
+    def entries(self, number=1, path=b""):
+        """For each entry: its path, a regular file's bytes or None, and the fields of its line in a manifest."""
+        inode, data = Input(self.under(7, number)[0][1]), None
+        mode, uid, gid, links, _, _, _, _, protection = (inode.varint() for _ in range(9))
+        _, until = (inode.varint(), inode.varint()) if protection & 4 else (0, 0)
+        times = [f"{inode.signed()}+{inode.varint() * scale}" for scale in (1, 1, 1000000)]
+        fields = [number, f"{mode:o}", uid, gid, links, *times, "held" if protection & 2 else "-", until]
+        kind = mode >> 12
+        if kind == 8:
+            zeros, size, content = (inode.varint() for _ in range(3))
+            data = self.content(content)
+            assert len(data) == size
+            fields += [size, size - zeros, sha(data).hex(), self.fingerprint(content).hex()]
+        else:
+            fields.append(quoted(inode.sized()) if kind == 10 else inode.varint() if kind in (2, 6) else 0)
+        assert not inode.more()
+        yield path, data, fields + [f"{quoted(name)}={value.hex()}" for name, value in self.under(9, number)]
+        for name, value in self.under(8, number):
+            child = number + Input(value[1:]).signed()
+            if not self.under(10, child):
+                yield from self.entries(child, path + b"/" + name)
+
+    def audit(self):
+        """The fields of each audit entry's line, then those of the head, once the chain is verified."""
+        count, chain = 0, bytes(32)
+        for count, value in self.table(11):
+            row = Input(value)
+            reference = row.varint()
+            fingerprint, start = self.under(12, reference - 1)[0][1] if reference else b"", row.at
+            action, time, uid, path, detail = row.varint(), row.signed(), row.varint(), row.sized(), row.sized()
+            chain = bytes.fromhex(detail[-64:].decode()) if action == 8 else chain
+            chain = sha(chain + value[start:row.at] + bytes([len(fingerprint)]) + fingerprint)
+            assert value[row.at:] == chain[:4 if count % 32 == 0 else 0]
+            yield [count, ACTIONS[action - 1], time, uid, quoted(path), fingerprint.hex() or "-", quoted(detail)]
+        for _, value in self.under(1, 4):
+            head = Input(value)
+            assert (head.varint(), head.raw(32)) == (count, chain)
+        yield ["head", count, chain.hex()]
 
 
 if __name__ == "__main__":
-    for file, data in Volume(Path(sys.argv[1])).files():
-        sys.stdout.buffer.write(sha(data).hex().encode() + b"  " + file + b"\n")
+    volume = Volume(Path(sys.argv[-1]))
+    manifest = sys.argv[1] == "--manifest"
+    for file, data, fields in volume.entries():
+        if manifest:
+            print("entry", quoted(file or b"/"), *fields)
+        elif data is not None:
+            sys.stdout.buffer.write(sha(data).hex().encode() + b"  ." + file + b"\n")
+    for fields in volume.audit() if manifest else []:
+        print("audit", *fields)

@@ -52,7 +52,7 @@ public final class TestVolume implements AutoCloseable {
     public static final Caller CALLER = new Caller(1000, 1000);
 
     public final Path folder;
-    public final FakeTime time = new FakeTime();
+    public final FakeTime time;
     private Function<Path, Storage> storage = LocalStorage::new;
     private Engine engine;
 
@@ -62,17 +62,23 @@ public final class TestVolume implements AutoCloseable {
 
     public TestVolume(Path folder, VolumeConfig config) throws IOException {
         this.folder = folder;
+        this.time = new FakeTime();
         VolumeFolder.create(folder, config, options());
         open();
     }
 
-    private TestVolume(Path folder, boolean reindex) throws IOException {
+    private TestVolume(Path folder, boolean reindex, FakeTime time) throws IOException {
         this.folder = folder;
+        this.time = time;
         engine = reindex ? Engine.reindex(folder, options()) : Engine.open(folder, options());
     }
 
     public static TestVolume existing(Path folder, boolean reindex) throws IOException {
-        return new TestVolume(folder, reindex);
+        return new TestVolume(folder, reindex, new FakeTime());
+    }
+
+    public static TestVolume existing(Path folder, FakeTime time) throws IOException {
+        return new TestVolume(folder, false, time);
     }
 
     /** A new volume whose default is written as for {@code --generalized}. */
