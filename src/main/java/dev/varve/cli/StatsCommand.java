@@ -10,11 +10,17 @@ import java.util.Map;
 final class StatsCommand implements Command {
     @Override
     public void describe(Syntax syntax) {
-        syntax.volume().json().notes("Savings are counted as data arrives; `varve gc` recounts them for what is left.");
+        syntax.volume()
+                .json()
+                .flag("--prometheus", "Print the result as metrics, for a node exporter's text-file collector.")
+                .notes("Savings are counted as data arrives; `varve gc` recounts them for what is left.");
     }
 
     @Override
     public int run(Input input, Console console) throws IOException {
+        if (input.flag("--json") && input.flag("--prometheus")) {
+            throw new UsageException("--json and --prometheus exclude each other");
+        }
         VolumeStats stats = new Reporter<Request.None>(console, "stats").ask(input.volume(), new StatsRequest());
         if (input.flag("--json")) {
             Json json = new Json(console)
@@ -41,6 +47,8 @@ final class StatsCommand implements Command {
                         .end();
             }
             json.texts("warnings", stats.warnings()).end();
+        } else if (input.flag("--prometheus")) {
+            console.print(Metrics.of(input.volume().toRealPath(), stats));
         } else {
             print(stats, console);
         }
