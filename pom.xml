@@ -5,9 +5,16 @@
 
   <groupId>dev.varve</groupId>
   <artifactId>varve</artifactId>
-  <version>0.1.0-SNAPSHOT</version>
+  <version>1.0.0</version>
   <name>Varve</name>
   <description>A write-once, deduplicating file system</description>
+  <licenses>
+    <license>
+      <name>Apache-2.0</name>
+      <url>https://www.apache.org/licenses/LICENSE-2.0.txt</url>
+      <distribution>repo</distribution>
+    </license>
+  </licenses>
 
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
@@ -30,16 +37,25 @@
     <maven.test.skip>false</maven.test.skip>
   </properties>
 
+  <!-- Optional are those that only the commands need, and so the library's users do not get. -->
   <dependencies>
     <dependency>
       <groupId>com.github.serceman</groupId>
       <artifactId>jnr-fuse</artifactId>
       <version>0.5.8</version>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>com.github.jnr</groupId>
       <artifactId>jffi</artifactId>
       <version>1.3.13</version>
+    </dependency>
+    <dependency>
+      <groupId>com.github.jnr</groupId>
+      <artifactId>jffi</artifactId>
+      <version>1.3.13</version>
+      <classifier>native</classifier>
+      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>org.rocksdb</groupId>
@@ -67,16 +83,26 @@
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
       <version>4.7.7</version>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-core</artifactId>
       <version>2.23.0</version>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>me.tongfei</groupId>
       <artifactId>progressbar</artifactId>
       <version>0.10.2</version>
+      <optional>true</optional>
+      <exclusions>
+        <!-- It would only find the terminal's width, and Varve's bar has a fixed one. -->
+        <exclusion>
+          <groupId>org.jline</groupId>
+          <artifactId>jline-native</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>org.jspecify</groupId>
@@ -153,7 +179,24 @@
 
   <build>
     <finalName>varve</finalName>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <resource>
+        <directory>${project.basedir}</directory>
+        <targetPath>META-INF</targetPath>
+        <includes>
+          <include>LICENSE</include>
+          <include>NOTICE</include>
+        </includes>
+      </resource>
+    </resources>
     <plugins>
+      <plugin>
+        <artifactId>maven-install-plugin</artifactId>
+        <version>3.1.4</version>
+      </plugin>
       <plugin>
         <artifactId>maven-resources-plugin</artifactId>
         <version>3.5.0</version>
@@ -244,6 +287,8 @@
           </environmentVariables>
           <systemPropertyVariables>
             <varve.home>${project.basedir}</varve.home>
+            <varve.version>${project.version}</varve.version>
+            <varve.repository>${settings.localRepository}</varve.repository>
           </systemPropertyVariables>
           <properties>
             <configurationParameters>${junit.parameters}</configurationParameters>
@@ -264,13 +309,34 @@
         <configuration>
           <archive>
             <manifest>
-              <mainClass>dev.varve.cli.Main</mainClass>
-              <addClasspath>true</addClasspath>
-              <classpathPrefix>lib/</classpathPrefix>
               <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
             </manifest>
+            <manifestEntries>
+              <Automatic-Module-Name>dev.varve</Automatic-Module-Name>
+            </manifestEntries>
           </archive>
         </configuration>
+        <executions>
+          <execution>
+            <!-- What the launcher runs. In the library's jar, this class path would make its users' javac warn. -->
+            <id>cli</id>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <classifier>cli</classifier>
+              <attach>false</attach>
+              <archive>
+                <compress>false</compress>
+                <manifest>
+                  <mainClass>dev.varve.cli.Main</mainClass>
+                  <addClasspath>true</addClasspath>
+                  <classpathPrefix>lib/</classpathPrefix>
+                </manifest>
+              </archive>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
@@ -495,6 +561,60 @@
                       <version>0.14.4</version>
                     </path>
                   </annotationProcessorPaths>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <!-- The tarball and the Debian package. -DskipPackages leaves them out. -->
+      <id>packages</id>
+      <activation>
+        <property>
+          <name>!skipPackages</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-antrun-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>packages</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>run</goal>
+                </goals>
+                <configuration>
+                  <target>
+                    <property name="work" location="${project.build.directory}/packaging"/>
+                    <!-- Copies a jar without its native libraries; this platform's are in lib/native. -->
+                    <macrodef name="slim">
+                      <attribute name="jar"/>
+                      <attribute name="without"/>
+                      <sequential>
+                        <local name="file"/>
+                        <basename property="file" file="@{jar}"/>
+                        <zip destfile="${work}/slim/${file}">
+                          <zipfileset src="@{jar}" excludes="@{without}"/>
+                        </zip>
+                      </sequential>
+                    </macrodef>
+                    <delete dir="${work}"/>
+                    <slim jar="${org.rocksdb:rocksdbjni:jar}" without="librocksdbjni*"/>
+                    <slim jar="${com.github.luben:zstd-jni:jar}" without="**/libzstd-jni*"/>
+                    <slim jar="${com.github.jnr:jffi:jar:native}" without="jni/**"/>
+                    <unzip src="${project.build.directory}/varve-cli.jar" dest="${work}">
+                      <patternset includes="META-INF/MANIFEST.MF"/>
+                    </unzip>
+                    <exec executable="${project.basedir}/src/packaging/assemble" failonerror="true">
+                      <arg value="${project.version}"/>
+                      <arg value="${java.home}/bin/java"/>
+                    </exec>
+                    <delete dir="${work}"/>
+                  </target>
                 </configuration>
               </execution>
             </executions>

@@ -1,13 +1,8 @@
 # shellcheck shell=bash
-# What the launcher and its build script share. The caller sets $root, the checkout. Every start reads this file,
-# so it starts as few processes as it can.
+# What the launcher and its scripts share. The caller sets $root, the checkout or the installed tree. Every start
+# reads this file, so it starts as few processes as it can.
 
 : "${root:?}"
-
-# Each finished build has a folder here that never changes, and "current" links to the newest.
-builds=$root/target/launcher
-# What a build is made from.
-inputs=(pom.xml .mvn bin native src/main)
 
 # Makes Java decode arguments and host paths as UTF-8.
 export LC_ALL=C.UTF-8
@@ -22,25 +17,13 @@ die() {
   exit "$1"
 }
 
-# Compared whole, this listing also shows files that were removed, or replaced by older ones.
-list_sources() {
-  find "${inputs[@]/#/"$root"/}" -type f -printf '%p %s %T@\n' 2>/dev/null || true
-}
-
-is_fresh() {
-  local built
-  [[ -f $builds/current/sources ]] || return
-  read -r -N $((1 << 30)) built <"$builds/current/sources" || true
-  [[ $built == "$(list_sources)"$'\n' ]]
-}
-
 # Sets $java, and $jvm: a name that changes whenever that JVM is replaced.
 find_java() {
   if [[ -n ${JAVA_HOME:-} ]]; then
     java=$JAVA_HOME/bin/java
     [[ -x $java ]] || die 1 "JAVA_HOME is $JAVA_HOME, which has no bin/java"
   else
-    hash java 2>/dev/null || die 1 "Java 17 or later is needed; on Debian or Ubuntu, mount.sh installs it"
+    hash java 2>/dev/null || die 1 "Java 17 or later is needed; install it, or set JAVA_HOME"
     java=${BASH_CMDS[java]}
   fi
   # shellcheck disable=SC2034
@@ -82,6 +65,9 @@ base_options() {
     -Duser.language=en -Duser.country=US
     # Without a path of its own, jffi first searches every jar for one.
     -D{java,jffi.boot}".library.path=$1/lib/native"
+    # Nor need Java and SLF4J search every jar for other providers than these.
+    -Djava.nio.channels.spi.SelectorProvider=sun.nio.ch.EPollSelectorProvider
+    -Dslf4j.provider=ch.qos.logback.classic.spi.LogbackServiceProvider -Dslf4j.internal.verbosity=WARN
     "-Dvarve.launcher=$root/bin/varve"
   )
   local huge_pages=/sys/kernel/mm/transparent_hugepage/enabled mode

@@ -2,6 +2,7 @@ package dev.varve;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.mount.Sandbox;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -53,6 +54,21 @@ class LauncherIT {
         Outcome outcome = launch(LAUNCHER, Map.of("JAVA_HOME", folder.toString()));
         assertThat(outcome.status()).isEqualTo(1);
         assertThat(outcome.err()).hasLineCount(1).contains("JAVA_HOME is " + folder);
+    }
+
+    @Test
+    void aCommandOnALocalVolumeOpensNoJarOfTheS3Client() throws IOException {
+        try (Sandbox box = new Sandbox()) {
+            String open = box.sh("""
+                    varve init v; mkfifo input; exec 3<>input
+                    "$VARVE_HOME/bin/varve" import v - /file <input 3>&- &
+                    within 30 test -S v/socket
+                    varve ls v
+                    find /proc/$!/fd -ignore_readdir_race -printf '%l '
+                    exec 3>&-; wait $!
+                    """);
+            assertThat(open).contains("/v/index/").doesNotContain("/s3-", "/sdk-core-");
+        }
     }
 
     private Outcome launch(Path launcher, Map<String, String> environment) throws IOException, InterruptedException {

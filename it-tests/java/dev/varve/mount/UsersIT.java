@@ -54,7 +54,7 @@ class UsersIT {
                       cp -a target/launcher/current "target/launcher/$(<target/launcher/current/name)" \\
                         "$SANDBOX/copy/target/launcher")
                     chmod -R a+rX copy
-                    (root=$PWD/copy; source copy/bin/lib/common.sh; list_sources >copy/target/launcher/current/sources)
+                    (root=$PWD/copy; source copy/bin/lib/checkout.sh; list_sources >copy/target/launcher/current/sources)
                     export -f is fails within as
                     unshare --mount --propagation private bash -euo pipefail <<'END'
                     # The namespace's copies of other mounts would keep their processes from ending.

@@ -27,6 +27,7 @@ final class Console {
     private final PrintStream err;
     private final boolean real;
     private @Nullable Closeable last;
+    private @Nullable Syntax helped;
 
     /** Standard output could not be written. */
     static final class OutputException extends IOException {
@@ -87,6 +88,17 @@ final class Console {
 
     void println(String line) throws IOException {
         print(line + "\n");
+    }
+
+    void help(Syntax syntax) throws IOException {
+        print(syntax.help());
+        helped = syntax;
+    }
+
+    /** The command whose help was printed, if any. */
+    @Nullable
+    Syntax helped() {
+        return helped;
     }
 
     void flush() throws IOException {

@@ -64,7 +64,7 @@ public final class Main {
         command.describe(syntax);
         Input input = syntax.parse(arguments);
         if (input.flag("--help")) {
-            console.print(syntax.help());
+            console.help(syntax);
             return Exit.DONE;
         }
         return command.run(input, console);

@@ -14,6 +14,8 @@ import dev.varve.volume.gc.AutoCollector;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.stream.Collectors;
 
 final class MountCommand implements Command {
     @Override
@@ -24,6 +26,9 @@ final class MountCommand implements Command {
                 .flag("--read-only", "Refuse every change, by commands too.")
                 .repeatedOption("-o", "OPTIONS", "Mount options, separated by commas, such as allow_other,noexec.")
                 .hiddenFlag(MountDaemon.FLAG)
+                // For mount.varve: mount(8)'s -s and -f.
+                .hiddenFlag("--sloppy")
+                .hiddenFlag("--fake")
                 .notes("Refusals and failures are logged in VOLUME/" + MountLog.NAME
                         + ". `varve umount DIR` unmounts.");
     }
@@ -31,6 +36,11 @@ final class MountCommand implements Command {
     @Override
     public int run(Input input, Console console) throws IOException {
         String chosen = String.join(",", input.all("-o")) + (input.flag("--read-only") ? ",ro" : "");
+        if (input.flag("--sloppy")) {
+            chosen = Arrays.stream(chosen.split(",", -1))
+                    .filter(MountCommand::isOption)
+                    .collect(Collectors.joining(","));
+        }
         MountOptions options;
         try {
             options = MountOptions.parse(chosen);
@@ -41,6 +51,9 @@ final class MountCommand implements Command {
         VolumeFolder.read(input.volume());
         Path volume = input.volume().toRealPath();
         MountPoint point = MountPoint.of(dir);
+        if (input.flag("--fake")) {
+            return Exit.DONE;
+        }
         boolean daemon = input.flag(MountDaemon.FLAG);
         if (!daemon && !input.flag("--foreground")) {
             return MountDaemon.launch(volume, point, chosen, console);
@@ -49,11 +62,31 @@ final class MountCommand implements Command {
         point.prepare(volume);
         Mount.checkHost(options);
         MountRecord.awaitVacant(volume);
+        holdJars();
         try (Termination termination = new Termination()) {
             serve(volume, point, options, daemon, termination, console);
             termination.succeed();
         }
         return Exit.DONE;
+    }
+
+    private static boolean isOption(String text) {
+        try {
+            MountOptions.parse(text);
+            return true;
+        } catch (VarveException e) {
+            return false;
+        }
+    }
+
+    /**
+     * A search that fails opens every jar, and Java keeps them open. So a mount goes on loading its own release's
+     * classes after an upgrade has replaced the files.
+     */
+    private static void holdJars() {
+        Thread holder = new Thread(() -> ClassLoader.getSystemResource("dev/varve/absent"), "varve-jars");
+        holder.setDaemon(true);
+        holder.start();
     }
 
     private static void serve(

@@ -11,7 +11,7 @@ final class RemoteCommand implements Command {
 
     @Override
     public void describe(Syntax syntax) {
-        syntax.parameter("ACTION", "add, sync, attach, release or take-over.")
+        syntax.action("ACTION", "add", "sync", "attach", "release", "take-over")
                 .parameters("ARGUMENT", "The volume's folder and the bucket; see below.");
         RemoteOptions.describe(syntax)
                 .flag("--read-only", "With attach: follow the writer.")

@@ -9,9 +9,17 @@ import picocli.CommandLine.ParameterException;
 
 /** A command's parameters and options. It uses picocli's model directly, since annotations slow every start. */
 final class Syntax {
+    static {
+        // All values are strings here, and picocli would load a class for each type that it can convert to.
+        System.setProperty("picocli.converters.excludes", ".*");
+        // It would also open every jar in search of Groovy.
+        System.setProperty("picocli.disable.closures", "true");
+    }
+
     private final String name;
     private final CommandSpec spec = CommandSpec.create();
     private int position;
+    private List<String> actions = List.of();
 
     Syntax(String name, String summary) {
         this.name = name;
@@ -50,6 +58,13 @@ final class Syntax {
         return parameters(label, description);
     }
 
+    /** A parameter that is one of a few words. */
+    Syntax action(String label, String... words) {
+        actions = List.of(words);
+        String most = String.join(", ", actions.subList(0, words.length - 1));
+        return parameter(label, most + " or " + words[words.length - 1] + ".");
+    }
+
     /** {@code names} has spaces between alternatives, as in {@code "-r --recursive"}. */
     Syntax flag(String names, String description) {
         spec.addOption(named(names, description).type(boolean.class).build());
@@ -83,8 +98,6 @@ final class Syntax {
 
     Input parse(List<String> arguments) {
         spec.addOption(named("-h --help", "Show this help.").usageHelp(true).build());
-        // All values are strings here, and picocli would load a class for each type that it can convert to.
-        System.setProperty("picocli.converters.excludes", ".*");
         try {
             new CommandLine(spec).parseArgs(arguments.toArray(new String[0]));
             return new Input(spec, arguments);
@@ -98,6 +111,16 @@ final class Syntax {
     /** The help, once a line has been parsed. */
     String help() {
         return spec.commandLine().getUsageMessage(CommandLine.Help.Ansi.OFF);
+    }
+
+    /** The words that its {@link #action} takes. */
+    List<String> actions() {
+        return actions;
+    }
+
+    /** All that was declared, for the manual. */
+    CommandSpec spec() {
+        return spec;
     }
 
     private Syntax positional(String label, String index, String arity, String description) {

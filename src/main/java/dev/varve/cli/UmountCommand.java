@@ -1,7 +1,5 @@
 package dev.varve.cli;
 
-import dev.varve.VarveException;
-import dev.varve.VarveException.Reason;
 import dev.varve.fuse.MountPoint;
 import dev.varve.fuse.MountRecord;
 import dev.varve.volume.engine.Mirror;
@@ -13,6 +11,8 @@ final class UmountCommand implements Command {
     @Override
     public void describe(Syntax syntax) {
         syntax.parameter("DIR", "The folder on which a volume is mounted.")
+                // For umount.varve: to umount(8), a mount that lives on elsewhere is no failure.
+                .hiddenFlag("--helper")
                 .notes("It returns when everything is durable and the mount's process is gone.");
     }
 
@@ -33,10 +33,9 @@ final class UmountCommand implements Command {
         try (MountRecord.Observer process = MountRecord.observe(volume)) {
             point.unmount(false);
             if (process != null && !process.awaitExit()) {
-                throw new VarveException(
-                        Reason.BUSY,
-                        point + " is unmounted, but a bind mount or a container still has " + shown
-                                + " mounted; its process ends when that does");
+                console.warn(point + " is unmounted, but a bind mount or a container still has " + shown
+                        + " mounted; its process ends when that does");
+                return input.flag("--helper") ? Exit.DONE : Exit.FAILED;
             }
             if (process != null && !process.isDurable()) {
                 throw new IOException(point + " is unmounted, but its last changes may not be stored; see " + shown

@@ -1,0 +1,142 @@
+package dev.varve.packaging;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.TestMethodOrder;
+
+/** The package, installed once. Each test leaves the volume {@code a volume} unmounted from {@code a dir}. */
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
+class DebianPackageIT {
+    /** The host's Java need not come from a package. */
+    private static final String INSTALL = "dpkg --no-triggers --force-depends --install varve.deb\n";
+
+    private Machine machine;
+
+    @BeforeAll
+    void install() throws IOException {
+        machine = new Machine();
+        machine.sh(INSTALL + "varve init 'a volume'; mkdir 'a dir'");
+    }
+
+    @AfterAll
+    void close() throws IOException {
+        if (machine != null) {
+            machine.close();
+        }
+    }
+
+    @Test
+    void fstabMountsItOnceAndUmountReturnsWhenAllIsDurable() {
+        machine.sh("""
+                options='defaults,allow_other,nofail,_netdev,relatime,memory=512M,x-systemd.after=a.mount'
+                printf '%s %s varve %s 0 0\\n' "$PWD"'/a\\040volume/' "$PWD"'/a\\040dir' "$options" >/etc/fstab
+                for time in first second; do is "$(env -i SANDBOX="$SANDBOX" /bin/mount -a 2>&1)" ''; done
+                is "$(grep -c fuse.varve /proc/mounts)" 1
+                pid=$(<'a volume/mount.pid')
+                grep -qz 'varve.memory=536870912' /proc/$pid/cmdline
+                head -c 5M /dev/urandom | tee copy >'a dir/file'
+                as 4001 cmp copy 'a dir/file'
+                fails 'cannot be changed' mount -o remount,ro 'a dir'
+                (exec 3<'a dir/file'; fails 'busy' umount 'a dir')
+                mkdir bound; mount --bind 'a dir' bound; is "$(umount bound 2>&1)" ''
+                is "$(umount 'a dir' 2>&1)" ''
+                test ! -e /proc/$pid/cwd -a ! -e 'a volume/mount.pid'
+                mount -r -s -o bogus 'a dir'
+                cmp copy 'a dir/file'
+                fails 'Read-only file system' touch 'a dir/new'
+                umount 'a dir'
+                """);
+    }
+
+    @Test
+    void theHelperHasTheFlagsAndExitCodesOfMount() {
+        machine.sh("""
+                status() { "$@" >/dev/null 2>said && echo 0 || echo "$? $(wc -l <said)"; }
+                is "$(status mount -fnv -t varve -o 'noauto,user,x-note="a,b"' 'a volume' 'a dir')" 0
+                is "$(grep -c fuse.varve /proc/mounts)" 0
+                is "$(status mount -t varve -o bogus 'a volume' 'a dir')" '1 1'
+                is "$(status mount -t varve -o memory=lots 'a volume' 'a dir')" '1 1'
+                is "$(status mount.varve 'a volume')" '1 1'
+                is "$(status mount -t fuse.varve absent 'a dir')" '32 1'
+                test ! -e absent
+                """);
+    }
+
+    @Test
+    void anOrdinaryUserMountsAUserEntryWithRootsArchive() {
+        machine.sh("""
+                [[ $(archive_of as 65534 varve) == /var/cache/varve/*.jsa ]]
+                mkdir home; chown 65534 home; cd home
+                as 65534 varve init v; as 65534 mkdir m
+                echo "$PWD/v $PWD/m varve noauto,user 0 0" >/etc/fstab
+                as 65534 sh -ec 'mount "$PWD/m"; echo kept >m/file; umount "$PWD/m"; test ! -e v/mount.pid'
+                is "$(as 65534 varve export v /file -)" kept
+                """);
+    }
+
+    /** Runs the unit's own command lines, as systemd would. */
+    @Test
+    void theServiceIsReadyOnceMountedAndStopsCleanlyWithAFileOpen() {
+        machine.sh("""
+                line() {
+                  sed -nE "/^$1=/ { s///; s/[$][{](\\w+)[}]/\\"\\$\\1\\"/g; s/([$%])\\1/\\1/g; p }" /lib/systemd/system/varve@.service
+                }
+                export VOLUME="$PWD/a volume" DIR="$PWD/a dir" OPTIONS=
+                eval "exec $(line ExecStart)" 2>journal &
+                export MAINPID=$!
+                eval "$(line ExecStartPost)"
+                exec 3>'a dir/open'; echo half >&3
+                kill -TERM $MAINPID; wait $MAINPID
+                is "$(grep -c fuse.varve /proc/mounts) $(<journal)" '0 '
+                is "$(varve export 'a volume' /open -)" half
+                fails '' eval "$(line ExecStartPost)"
+                """);
+    }
+
+    @Test
+    void everyLibraryHasItsLicenceAndNoOtherPlatformsCode() {
+        machine.sh("""
+                # Some container images keep dpkg from installing documents.
+                dpkg-deb --extract varve.deb unpacked; cd unpacked/usr
+                test -s share/man/man1/varve-dataset-scan.1.gz -a -s share/man/man8/mount.varve.8.gz
+                patterns=$(grep -oE 'lib/[a-z0-9/-]+[*]' share/doc/varve/copyright | paste -sd '|')
+                cd lib/varve
+                for file in lib/*.jar lib/native/lib[!v]*.so; do [[ $file == @($patterns) ]] || is "$file" listed; done
+                is "$(for jar in lib/*.jar; do unzip -Z1 "$jar"; done | grep -E '[.](so|dll|dylib|jnilib)$')" ''
+                """);
+    }
+
+    @Test
+    @Order(Integer.MAX_VALUE)
+    void aMountOutlivesAnUpgradeAndAPurgeLeavesOnlyTheVolume() {
+        machine.sh("""
+                varve mount 'a volume' 'a dir'
+                held() { is "$(find "/proc/$(<'a volume/mount.pid')/fd" -lname "*.jar$1" -printf '%l\\n' | sort -u | wc -l)" "$2"; }
+                jars=$(find /usr/lib/varve -name '*.jar' | wc -l)
+                within 10 held '' "$jars"
+                """ + INSTALL + """
+                held ' (deleted)' "$jars"
+                is "$(find /var/cache/varve -name '*.jsa' | wc -l)" 1
+                # Its first message comes only now, and finds the log full.
+                truncate -s 1M 'a volume/mount.log'
+                echo kept >'a dir/held'; varve hold 'a volume' /held
+                fails 'not permitted' rm 'a dir/held'
+                within 10 grep -q refused 'a volume/mount.log'
+                is "$(stat -c %s 'a volume/mount.log.1') $(wc -l <'a volume/mount.log')" '1048576 1'
+                umount 'a dir'
+                varve check 'a volume'
+                dpkg --no-triggers --purge varve
+                """);
+        assertThat(machine.sh("find layers/{etc,usr,var/cache} -path '*/upper/*varve*' ! -type c"))
+                .isEmpty();
+        machine.sh("test -s 'a volume/config'");
+    }
+}
