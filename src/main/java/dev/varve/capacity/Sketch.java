@@ -37,7 +37,13 @@ final class Sketch {
                 inside += group.get(references.place(at)) ? references.count(at) : 0;
                 all += references.count(at);
             }
-            tally.add(units.get(unit), threshold, inside / all, freed(unit, group));
+            Unit stored = units.get(unit);
+            // Most units are the group's alone, and need no second pass over their references.
+            if (inside == all) {
+                tally.add(stored, threshold, 1, stored.freed());
+            } else {
+                tally.add(stored, threshold, inside / all, freed(unit, group));
+            }
         }
     }
 
