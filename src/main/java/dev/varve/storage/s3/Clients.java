@@ -50,11 +50,7 @@ final class Clients {
                 // By default the SDK sends CRC trailers in a chunked body, which older servers reject or store.
                 .requestChecksumCalculation(RequestChecksumCalculation.WHEN_REQUIRED)
                 .responseChecksumValidation(ResponseChecksumValidation.WHEN_REQUIRED)
-                // After "Expect: 100-continue", Java 17 loses a refusal's code, and never sends to a server that is
-                // silent.
-                .serviceConfiguration(s3 -> s3.pathStyleAccessEnabled(true)
-                        .chunkedEncodingEnabled(false)
-                        .expectContinueEnabled(false));
+                .serviceConfiguration(s3 -> s3.pathStyleAccessEnabled(true).chunkedEncodingEnabled(false));
         if (!address.endpoint().isEmpty()) {
             builder.endpointOverride(URI.create(address.endpoint()));
         }

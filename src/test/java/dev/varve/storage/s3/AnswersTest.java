@@ -101,11 +101,11 @@ class AnswersTest {
     }
 
     @Test
-    void aLargeUploadWaitsForNoInvitationAndLearnsWhyItIsRefused() throws IOException {
+    void aLargeUploadLearnsWhyItIsRefused() throws IOException {
         byte[] pack = new byte[2 << 20];
         server.script(answer(200, "", tag(pack)), error(403, "AccessDenied"));
         bucket.put("a", pack);
-        assertRefused(() -> bucket.put("b", pack)).contains("AccessDenied");
+        assertRefused(() -> bucket.put("b", pack)).contains("access is denied");
     }
 
     @Test

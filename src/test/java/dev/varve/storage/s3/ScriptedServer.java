@@ -62,14 +62,19 @@ final class ScriptedServer implements AutoCloseable {
     private void serve(Socket client) throws IOException {
         BufferedReader in = new BufferedReader(new InputStreamReader(client.getInputStream(), ISO_8859_1));
         requests.add(in.readLine());
+        String answer = answers.get(Math.min(requests.size(), answers.size()) - 1);
+        boolean asksFirst = false;
         long length = 0;
         for (String line = in.readLine(); line != null && !line.isEmpty(); line = in.readLine()) {
+            asksFirst |= line.equalsIgnoreCase("Expect: 100-continue");
             if (line.toLowerCase(Locale.ROOT).startsWith("content-length:")) {
                 length = Long.parseLong(line.substring(line.indexOf(':') + 1).strip());
             }
         }
-        in.skip(length);
-        String answer = answers.get(Math.min(requests.size(), answers.size()) - 1);
+        // As S3 does, it refuses before the body if it is asked.
+        if (!asksFirst || answer.startsWith("HTTP/1.1 2")) {
+            in.skip(length);
+        }
         client.getOutputStream().write(answer.getBytes(ISO_8859_1));
     }
 }
