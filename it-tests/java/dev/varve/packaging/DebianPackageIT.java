@@ -82,6 +82,20 @@ class DebianPackageIT {
                 """);
     }
 
+    @Test
+    void aDefaultJavaThatIsTooOldIsPassedOver() {
+        machine.sh("""
+                old=/usr/lib/jvm/old
+                install -D /bin/false $old/bin/java; echo 'JAVA_VERSION="1.8.0"' >$old/release
+                ln -s "%s" /usr/lib/jvm/recent
+                # With the lock held, no archive is made for it.
+                exec 3</var/cache/varve/lock; flock 3
+                env -u JAVA_HOME PATH="$old/bin:$PATH" varve --version
+                fails 'not Java 17 or later' env JAVA_HOME=$old varve --version
+                rm -r $old /usr/lib/jvm/recent
+                """.formatted(System.getProperty("java.home")));
+    }
+
     /** Runs the unit's own command lines, as systemd would. */
     @Test
     void theServiceIsReadyOnceMountedAndStopsCleanlyWithAFileOpen() {
