@@ -58,7 +58,7 @@ class CommandsIT extends OnWorkbench {
 
     @Test
     void aClosedPipeIsQuietAndAFailedWriteIsNot() throws Exception {
-        bench.put("/a", TestVolume.random(1, 1 << 20));
+        bench.put("/a", TestVolume.random(1, 4 << 20));
         Outcome piped = bench.shell("varve export v /a - | head -c 1");
         assertThat(piped.err()).isEmpty();
         assertThat(piped.code()).isEqualTo(141);
