@@ -5,10 +5,27 @@ import java.io.IOException;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** A reader written from docs/format.md alone must get every file back. */
 @Timeout(value = 3, unit = TimeUnit.MINUTES)
 class IndependentReaderIT {
+    @ParameterizedTest
+    @MethodSource("dev.varve.format.Sample#all")
+    void theFormatPageIsEnoughToReadASample(Sample sample) throws IOException {
+        try (Sandbox sandbox = new Sandbox()) {
+            sandbox.export("SAMPLE", sample.name());
+            sandbox.sh("""
+                    sample=$VARVE_HOME/src/test/resources/format1/$SAMPLE
+                    unzip -q "$sample.zip" -x 'index/*' -d v
+                    if [[ -d v/objects ]]; then folder=v/objects; else folder=v; fi
+                    "$VARVE_HOME/it-tests/read-volume.py" --manifest $folder >read
+                    grep -E '^(entry|audit) ' "$sample.manifest" | diff - read
+                    """);
+        }
+    }
+
     @Test
     void theFormatPageIsEnoughToReadAVolume() throws IOException {
         try (Sandbox sandbox = new Sandbox()) {

@@ -64,6 +64,8 @@ public final class Names {
     public Inode put(VolumePath path, Metadata metadata, StoredObject content, boolean replace, Caller caller)
             throws IOException {
         Limits.checkTarget(path, metadata.type(), metadata.target());
+        // A writer stops only at the end of its buffer.
+        Limits.checkRange(path, content.length(), 0);
         tree.admission.admit(0);
         tree.prepare(content);
         synchronized (tree) {
