@@ -45,7 +45,12 @@ final class FolderPaths {
         return number;
     }
 
-    /** Call it whenever a folder loses its name. */
+    /** For a path that is deleted, and so has nothing beneath it. */
+    void forget(VolumePath path) {
+        folders.remove(path);
+    }
+
+    /** For when a folder has moved. */
     void clear() {
         folders.clear();
     }

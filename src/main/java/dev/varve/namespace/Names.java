@@ -146,6 +146,9 @@ public final class Names {
             Inode source = from.parent().equals(to.parent()) ? target : tree.parent(from);
             Inode inode = tree.inode(node);
             tree.leave(source, from.name(), inode, change);
+            if (inode.type() == FileType.FOLDER) {
+                tree.forgetFolders();
+            }
             applyName(inode, to, inode.links == 1);
             enter(target, to, inode, change);
         }

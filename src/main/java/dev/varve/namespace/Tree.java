@@ -183,10 +183,7 @@ final class Tree {
     void leave(Inode folder, Name name, Inode inode, Change change) throws IOException {
         ledger.leave(folder.number(), inode, change);
         change.delete(Entry.key(folder.number(), name));
-        if (inode.type() == FileType.FOLDER) {
-            folder.links--;
-            forgetFolders();
-        }
+        folder.links -= inode.type() == FileType.FOLDER ? 1 : 0;
         saveModified(folder, change);
     }
 
@@ -200,6 +197,7 @@ final class Tree {
         }
         audit.add(change, caller, action, node.path(), content(inode), "");
         leave(folder, node.path().name(), inode, change);
+        folders.forget(node.path());
         inode.links = inode.type() == FileType.FOLDER ? 0 : inode.links - 1;
         if (inode.links == 0 && !open.containsKey(inode.number())) {
             destroy(inode, change);

@@ -16,15 +16,21 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A text file of {@code key = value} lines and {@code #} comments, however an editor saved it: in any encoding of
- * {@link EditedText}, with any line ends, stray spaces, keys in any letter case.
+ * {@link EditedText}, with any line ends, stray spaces, keys in any letter case, values in quotes.
  */
 public final class SettingsFile {
     /** Far more than any needs, so that a wrong file is refused before it is read. */
     private static final int MAX_BYTES = 1 << 20;
+
+    /** After a value, a # needs a space on both sides to begin a comment, since a glob may start with one. */
+    static final Pattern COMMENT = Pattern.compile("\\s#(\\s.*)?$");
+
+    private static final Pattern QUOTED = Pattern.compile("^([\"'])(.*)\\1$");
 
     private final String origin;
     private final Map<String, Line> lines = new LinkedHashMap<>();
@@ -53,9 +59,7 @@ public final class SettingsFile {
             // Reported last, so that a newer format with another syntax is still refused as a newer format.
             if (equals < 0) {
                 note(number, "expected key = value");
-            } else if (lines.put(
-                            key, new Line(number, line.substring(equals + 1).strip()))
-                    != null) {
+            } else if (lines.put(key, new Line(number, value(line.substring(equals + 1)))) != null) {
                 note(number, Name.quote(key) + " is set twice");
             }
         }
@@ -92,7 +96,7 @@ public final class SettingsFile {
             throw Unknown.format(origin + ": the volume", format, Framing.FORMAT);
         }
         String features = take("features", text -> text);
-        if (!features.isEmpty() && !features.startsWith("#")) {
+        if (!features.isEmpty()) {
             throw Unknown.of(origin + ": the volume needs features that this release lacks ("
                     + Name.display(features.getBytes(UTF_8)) + ")");
         }
@@ -120,6 +124,10 @@ public final class SettingsFile {
         for (Map.Entry<String, Line> line : lines.entrySet()) {
             throw problem(line.getValue().number(), "unknown setting " + Name.quote(line.getKey()));
         }
+    }
+
+    private static String value(String rest) {
+        return QUOTED.matcher(COMMENT.matcher(rest).replaceFirst("").strip()).replaceFirst("$2");
     }
 
     private void note(int line, String what) {

@@ -49,6 +49,9 @@ public record VolumeConfig(
             if (!EditedText.decode(plain.getBytes(UTF_8), "the glob").equals(plain)) {
                 throw SettingsFile.isNot(glob, "a glob that config can hold: write ? for its invisible character");
             }
+            if (SettingsFile.COMMENT.matcher(" " + plain).find()) {
+                throw SettingsFile.isNot(glob, "a glob that config can hold: write [#] for its #");
+            }
             globs.add(plain);
         }
         return new VolumeConfig(
@@ -195,7 +198,7 @@ public record VolumeConfig(
             if (!Glob.unambiguous(glob).equals(glob)) {
                 throw SettingsFile.isNot(
                         glob,
-                        "clear: separate globs with /, and give a comment its own line; as one glob, write it "
+                        "clear: separate globs with /, and begin a comment with # and a space; as one glob, write it "
                                 + Glob.unambiguous(glob));
             }
             globs.add(glob);

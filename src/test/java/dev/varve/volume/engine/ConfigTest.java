@@ -54,6 +54,8 @@ class ConfigTest {
                 "\ufeff" + text,
                 untidy,
                 "\ufeff" + untidy,
+                text.replace("\n", "  # a note = 1\n"),
+                text.replaceAll("= ?(.*)", "= \"$1\""),
                 "\ufeff\ufeff" + text.replace("# These", "\ufeff# These") + "\u001a",
                 text.replace('\n', '\r').strip())) {
             Files.write(folder.resolve("config"), variant.getBytes(charset));
@@ -71,7 +73,7 @@ class ConfigTest {
                 "retain = 7y | retain = 6M | ambiguous",
                 "retain = 7y | # nothing | 'retain' is missing",
                 "*.Tmp / | *.Tmp, | line 14: lock-exclude: '*.Tmp, é[!a-c]?' is not clear: separate globs with /",
-                "]? | ]? # for rsync | give a comment its own line",
+                "]? | ]? #for rsync | begin a comment with # and a space",
                 "*.Tmp | \"*.Tmp\" | write it [\"]*.Tmp[\"]",
                 "buzhash32 | gear64 | line 5: segmenter: 'gear64",
                 "auto-gc = on | auto-gc on | expected key = value",
@@ -106,7 +108,7 @@ class ConfigTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {" my file ", "*,v", "a\\ b # 'c';", "[ ,]x"})
+    @ValueSource(strings = {" my file ", "*,v", "#*#", "a\\ b # 'c';", "[ ,]x"})
     void aGlobThatInitTakesMeansTheSameInTheFile(String glob, @TempDir Path other) throws IOException {
         VolumeConfig made = withGlobs(List.of(glob));
         try (TestVolume volume = new TestVolume(other, made)) {
@@ -125,6 +127,7 @@ class ConfigTest {
         assertThat(VolumeConfig.parse(largest.encode(), "config")).isEqualTo(largest);
         assertThatThrownBy(() -> withGlobs(Collections.nCopies(257, "x"))).hasMessageContaining("the limit is 256");
         assertThatThrownBy(() -> withGlobs(List.of("x".repeat(256)))).hasMessageContaining("the limit is 255");
+        assertThatThrownBy(() -> withGlobs(List.of("#"))).hasMessageContaining("write [#]");
         assertThatThrownBy(() -> withGlobs(List.of("a\u00a0b"))).hasMessageContaining("invisible character");
     }
 
