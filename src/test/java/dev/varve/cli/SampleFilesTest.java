@@ -51,7 +51,7 @@ class SampleFilesTest extends OnWorkbench {
         JsonNode stats = bench.varve("dataset", "stats", "./first", "./next", "--json")
                 .succeeded()
                 .json();
-        assertThat(stats.at("/0/files").asInt()).isEqualTo(60);
+        assertThat(stats.at("/snapshots/0/files").asInt()).isEqualTo(60);
     }
 
     @ParameterizedTest
