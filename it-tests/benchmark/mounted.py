@@ -35,10 +35,14 @@ def large_files(series, scratch):
     importing = sum(timed(lambda: OURS.store(imported, generation)) for generation in generations)
     with mount(copied, scratch / "mount") as point:
         writing = sum(timed(lambda: copy_durably(generation, point)) for generation in generations)
-    exporting = timed(lambda: OURS.restore(imported, newest, scratch / "exported"))
-    with mount(copied, scratch / "mount") as point:
-        reading = timed(lambda: run("cp", "-a", point / newest.name, scratch / "read"))
-    run("diff", "-r", newest, scratch / "read")
+    # The second round counts. A virtual machine is slow to touch memory for the first time, and cp needs twice as much.
+    for _ in range(2):
+        target = fresh(scratch / "read")
+        exporting = timed(lambda: OURS.restore(imported, newest, target))
+        with mount(copied, scratch / "mount") as point:
+            fresh(target)
+            reading = timed(lambda: run("cp", "-a", point / newest.name, target))
+    run("diff", "-r", newest, target / newest.name)
     file = f"{newest.name}/{next(newest.iterdir()).name}"
     streaming = timed(lambda: run("bash", "-c", '"$0" export "$1" "/$2" - >/dev/null', VARVE, imported, file))
     with mount(copied, scratch / "mount") as point:

@@ -91,6 +91,7 @@ final class FrameCache {
 
         @Override
         public byte[] call() throws IOException {
+            boolean done = false;
             try {
                 byte[] bytes = packs.read(frame, wanted -> {
                     length = wanted;
@@ -98,13 +99,17 @@ final class FrameCache {
                 });
                 health.wasRead(frame);
                 loaded(this, bytes);
+                done = true;
                 return bytes;
             } catch (IOException e) {
-                failed(this);
                 if (VarveException.is(e, Reason.DAMAGED)) {
                     health.condemn(frame);
                 }
                 throw e;
+            } finally {
+                if (!done) {
+                    failed(this);
+                }
             }
         }
     }

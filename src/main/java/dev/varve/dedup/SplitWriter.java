@@ -67,13 +67,16 @@ final class SplitWriter implements ObjectWriter {
     @Override
     public long write(ByteSource source, long limit) throws IOException {
         long done = 0;
+        int admitted = 0;
         while (done < limit) {
             int room = makeRoom(limit - done);
-            store.admission.admit(room);
+            // What a short read left over of the last admission still holds.
+ store.admission.admit(Math.max(0, room - admitted));
             int count = source.read(buffer, filled, room);
             if (count <= 0) {
                 break;
             }
+            admitted = room - count;
             filled += count;
             done += count;
         }

@@ -72,8 +72,8 @@ final class Window implements Callable<Window> {
             if (failure != null && extent.end() > position) {
                 if (extent.start() > position) {
                     stop = Math.min(stop, extent.start());
-                } else if (VarveException.is(failure, Reason.UNAVAILABLE)) {
-                    // The outage may be over.
+                } else if (!VarveException.is(failure, Reason.DAMAGED)) {
+                    // An outage or a shortage may be over.
                     store.segments().read(extent.segment(), extent.length(), bytes, (int) (extent.start() - start));
                     failures[i] = null;
                 } else {

@@ -40,7 +40,7 @@ public final class HostWriter implements TreeSink, Closeable {
     private final SparseOutput output = new SparseOutput();
     private final Deque<Level> levels = new ArrayDeque<>();
     private final Links<Place> links;
-    /** How deep we are inside a folder that could not be made. */
+    /** The depth inside a folder that could not be made. */
     private int skipping;
 
     private record Level(HostFile folder, Metadata metadata, Place place) {}

@@ -1,5 +1,6 @@
 package dev.varve.transfer;
 
+import java.util.TreeMap;
 import dev.varve.FileState;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.namespace.FileType;
@@ -58,17 +59,24 @@ final class Likeness {
         return same;
     }
 
-    /** Gives an entry this metadata, unless it has it. A locked one can therefore match, but not change. */
-    static void mend(Namespace namespace, Node node, Metadata wanted) throws IOException {
+    /**
+     * Gives an entry this metadata, unless it has it. A locked one can therefore match, but not change.
+     *
+     * @param replace whether extended attributes that the source lacks are removed
+     */
+    static void mend(Namespace namespace, Node node, Metadata wanted, boolean replace) throws IOException {
         Inode inode = namespace.stat(node);
+        Map<Name, byte[]> present = namespace.attributes().metadata(inode).xattrs();
+        Map<Name, byte[]> xattrs = new TreeMap<>(replace ? Map.of() : present);
+        xattrs.putAll(wanted.xattrs());
         // A locked folder still takes new entries, and its time then moves for good.
         boolean timeless = inode.type() == FileType.FOLDER && namespace.state(inode) == FileState.LOCKED;
         if (inode.permissions() != wanted.permissions()
                 || inode.uid() != wanted.uid()
                 || inode.gid() != wanted.gid()
                 || !(timeless || inode.modified().equals(wanted.modified()))
-                || !areSame(namespace.attributes().metadata(inode).xattrs(), wanted.xattrs())) {
-            namespace.attributes().setAll(node, wanted);
+                || !areSame(present, xattrs)) {
+            namespace.attributes().setAll(node, new Metadata(wanted.type(), wanted.permissions(), wanted.uid(), wanted.gid(), wanted.accessed(), wanted.modified(), wanted.device(), wanted.target(), xattrs));
         }
     }
 

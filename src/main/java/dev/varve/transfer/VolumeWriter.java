@@ -42,7 +42,7 @@ public final class VolumeWriter implements TreeSink {
     private final Links<First> links;
     private final Savings savings = new Savings();
     private final long compressedBefore;
-    /** How deep we are inside a folder that could not be made. */
+    /** The depth inside a folder that could not be made. */
     private int skipping;
 
     private long files;
@@ -100,7 +100,7 @@ public final class VolumeWriter implements TreeSink {
         }
         Level level = levels.pop();
         try {
-            Likeness.mend(namespace, level.folder, level.metadata);
+            Likeness.mend(namespace, level.folder, level.metadata, replace);
         } catch (VarveException e) {
             problems.problem(Problem.of(e));
         }
@@ -157,7 +157,7 @@ public final class VolumeWriter implements TreeSink {
                 boolean same = there != null && object.fingerprint().equals(namespace.fingerprint(there));
                 if (there != null && same && !isDraft(there)) {
                     if (sized) {
-                        Likeness.mend(namespace, there, entry.metadata());
+                        Likeness.mend(namespace, there, entry.metadata(), replace);
                     }
                     unchanged++;
                     return there;
@@ -187,7 +187,7 @@ public final class VolumeWriter implements TreeSink {
 
     private Node putOther(VolumePath path, TreeEntry entry, @Nullable Node there) throws IOException {
         if (there != null && Likeness.isSameNode(namespace.stat(there), entry.metadata())) {
-            Likeness.mend(namespace, there, entry.metadata());
+            Likeness.mend(namespace, there, entry.metadata(), replace);
             unchanged++;
             return there;
         }

@@ -191,7 +191,7 @@ class SavingsTest {
         volume = new TestVolume(folder, VolumeConfig.of(1, 3, deviations, Policy.DEFAULT));
     }
 
-    /** Stores the original, then this in a later session, and gives what the latter added to the packs. */
+    /** Stores the original, then this after reopening, and gives what the latter added to the packs. */
     private long packGrowth(byte[] content) throws IOException {
         volume.put("/original", original);
         long before = packBytes();

@@ -82,6 +82,26 @@ class TransferTest {
     }
 
     @Test
+    void attributesThatTheSourceLacksGoOnlyWithReplace() throws IOException {
+        Path source = Files.createDirectory(folder.resolve("source"));
+        Files.writeString(source.resolve("f"), "text");
+        reader(source).sendTo(writer());
+        Name note = Name.of("user.note".getBytes(UTF_8));
+        for (String path : List.of("/top", "/top/f")) {
+            volume.namespace().attributes().setXattr(volume.node(path), note, new byte[] {1}, Attributes.Expect.ANY);
+        }
+
+        reader(source).sendTo(writer());
+        assertThat(volume.namespace().attributes().listXattrs(volume.node("/top"))).containsExactly(note);
+        assertThat(volume.namespace().attributes().listXattrs(volume.node("/top/f"))).containsExactly(note);
+
+        reader(source).sendTo(new VolumeWriter(volume.engine(), VolumePath.of("/top"), true, Split.NONE, TestVolume.CALLER, problems::add));
+        assertThat(volume.namespace().attributes().listXattrs(volume.node("/top"))).isEmpty();
+        assertThat(volume.namespace().attributes().listXattrs(volume.node("/top/f"))).isEmpty();
+        assertThat(problems).isEmpty();
+    }
+
+    @Test
     void aDraftWithTheSameContentIsSealedByImport() throws IOException {
         try (OpenFile draft = volume.create("/top")) {
             TestVolume.write(draft, 0, "text".getBytes(UTF_8));

@@ -1,7 +1,10 @@
 package dev.varve.volume.engine;
 
+import dev.varve.VarveException.Reason;
+import dev.varve.VarveException;
 import dev.varve.namespace.HostTime;
 import dev.varve.storage.LocalStorage;
+import dev.varve.storage.Sizes;
 import dev.varve.storage.Storage;
 import java.nio.file.Path;
 import java.util.function.Function;
@@ -16,6 +19,7 @@ import java.util.function.Function;
 public record EngineOptions(
         Access access, long memory, boolean background, HostTime time, Function<Path, Storage> storage) {
     public static final long DEFAULT_MEMORY = 1L << 30;
+    private static final long MIN_MEMORY = 64 << 20;
 
     /** What the opener means to do. */
     public enum Access {
@@ -26,9 +30,23 @@ public record EngineOptions(
         READ_WRITE
     }
 
-    /** The usual options; the system property {@code varve.memory} gives the cap in bytes. */
-    public static EngineOptions of(Access access) {
+    /** The usual options; the system property {@code varve.memory} gives the cap. */
+    public static EngineOptions of(Access access) throws VarveException {
+        String cap = System.getProperty("varve.memory");
         return new EngineOptions(
-                access, Long.getLong("varve.memory", DEFAULT_MEMORY), true, HostTime.system(), LocalStorage::new);
+                access, cap == null ? DEFAULT_MEMORY : parseMemory(cap), true, HostTime.system(), LocalStorage::new);
+    }
+
+    static long parseMemory(String text) throws VarveException {
+        long bytes;
+        try {
+            bytes = Sizes.parse(text);
+        } catch (VarveException e) {
+            throw new VarveException(Reason.INVALID, "varve.memory: " + e.getMessage(), e);
+        }
+        if (bytes < MIN_MEMORY) {
+            throw new VarveException(Reason.INVALID, "varve.memory must be at least 64M");
+        }
+        return bytes;
     }
 }
