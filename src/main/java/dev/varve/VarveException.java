@@ -67,13 +67,6 @@ public final class VarveException extends IOException {
         return failure instanceof VarveException known && known.reason == reason;
     }
 
-    /** For code that takes a failure for damage: throws on one that says nothing against the data. */
-    public static void passUnavailable(IOException failure) throws IOException {
-        if (is(failure, Reason.UNAVAILABLE) || is(failure, Reason.UNSUPPORTED)) {
-            throw failure;
-        }
-    }
-
     public Reason reason() {
         return reason;
     }

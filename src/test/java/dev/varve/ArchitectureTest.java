@@ -4,12 +4,15 @@ import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.fields;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaAccess;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -38,6 +41,9 @@ class ArchitectureTest {
             "java.lang.System.exit(int)",
             "java.lang.Runtime.exit(int)",
             "java.lang.Runtime.halt(int)");
+
+    /** Loaded by the JVM, logback or a service loader. */
+    private static final Set<String> FOUND_BY_NAME = Set.of("Main", "MountLog", "ControlCompanion");
 
     private static final JavaClasses MAIN = new ClassFileImporter()
             .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
@@ -83,6 +89,32 @@ class ArchitectureTest {
     @Test
     void staticFieldsAreFinal() {
         fields().that().areStatic().should().beFinal().check(MAIN);
+    }
+
+    @Test
+    void aClassIsPublicOnlyIfAnotherPackageNeedsIt() {
+        assertThat(MAIN.stream()
+                        .filter(type ->
+                                type.isTopLevelClass() && type.getModifiers().contains(JavaModifier.PUBLIC))
+                        .filter(type -> !Set.of(ROOT, ROOT + ".volume").contains(type.getPackageName()))
+                        .filter(type -> !FOUND_BY_NAME.contains(type.getSimpleName()) && !isUsedElsewhere(type))
+                        .map(JavaClass::getName))
+                .isEmpty();
+    }
+
+    private static boolean isUsedElsewhere(JavaClass type) {
+        Stream<JavaAccess<?>> calls = Stream.of(
+                        type.getMethodsWithReturnTypeOfSelf(),
+                        type.getMethodsWithParameterTypeOfSelf(),
+                        type.getConstructorsWithParameterTypeOfSelf())
+                .flatMap(Set::stream)
+                .flatMap(member -> member.getAccessesToSelf().stream());
+        Stream<JavaClass> users = Stream.concat(
+                type.getDirectDependenciesToSelf().stream().map(use -> use.getOriginClass()),
+                calls.map(JavaAccess::getOriginOwner));
+        // The use of a constant leaves no trace in a class file.
+        return (type.getMethods().isEmpty() && !type.isInterface())
+                || users.anyMatch(user -> !user.getPackageName().equals(type.getPackageName()));
     }
 
     private static boolean mayUse(JavaClass user, JavaClass used) {

@@ -1,6 +1,5 @@
 package dev.varve.cli;
 
-import dev.varve.Failures;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dataset.ChunkTree;
@@ -8,6 +7,7 @@ import dev.varve.dataset.TreeFormat;
 import dev.varve.kernel.HostPaths;
 import dev.varve.namespace.Name;
 import dev.varve.storage.AtomicFile;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;

@@ -1,8 +1,8 @@
 package dev.varve.cli;
 
-import dev.varve.Failures;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.storage.Failures;
 import java.io.UncheckedIOException;
 
 /** The exit codes, and the one place that turns a failure into a line and a code. */

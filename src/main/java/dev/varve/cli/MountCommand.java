@@ -1,12 +1,12 @@
 package dev.varve.cli;
 
-import dev.varve.Failures;
 import dev.varve.VarveException;
 import dev.varve.control.ControlServer;
 import dev.varve.fuse.Mount;
 import dev.varve.fuse.MountOptions;
 import dev.varve.fuse.MountPoint;
 import dev.varve.fuse.MountRecord;
+import dev.varve.storage.Failures;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.EngineOptions;
 import dev.varve.volume.engine.VolumeFolder;

@@ -1,6 +1,6 @@
 package dev.varve.control;
 
-import dev.varve.Failures;
+import dev.varve.storage.Failures;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.VolumeFolder;
 import java.io.Closeable;

@@ -1,9 +1,9 @@
 package dev.varve.control;
 
-import dev.varve.Failures;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.namespace.Caller;
+import dev.varve.storage.Failures;
 import dev.varve.transfer.Problem;
 import dev.varve.transfer.TreeEntry;
 import java.io.IOException;

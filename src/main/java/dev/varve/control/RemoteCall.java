@@ -1,8 +1,8 @@
 package dev.varve.control;
 
-import dev.varve.Failures;
 import dev.varve.control.Protocol.Kind;
 import dev.varve.namespace.Caller;
+import dev.varve.storage.Failures;
 import dev.varve.transfer.Problem;
 import java.io.IOException;
 import java.util.Objects;

@@ -11,6 +11,7 @@ import dev.varve.pack.Hints;
 import dev.varve.pack.Location;
 import dev.varve.pack.Packs;
 import dev.varve.pack.SegmentInfo;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -75,7 +76,7 @@ public final class PackLoader {
             }
             return hints;
         } catch (VarveException e) {
-            VarveException.passUnavailable(e);
+            Failures.passUnavailable(e);
             return Collections.nCopies(frame.segments().size(), Hints.NONE);
         }
     }

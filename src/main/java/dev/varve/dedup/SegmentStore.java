@@ -16,6 +16,7 @@ import dev.varve.pack.Recipe;
 import dev.varve.pack.Run;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.segment.Segmenter;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -249,7 +250,7 @@ public final class SegmentStore {
             read(number, length, new byte[length], 0);
             return true;
         } catch (VarveException e) {
-            VarveException.passUnavailable(e);
+            Failures.passUnavailable(e);
             return false;
         }
     }

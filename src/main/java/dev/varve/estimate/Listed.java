@@ -1,6 +1,5 @@
 package dev.varve.estimate;
 
-import dev.varve.kernel.Errno;
 import dev.varve.kernel.ErrnoException;
 import dev.varve.kernel.HostEntry;
 import dev.varve.kernel.HostFile;
@@ -84,14 +83,7 @@ final class Listed {
         int flags =
                 Libc.O_RDONLY | Libc.O_NOCTTY | Libc.O_NONBLOCK | (place.parent == null ? 0 : Libc.O_NOFOLLOW) | more;
         try {
-            try {
-                return entry.open(flags | Libc.O_NOATIME);
-            } catch (ErrnoException e) {
-                if (e.errno() != Errno.EPERM) {
-                    throw e;
-                }
-                return entry.open(flags);
-            }
+            return entry.openKeepingAccessTime(flags);
         } catch (ErrnoException e) {
             throw place.unreadable(e.getMessage());
         }

@@ -3,7 +3,6 @@ package dev.varve.estimate;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.varve.Failures;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.kernel.HostPaths;
@@ -11,6 +10,7 @@ import dev.varve.namespace.Name;
 import dev.varve.storage.AtomicFile;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;

@@ -1,8 +1,8 @@
 package dev.varve.estimate;
 
-import dev.varve.Failures;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;

@@ -3,17 +3,14 @@ package dev.varve.estimate;
 import dev.varve.kernel.ErrnoException;
 import dev.varve.kernel.HostEntry;
 import dev.varve.kernel.HostFile;
-import dev.varve.kernel.HostListing;
 import dev.varve.kernel.HostStat;
 import dev.varve.kernel.Libc;
+import dev.varve.kernel.SortedListing;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Deque;
 import java.util.Iterator;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,15 +18,12 @@ import org.jspecify.annotations.Nullable;
  * A link is followed only if it is a source itself. What cannot be read is reported and left out. For one thread.
  */
 final class SourceWalk implements Closeable {
-    /** A huge folder is sorted batch by batch. */
-    private static final int BATCH = 50_000;
-
     private final Sources sources;
     private final Iterator<byte[]> tops;
     private final Deque<Level> levels = new ArrayDeque<>();
     private final LongTable linked;
 
-    private record Level(Listed.Place place, HostFile folder, HostListing listing, Deque<byte[]> names) {}
+    private record Level(Listed.Place place, HostFile folder, SortedListing names) {}
 
     SourceWalk(Sources sources) {
         this.sources = sources;
@@ -86,7 +80,7 @@ final class SourceWalk implements Closeable {
             }
             if (stat.isFolder()) {
                 HostFile folder = Listed.open(entry, place, Libc.O_DIRECTORY);
-                levels.push(new Level(place, folder, folder.list(), new ArrayDeque<>()));
+                levels.push(new Level(place, folder, new SortedListing(folder.list())));
             } else if (top && stat.type() == HostStat.S_IFBLK) {
                 try (HostFile device = Listed.open(entry, place, 0)) {
                     return new Listed(place, entry, stat, device.lseek(0, Libc.SEEK_END), true);
@@ -101,21 +95,11 @@ final class SourceWalk implements Closeable {
     }
 
     private byte @Nullable [] nextName(Level level) {
-        if (level.names.isEmpty()) {
-            List<byte[]> batch = new ArrayList<>();
-            try {
-                for (byte[] name = level.listing.next(); name != null; name = level.listing.next()) {
-                    batch.add(name);
-                    if (batch.size() == BATCH) {
-                        break;
-                    }
-                }
-            } catch (ErrnoException e) {
-                sources.report(level.place.unreadable(e.getMessage()));
-            }
-            batch.sort(Arrays::compareUnsigned);
-            level.names.addAll(batch);
+        try {
+            return level.names.next();
+        } catch (ErrnoException e) {
+            sources.report(level.place.unreadable(e.getMessage()));
+            return null;
         }
-        return level.names.poll();
     }
 }

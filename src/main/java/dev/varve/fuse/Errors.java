@@ -1,9 +1,9 @@
 package dev.varve.fuse;
 
-import dev.varve.Failures;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.kernel.Errno;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import org.jspecify.annotations.Nullable;

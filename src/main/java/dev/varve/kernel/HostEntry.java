@@ -49,6 +49,18 @@ public final class HostEntry {
         return new HostFile((int) call(LibcFunction.OPENAT, flags | O_CLOEXEC, mode, 0), true);
     }
 
+    /** Opens so that reading leaves the access time alone, if this process may ask for that. */
+    public HostFile openKeepingAccessTime(int flags) throws ErrnoException {
+        try {
+            return open(flags | Libc.O_NOATIME);
+        } catch (ErrnoException e) {
+            if (e.errno() != Errno.EPERM) {
+                throw e;
+            }
+            return open(flags);
+        }
+    }
+
     public HostStat stat() throws ErrnoException {
         return HostStat.read(folder.descriptor(), name, AT_SYMLINK_NOFOLLOW);
     }

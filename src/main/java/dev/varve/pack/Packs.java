@@ -6,6 +6,7 @@ import dev.varve.storage.Compressor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import dev.varve.storage.EnvelopeScanner;
+import dev.varve.storage.Failures;
 import dev.varve.storage.Framing;
 import dev.varve.storage.Storage;
 import java.io.FileNotFoundException;
@@ -130,7 +131,7 @@ public final class Packs {
             Decoder in = framing(pack).open(bytes(pack, size - length, length), PackTable.TAG, size - length);
             return in == null ? null : PackTable.decode(pack, in);
         } catch (VarveException e) {
-            VarveException.passUnavailable(e);
+            Failures.passUnavailable(e);
             return null;
         }
     }
@@ -208,7 +209,7 @@ public final class Packs {
             // No permission, or no descriptor left: that says nothing about the data.
             throw e;
         } catch (IOException e) {
-            VarveException.passUnavailable(e);
+            Failures.passUnavailable(e);
             throw new VarveException(
                     Reason.DAMAGED, name(pack) + " cannot be read at " + offset + ": " + e.getMessage(), e);
         }

@@ -97,13 +97,13 @@ public final class EnvelopeScanner {
         } catch (NoSuchFileException | FileNotFoundException e) {
             throw e;
         } catch (IOException whole) {
-            VarveException.passUnavailable(whole);
+            Failures.passUnavailable(whole);
             for (int done = 0; done < length; ) {
                 int count = (int) Math.min(length - done, SECTOR - (from + done) % SECTOR);
                 try {
                     storage.read(name, from + done, into, done, count);
                 } catch (IOException sector) {
-                    VarveException.passUnavailable(sector);
+                    Failures.passUnavailable(sector);
                     Arrays.fill(into, done, done + count, (byte) 0);
                 }
                 done += count;

@@ -10,6 +10,7 @@ import dev.varve.kernel.HostPaths;
 import dev.varve.kernel.HostStat;
 import dev.varve.kernel.HostXattrs;
 import dev.varve.kernel.Libc;
+import dev.varve.kernel.SortedListing;
 import dev.varve.namespace.FileType;
 import dev.varve.namespace.Metadata;
 import dev.varve.namespace.Name;
@@ -157,16 +158,7 @@ public final class HostReader implements TreeSource {
     private HostFile open(HostEntry entry, HostStat stat, Place place) throws SourceException {
         int flags = (place.parent == null ? READ : READ_INSIDE) | (stat.isFolder() ? Libc.O_DIRECTORY : 0);
         try {
-            if (user == 0 || user == stat.uid()) {
-                try {
-                    return entry.open(flags | Libc.O_NOATIME);
-                } catch (ErrnoException e) {
-                    if (e.errno() != Errno.EPERM) {
-                        throw e;
-                    }
-                }
-            }
-            return entry.open(flags);
+            return user == 0 || user == stat.uid() ? entry.openKeepingAccessTime(flags) : entry.open(flags);
         } catch (ErrnoException e) {
             throw new SourceException(place.failed("read", e));
         }

@@ -15,6 +15,7 @@ import dev.varve.pack.Hints;
 import dev.varve.pack.Location;
 import dev.varve.pack.Packs;
 import dev.varve.pack.SegmentInfo;
+import dev.varve.storage.Failures;
 import dev.varve.storage.Framing;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
@@ -165,7 +166,7 @@ final class PackCheck {
                 noteIntact(frame.ref());
                 noteWhole(frame);
             } catch (VarveException e) {
-                VarveException.passUnavailable(e);
+                Failures.passUnavailable(e);
                 report(frame.ref(), String.valueOf(e.getMessage()));
             }
             for (Location location : frame.locations()) {

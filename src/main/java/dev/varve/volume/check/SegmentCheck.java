@@ -8,6 +8,7 @@ import dev.varve.pack.FrameRef;
 import dev.varve.pack.Location;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.segment.Segmenter;
+import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.gc.Marks;
@@ -119,7 +120,7 @@ final class SegmentCheck {
             segments.body(location);
             return true;
         } catch (VarveException e) {
-            VarveException.passUnavailable(e);
+            Failures.passUnavailable(e);
             return false;
         }
     }

@@ -1,9 +1,9 @@
 package dev.varve.volume.gc;
 
-import dev.varve.Failures;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.index.Counter;
+import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
 import dev.varve.volume.engine.Engine;
 import java.io.Closeable;

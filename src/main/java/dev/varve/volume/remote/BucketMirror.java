@@ -2,13 +2,13 @@ package dev.varve.volume.remote;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.varve.Failures;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.index.Table;
 import dev.varve.journal.JournalFile;
 import dev.varve.pack.Packs;
 import dev.varve.storage.Bucket;
+import dev.varve.storage.Failures;
 import dev.varve.storage.Storage;
 import dev.varve.storage.Tasks;
 import dev.varve.volume.engine.Engine;

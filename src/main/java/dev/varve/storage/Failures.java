@@ -1,5 +1,7 @@
-package dev.varve;
+package dev.varve.storage;
 
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
@@ -8,7 +10,7 @@ import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 
-/** Words for failures that are not a {@link VarveException}, whose own messages may be empty or a bare path. */
+/** What to make of a failure of any type, whose own message may be empty or a bare path. */
 public final class Failures {
     private Failures() {}
 
@@ -26,6 +28,13 @@ public final class Failures {
             return failure.getMessage() == null ? failure.toString() : failure.getMessage();
         }
         return "internal error: " + failure + "; VARVE_LOG=debug shows where";
+    }
+
+    /** For code that takes a failure for damage: throws on one that says nothing against the data. */
+    public static void passUnavailable(IOException failure) throws IOException {
+        if (VarveException.is(failure, Reason.UNAVAILABLE) || VarveException.is(failure, Reason.UNSUPPORTED)) {
+            throw failure;
+        }
     }
 
     private static String reason(FileSystemException failure) {

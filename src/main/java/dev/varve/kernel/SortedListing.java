@@ -1,7 +1,5 @@
-package dev.varve.transfer;
+package dev.varve.kernel;
 
-import dev.varve.kernel.ErrnoException;
-import dev.varve.kernel.HostListing;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -10,19 +8,19 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A host folder's names in byte order, which keeps similar files together. A huge folder is sorted batch by batch. */
-final class SortedListing {
+public final class SortedListing {
     private static final int BATCH = 50_000;
 
     private final HostListing listing;
     private Iterator<byte[]> batch = Collections.emptyIterator();
     private boolean more = true;
 
-    SortedListing(HostListing listing) {
+    public SortedListing(HostListing listing) {
         this.listing = listing;
     }
 
     /** The next name, or null after the last. */
-    byte @Nullable [] next() throws ErrnoException {
+    public byte @Nullable [] next() throws ErrnoException {
         if (!batch.hasNext() && more) {
             List<byte[]> names = new ArrayList<>();
             while (more && names.size() < BATCH) {
