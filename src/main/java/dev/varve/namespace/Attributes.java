@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -75,6 +76,11 @@ public final class Attributes {
             tree.save(inode, change);
             tree.index.apply(change);
         }
+    }
+
+    /** Refuses extended attributes that no entry could have, so that a caller need not store its content in vain. */
+    public void checkXattrs(VolumePath path, Map<Name, byte[]> xattrs) throws IOException {
+        tree.xattrs.setAll(new Inode(0, FileType.FILE), path, xattrs, new Change());
     }
 
     /** All that describes an entry, given its inode. */

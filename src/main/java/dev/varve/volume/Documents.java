@@ -61,6 +61,7 @@ final class Documents {
             xattrs.put(attributeName(attribute.getKey()), requireNonNull(attribute.getValue()));
         }
         // Naming the file decides; this only spares reading the stream in vain.
+        namespace.attributes().checkXattrs(path, xattrs);
         Node there = namespace.find(path);
         if (there != null && !replace) {
             throw new VarveException(Reason.EXISTS, path + ": exists already");

@@ -104,6 +104,13 @@ class LimitsOfCommandsTest extends OnWorkbench {
                     Reason.TOO_LARGE,
                     "one value",
                     () -> volume.replace("/large", content(), Map.of("b", new byte[65_537])));
+            InputStream unread = content();
+            assertRefused(
+                    Reason.TOO_LARGE,
+                    "one value",
+                    () -> volume.put("/new/file", unread, Map.of("b", new byte[65_537])));
+            assertThat(unread).hasContent("content");
+            assertThat(volume.exists("/new")).isFalse();
         }
         bench.varve("reindex", "./v").succeeded();
         try (Volume volume = Volume.open(folder)) {

@@ -79,7 +79,9 @@ public final class S3Server {
         try (ServerSocket probe = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
             port = probe.getLocalPort();
         }
-        Files.writeString(folder.resolve("s3proxy.conf"), """
+        // Each of the tests' JVMs has a server of its own, and they may start at the same moment.
+        String name = "s3proxy-" + port;
+        Files.writeString(folder.resolve(name + ".conf"), """
                 s3proxy.endpoint=http://127.0.0.1:%d
                 s3proxy.authorization=aws-v2-or-v4
                 s3proxy.identity=%s
@@ -92,11 +94,12 @@ public final class S3Server {
         Process server = new ProcessBuilder(
                         "bash",
                         "-c",
-                        "\"$0\" -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Xmx1g -jar s3proxy.jar --properties s3proxy.conf & trap 'kill $!' EXIT; read -r",
-                        Path.of(System.getProperty("java.home"), "bin", "java").toString())
+                        "\"$0\" -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Xmx1g -jar s3proxy.jar --properties \"$1\" & trap 'kill $!' EXIT; read -r",
+                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                        name + ".conf")
                 .directory(folder.toFile())
                 .redirectErrorStream(true)
-                .redirectOutput(folder.resolve("s3proxy.log").toFile())
+                .redirectOutput(folder.resolve(name + ".log").toFile())
                 .start();
         Runtime.getRuntime().addShutdownHook(new Thread(server::destroy));
         for (int tries = 0; ; tries++) {
