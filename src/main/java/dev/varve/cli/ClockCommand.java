@@ -22,8 +22,8 @@ final class ClockCommand implements Command {
         if (input.flag("--json")) {
             new Json(console)
                     .object()
-                    .text("host", reading.host())
-                    .text("volume", reading.volume())
+                    .text("host_time", reading.host())
+                    .text("volume_time", reading.volume())
                     .flag("agree", agree)
                     .end();
         } else {

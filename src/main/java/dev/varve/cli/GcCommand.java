@@ -38,7 +38,7 @@ final class GcCommand implements Command {
                     .number("packs_deleted", report.packsDeleted())
                     .number("packs_rewritten", report.packsRewritten())
                     .number("rewritten_bytes", report.rewrittenBytes())
-                    .texts("notes", report.notes())
+                    .texts("warnings", report.notes())
                     .end();
         } else {
             console.println((report.dryRun() ? "would free about " : "freed ") + Words.size(report.freedBytes())

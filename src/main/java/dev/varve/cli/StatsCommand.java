@@ -43,7 +43,7 @@ final class StatsCommand implements Command {
                         .number("pending_bytes", remote.pendingBytes())
                         .flag("synced", remote.synced())
                         .number("cache_bytes", remote.cacheBytes())
-                        .number("cache_limit", remote.cacheLimit())
+                        .number("cache_limit_bytes", remote.cacheLimit())
                         .end();
             }
             json.texts("warnings", stats.warnings()).end();
