@@ -33,7 +33,7 @@ final class ImportCommand implements Command {
                 .notes(
                         "Types, modes, owners, times, extended attributes, hard links and holes are kept. Links inside"
                                 + " SOURCE are never followed.",
-                        "Entries that are there already are left alone, so running an interrupted import again"
+                        "Content that is there already is left alone, so running an interrupted import again"
                                 + " finishes it. A file that cannot be read, or changes meanwhile, is named and left"
                                 + " out, and the exit code is 1.",
                         "Example: pg_dump shop | varve import /srv/vault - /shop/monday.sql");

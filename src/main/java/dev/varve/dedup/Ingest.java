@@ -5,6 +5,7 @@ import dev.varve.VarveException.Reason;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.fingerprint.ObjectHasher;
 import dev.varve.index.Change;
+import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -214,7 +215,7 @@ final class Ingest {
     private void check() throws IOException {
         IOException failed = closed ? new VarveException(Reason.CLOSED, "the writer is closed") : failure;
         if (failed != null) {
-            throw failed;
+            throw Failures.again(failed);
         }
     }
 }

@@ -26,7 +26,7 @@ public final class ObjectTable {
         void visit(Extent extent) throws IOException;
     }
 
-    public ObjectTable(Index index) {
+    ObjectTable(Index index) {
         this.index = index;
     }
 

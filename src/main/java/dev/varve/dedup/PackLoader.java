@@ -76,7 +76,7 @@ public final class PackLoader {
             }
             return hints;
         } catch (VarveException e) {
-            Failures.passUnavailable(e);
+            Failures.passUnlessDamage(e);
             return Collections.nCopies(frame.segments().size(), Hints.NONE);
         }
     }

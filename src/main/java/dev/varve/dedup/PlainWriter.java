@@ -54,7 +54,7 @@ final class PlainWriter implements ObjectWriter {
             int room = makeRoom(limit - done);
             if (asksAdmission) {
                 // What a short read left over of the last admission still holds.
- store.admission.admit(Math.max(0, room - admitted));
+                store.admission.admit(Math.max(0, room - admitted));
             }
             int count = source.read(buffer, filled, room);
             if (count <= 0) {

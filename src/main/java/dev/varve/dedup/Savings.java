@@ -77,7 +77,7 @@ public final class Savings {
     }
 
     /** Counts the runs of a new segment's recipe. */
-    public void add(Recipe recipe, int length) {
+    void add(Recipe recipe, int length) {
         for (Run run : recipe.runs()) {
             if (run.kind() == Run.Kind.ZERO) {
                 zero += run.length();

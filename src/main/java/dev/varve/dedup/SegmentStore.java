@@ -201,7 +201,7 @@ public final class SegmentStore {
     }
 
     /** Starts decompressing a segment's frame, if it has one. */
-    public void prefetch(long number) throws IOException {
+    void prefetch(long number) throws IOException {
         Location location = locate(number);
         if (location != null) {
             frames.prefetch(location.frame());
@@ -250,7 +250,7 @@ public final class SegmentStore {
             read(number, length, new byte[length], 0);
             return true;
         } catch (VarveException e) {
-            Failures.passUnavailable(e);
+            Failures.passUnlessDamage(e);
             return false;
         }
     }

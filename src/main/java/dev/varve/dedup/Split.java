@@ -29,7 +29,7 @@ public record Split(int chunkBytes, int bits, boolean bigEndian) {
         return chunkBytes >= 1 && chunkBytes <= MAX_CHUNK_BYTES && bits >= 0 && bits < Byte.SIZE * chunkBytes;
     }
 
-    public boolean isNone() {
+    boolean isNone() {
         return bits == 0;
     }
 

@@ -3,6 +3,7 @@ package dev.varve.dedup;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.index.Change;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Objects;
@@ -71,7 +72,7 @@ final class SplitWriter implements ObjectWriter {
         while (done < limit) {
             int room = makeRoom(limit - done);
             // What a short read left over of the last admission still holds.
- store.admission.admit(Math.max(0, room - admitted));
+            store.admission.admit(Math.max(0, room - admitted));
             int count = source.read(buffer, filled, room);
             if (count <= 0) {
                 break;
@@ -279,7 +280,7 @@ final class SplitWriter implements ObjectWriter {
 
     private void checkRunning() throws IOException {
         if (stopped != null) {
-            throw stopped;
+            throw Failures.again(stopped);
         }
     }
 

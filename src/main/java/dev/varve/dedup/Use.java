@@ -19,7 +19,7 @@ public record Use(long unit, long count, int runs, long slices) {
     /** In place of {@code runs}: the object has the unit itself. */
     public static final int WHOLE = 0;
 
-    public static Use whole(long unit, long count) {
+    static Use whole(long unit, long count) {
         return new Use(unit, count, WHOLE, -1);
     }
 

@@ -17,7 +17,7 @@ public record JournalRecord(long number, long base, Decoder compressed) {
     static final int TAG = 0x5652_4543;
 
     /** The most that one record may hold. */
-    public static final int MAX_CONTENT = Framing.MAX_PAYLOAD - 64;
+    static final int MAX_CONTENT = Framing.MAX_PAYLOAD - 64;
 
     /** An envelope, still to be sealed. */
     static byte[] encode(long number, long base, byte[] content, Compressor compressor) {

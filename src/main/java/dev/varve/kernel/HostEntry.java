@@ -16,7 +16,6 @@ public final class HostEntry {
 
     private static final int AT_FDCWD = -100;
     private static final int AT_SYMLINK_NOFOLLOW = 0x100;
-    private static final int AT_REMOVEDIR = 0x200;
     private static final int O_CLOEXEC = 0x80000;
 
     /** Before 2.33, glibc exports no mknodat. */
@@ -109,17 +108,8 @@ public final class HostEntry {
         existing.call(LibcFunction.LINKAT, this);
     }
 
-    /** Moves this entry to {@code target}, replacing what is there. */
-    public void renameTo(HostEntry target) throws ErrnoException {
-        call(LibcFunction.RENAMEAT, target);
-    }
-
     public void unlink() throws ErrnoException {
         call(LibcFunction.UNLINKAT, 0, 0, 0);
-    }
-
-    public void rmdir() throws ErrnoException {
-        call(LibcFunction.UNLINKAT, AT_REMOVEDIR, 0, 0);
     }
 
     /** An id of -1 stays as it is. The kernel clears set-id bits and capabilities, so set those afterwards. */

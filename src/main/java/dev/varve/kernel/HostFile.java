@@ -80,13 +80,6 @@ public final class HostFile implements Closeable {
         LibcFunction.FALLOCATE.call(descriptor(), mode, offset, length);
     }
 
-    public void fadvise(long offset, long length, int advice) throws ErrnoException {
-        int errno = (int) LibcFunction.POSIX_FADVISE.invoke(descriptor(), offset, length, advice);
-        if (errno != 0) {
-            throw new ErrnoException(errno);
-        }
-    }
-
     /** If this is a pipe, lets it hold a mebibyte, so that its two ends wake each other less often. It never fails. */
     public void widenPipe() {
         LibcFunction.FCNTL.invoke(descriptor.get(), F_SETPIPE_SZ, 1 << 20);

@@ -30,9 +30,8 @@ public record HostStat(
     public static final int S_IFCHR = 0x2000;
     public static final int S_IFDIR = 0x4000;
     public static final int S_IFBLK = 0x6000;
-    public static final int S_IFREG = 0x8000;
-    public static final int S_IFLNK = 0xA000;
-    public static final int S_IFSOCK = 0xC000;
+    static final int S_IFREG = 0x8000;
+    static final int S_IFLNK = 0xA000;
 
     private static final int STATX_BASIC_STATS = 0x7FF;
     private static final int STRUCT_SIZE = 256;

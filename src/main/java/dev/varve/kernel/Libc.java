@@ -20,25 +20,16 @@ public final class Libc {
     public static final int O_NONBLOCK = 0x800;
     public static final int O_DIRECTORY = LibcFunction.AARCH64 ? 0x4000 : 0x10000;
     public static final int O_NOFOLLOW = LibcFunction.AARCH64 ? 0x8000 : 0x20000;
-    public static final int O_NOATIME = 0x40000;
+    static final int O_NOATIME = 0x40000;
     public static final int O_PATH = 0x200000;
 
-    public static final int SEEK_SET = 0;
-    public static final int SEEK_CUR = 1;
     public static final int SEEK_END = 2;
     public static final int SEEK_DATA = 3;
     public static final int SEEK_HOLE = 4;
 
     public static final int FALLOC_FL_KEEP_SIZE = 1;
-    public static final int FALLOC_FL_PUNCH_HOLE = 2;
 
-    public static final int POSIX_FADV_SEQUENTIAL = 2;
-    public static final int POSIX_FADV_WILLNEED = 3;
-    public static final int POSIX_FADV_DONTNEED = 4;
-
-    public static final int SYNC_FILE_RANGE_WAIT_BEFORE = 1;
     public static final int SYNC_FILE_RANGE_WRITE = 2;
-    public static final int SYNC_FILE_RANGE_WAIT_AFTER = 4;
 
     public static final int MNT_DETACH = 2;
     public static final int UMOUNT_NOFOLLOW = 8;
@@ -47,10 +38,6 @@ public final class Libc {
 
     public static int geteuid() {
         return (int) LibcFunction.GETEUID.invoke();
-    }
-
-    public static int getegid() {
-        return (int) LibcFunction.GETEGID.invoke();
     }
 
     public static boolean isatty(int descriptor) {

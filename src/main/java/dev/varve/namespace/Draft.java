@@ -4,6 +4,7 @@ import dev.varve.dedup.ByteSource;
 import dev.varve.dedup.ObjectReader;
 import dev.varve.dedup.ObjectWriter;
 import dev.varve.dedup.StoredObject;
+import dev.varve.storage.Failures;
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
@@ -246,7 +247,7 @@ final class Draft implements Closeable {
 
     private void checkIntact() throws IOException {
         if (broken != null) {
-            throw broken;
+            throw Failures.again(broken);
         }
     }
 }

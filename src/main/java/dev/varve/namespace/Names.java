@@ -6,6 +6,7 @@ import dev.varve.VarveException.Reason;
 import dev.varve.dedup.StoredObject;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -28,6 +29,11 @@ public final class Names {
             throws IOException {
         Limits.checkTarget(path, type, target);
         tree.admission.admit(0);
+        return make(path, type, permissions, device, target, caller);
+    }
+
+    private Node make(VolumePath path, FileType type, int permissions, long device, byte[] target, Caller caller)
+            throws IOException {
         synchronized (tree) {
             Change change = new Change();
             Inode folder = tree.vacate(path, null, caller, change);
@@ -41,6 +47,14 @@ public final class Names {
     /** Creates the folders of a path that do not exist yet, with mode 755. */
     public void createFolders(VolumePath path, Caller caller) throws IOException {
         synchronized (tree) {
+            Node there = tree.find(path);
+            if (there != null && there.type() == FileType.FOLDER) {
+                return;
+            }
+        }
+        // This may wait for a commit or an upload, so the lock must be free meanwhile.
+        tree.admission.admit(0);
+        synchronized (tree) {
             Deque<VolumePath> missing = new ArrayDeque<>();
             VolumePath existing = path;
             for (; tree.find(existing) == null; existing = existing.parent()) {
@@ -50,7 +64,7 @@ public final class Names {
                 throw existing.failure(Reason.NOT_A_FOLDER, "not a folder");
             }
             for (VolumePath folder : missing) {
-                create(folder, FileType.FOLDER, 0755, 0, new byte[0], caller);
+                make(folder, FileType.FOLDER, 0755, 0, new byte[0], caller);
             }
         }
     }
@@ -190,7 +204,7 @@ public final class Names {
                 delete(next, folder, caller);
                 deleted++;
             } catch (VarveException e) {
-                if (e.reason() == Reason.READ_ONLY || e.reason() == Reason.NO_SPACE || e.reason() == Reason.CLOSED) {
+                if (Failures.concernsWholeVolume(e)) {
                     throw e;
                 }
                 if (e.reason() != Reason.NOT_FOUND) {

@@ -44,7 +44,7 @@ public record Span(long amount, char unit) {
     }
 
     /** This long after a moment; years are calendar years. */
-    public Instant after(Instant start) {
+    Instant after(Instant start) {
         if (unit != 'y') {
             return start.plusSeconds(seconds());
         }

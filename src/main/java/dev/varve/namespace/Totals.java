@@ -14,16 +14,16 @@ public record Totals(long entries, long bytes, long dataBytes, long linked) {
     public static final Totals NONE = new Totals(0, 0, 0, 0);
 
     /** One name of an inode, without what lies beneath it. */
-    public static Totals of(Inode inode) {
+    static Totals of(Inode inode) {
         return new Totals(1, inode.size, inode.dataBytes(), inode.home == Ledger.SEVERAL ? 1 : 0);
     }
 
-    public Totals plus(Totals other) {
+    Totals plus(Totals other) {
         return new Totals(
                 entries + other.entries, bytes + other.bytes, dataBytes + other.dataBytes, linked + other.linked);
     }
 
-    public Totals times(long factor) {
+    Totals times(long factor) {
         return new Totals(entries * factor, bytes * factor, dataBytes * factor, linked * factor);
     }
 

@@ -131,7 +131,7 @@ public final class Packs {
             Decoder in = framing(pack).open(bytes(pack, size - length, length), PackTable.TAG, size - length);
             return in == null ? null : PackTable.decode(pack, in);
         } catch (VarveException e) {
-            Failures.passUnavailable(e);
+            Failures.passUnlessDamage(e);
             return null;
         }
     }
@@ -209,7 +209,7 @@ public final class Packs {
             // No permission, or no descriptor left: that says nothing about the data.
             throw e;
         } catch (IOException e) {
-            Failures.passUnavailable(e);
+            Failures.passUnlessDamage(e);
             throw new VarveException(
                     Reason.DAMAGED, name(pack) + " cannot be read at " + offset + ": " + e.getMessage(), e);
         }

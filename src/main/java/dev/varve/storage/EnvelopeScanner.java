@@ -24,7 +24,6 @@ public final class EnvelopeScanner {
     private long windowStart;
     private int windowSize;
     private long position = Framing.HEADER_SIZE;
-    private long intactBytes = Framing.HEADER_SIZE;
 
     /** An intact envelope; {@code length} includes its head. */
     public record Envelope(int tag, long offset, int length, Decoder payload) {
@@ -65,17 +64,11 @@ public final class EnvelopeScanner {
                 Envelope envelope = load(at, Framing.HEAD_SIZE + payload);
                 if (envelope != null) {
                     position += envelope.length();
-                    intactBytes += envelope.length();
                     return envelope;
                 }
             }
         }
         return null;
-    }
-
-    /** Once {@link #next} has returned null: how many bytes after the header belong to no intact envelope. */
-    public long strayBytes() {
-        return Math.max(0, size - intactBytes);
     }
 
     private @Nullable Envelope load(int at, int length) throws IOException {
@@ -97,13 +90,13 @@ public final class EnvelopeScanner {
         } catch (NoSuchFileException | FileNotFoundException e) {
             throw e;
         } catch (IOException whole) {
-            Failures.passUnavailable(whole);
+            Failures.passUnlessDamage(whole);
             for (int done = 0; done < length; ) {
                 int count = (int) Math.min(length - done, SECTOR - (from + done) % SECTOR);
                 try {
                     storage.read(name, from + done, into, done, count);
                 } catch (IOException sector) {
-                    Failures.passUnavailable(sector);
+                    Failures.passUnlessDamage(sector);
                     Arrays.fill(into, done, done + count, (byte) 0);
                 }
                 done += count;

@@ -31,10 +31,28 @@ public final class Failures {
     }
 
     /** For code that takes a failure for damage: throws on one that says nothing against the data. */
-    public static void passUnavailable(IOException failure) throws IOException {
+    public static void passUnlessDamage(IOException failure) throws IOException {
         if (VarveException.is(failure, Reason.UNAVAILABLE) || VarveException.is(failure, Reason.UNSUPPORTED)) {
             throw failure;
         }
+    }
+
+    /**
+     * A new exception for a failure that was kept. Throwing one twice breaks try-with-resources, which cannot add an
+     * exception to itself.
+     */
+    public static IOException again(IOException kept) {
+        return kept instanceof VarveException known
+                ? new VarveException(known.reason(), describe(kept), kept)
+                : new IOException(describe(kept), kept);
+    }
+
+    /** Whether work on many entries should end, because the next would fail alike. */
+    public static boolean concernsWholeVolume(VarveException failure) {
+        return switch (failure.reason()) {
+            case READ_ONLY, NO_SPACE, CLOSED, UNAVAILABLE -> true;
+            default -> false;
+        };
     }
 
     private static String reason(FileSystemException failure) {

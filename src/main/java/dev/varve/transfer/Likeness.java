@@ -1,6 +1,5 @@
 package dev.varve.transfer;
 
-import java.util.TreeMap;
 import dev.varve.FileState;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.namespace.FileType;
@@ -14,6 +13,7 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 
 /** Compares what a volume holds with what an import brings. Access times never count. */
 final class Likeness {
@@ -76,7 +76,20 @@ final class Likeness {
                 || inode.gid() != wanted.gid()
                 || !(timeless || inode.modified().equals(wanted.modified()))
                 || !areSame(present, xattrs)) {
-            namespace.attributes().setAll(node, new Metadata(wanted.type(), wanted.permissions(), wanted.uid(), wanted.gid(), wanted.accessed(), wanted.modified(), wanted.device(), wanted.target(), xattrs));
+            namespace
+                    .attributes()
+                    .setAll(
+                            node,
+                            new Metadata(
+                                    wanted.type(),
+                                    wanted.permissions(),
+                                    wanted.uid(),
+                                    wanted.gid(),
+                                    wanted.accessed(),
+                                    wanted.modified(),
+                                    wanted.device(),
+                                    wanted.target(),
+                                    xattrs));
         }
     }
 

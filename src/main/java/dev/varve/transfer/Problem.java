@@ -2,6 +2,7 @@ package dev.varve.transfer;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 
 /** Something that went wrong with one entry while the work went on. */
@@ -13,13 +14,9 @@ public record Problem(String message, boolean damage) {
 
     /** The problem that a failure is, if it concerns one entry. One that concerns the whole volume is thrown. */
     public static Problem of(VarveException failure) throws VarveException {
-        Reason reason = failure.reason();
-        if (reason == Reason.READ_ONLY
-                || reason == Reason.NO_SPACE
-                || reason == Reason.CLOSED
-                || reason == Reason.UNAVAILABLE) {
+        if (Failures.concernsWholeVolume(failure)) {
             throw failure;
         }
-        return new Problem(String.valueOf(failure.getMessage()), reason == Reason.DAMAGED);
+        return new Problem(String.valueOf(failure.getMessage()), failure.reason() == Reason.DAMAGED);
     }
 }

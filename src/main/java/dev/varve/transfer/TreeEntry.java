@@ -24,7 +24,7 @@ public record TreeEntry(
     /** What the names of one file have in common. Size and time tell it from a later file with the same inode. */
     public record Identity(long device, long inode, long links, long size, Instant modified) {}
 
-    public boolean isFile() {
+    boolean isFile() {
         return metadata.type() == FileType.FILE;
     }
 }

@@ -8,6 +8,7 @@ import dev.varve.FileState;
 import dev.varve.VarveException;
 import dev.varve.dedup.Split;
 import dev.varve.kernel.HostPaths;
+import dev.varve.namespace.Attributes;
 import dev.varve.namespace.Caller;
 import dev.varve.namespace.Entry;
 import dev.varve.namespace.FileType;
@@ -92,12 +93,18 @@ class TransferTest {
         }
 
         reader(source).sendTo(writer());
-        assertThat(volume.namespace().attributes().listXattrs(volume.node("/top"))).containsExactly(note);
-        assertThat(volume.namespace().attributes().listXattrs(volume.node("/top/f"))).containsExactly(note);
+        assertThat(volume.namespace().attributes().listXattrs(volume.node("/top")))
+                .containsExactly(note);
+        assertThat(volume.namespace().attributes().listXattrs(volume.node("/top/f")))
+                .containsExactly(note);
 
-        reader(source).sendTo(new VolumeWriter(volume.engine(), VolumePath.of("/top"), true, Split.NONE, TestVolume.CALLER, problems::add));
-        assertThat(volume.namespace().attributes().listXattrs(volume.node("/top"))).isEmpty();
-        assertThat(volume.namespace().attributes().listXattrs(volume.node("/top/f"))).isEmpty();
+        reader(source)
+                .sendTo(new VolumeWriter(
+                        volume.engine(), VolumePath.of("/top"), true, Split.NONE, TestVolume.CALLER, problems::add));
+        assertThat(volume.namespace().attributes().listXattrs(volume.node("/top")))
+                .isEmpty();
+        assertThat(volume.namespace().attributes().listXattrs(volume.node("/top/f")))
+                .isEmpty();
         assertThat(problems).isEmpty();
     }
 

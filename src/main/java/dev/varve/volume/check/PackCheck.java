@@ -166,7 +166,7 @@ final class PackCheck {
                 noteIntact(frame.ref());
                 noteWhole(frame);
             } catch (VarveException e) {
-                Failures.passUnavailable(e);
+                Failures.passUnlessDamage(e);
                 report(frame.ref(), String.valueOf(e.getMessage()));
             }
             for (Location location : frame.locations()) {

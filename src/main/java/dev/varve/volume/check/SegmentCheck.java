@@ -120,7 +120,7 @@ final class SegmentCheck {
             segments.body(location);
             return true;
         } catch (VarveException e) {
-            Failures.passUnavailable(e);
+            Failures.passUnlessDamage(e);
             return false;
         }
     }

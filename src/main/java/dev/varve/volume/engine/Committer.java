@@ -13,6 +13,7 @@ import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalRecord;
 import dev.varve.journal.JournalWriter;
 import dev.varve.namespace.VolumeClock;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
@@ -271,10 +272,10 @@ public final class Committer {
         return stopped;
     }
 
-    private void checkAlive() throws VarveException {
+    private void checkAlive() throws IOException {
         VarveException stopped = failure;
         if (stopped != null) {
-            throw stopped;
+            throw Failures.again(stopped);
         }
     }
 }

@@ -1,7 +1,7 @@
 package dev.varve.volume.engine;
 
-import dev.varve.VarveException.Reason;
 import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
 import dev.varve.namespace.HostTime;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.Sizes;
@@ -18,7 +18,7 @@ import java.util.function.Function;
  */
 public record EngineOptions(
         Access access, long memory, boolean background, HostTime time, Function<Path, Storage> storage) {
-    public static final long DEFAULT_MEMORY = 1L << 30;
+    private static final long DEFAULT_MEMORY = 1L << 30;
     private static final long MIN_MEMORY = 64 << 20;
 
     /** What the opener means to do. */

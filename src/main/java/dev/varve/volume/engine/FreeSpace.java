@@ -57,7 +57,7 @@ public final class FreeSpace {
     }
 
     /** The size of the reserve, or 0 while it is given up. */
-    public synchronized long reserveBytes() {
+    synchronized long reserveBytes() {
         return reservable && Files.exists(reserve) ? reserveSize : 0;
     }
 

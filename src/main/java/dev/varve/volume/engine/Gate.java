@@ -9,6 +9,7 @@ import dev.varve.index.Change;
 import dev.varve.index.Index;
 import dev.varve.index.Setting;
 import dev.varve.namespace.VolumeClock;
+import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
 import java.io.IOException;
 import java.util.concurrent.ExecutorService;
@@ -106,18 +107,18 @@ final class Gate implements Admission {
         }
     }
 
-    private void checkWritable() throws VarveException {
+    private void checkWritable() throws IOException {
         checkOpen();
         VarveException refusal = mirror == null ? null : mirror.refusal();
         if (refusal != null) {
-            throw refusal;
+            throw Failures.again(refusal);
         }
         if (readOnly) {
             throw new VarveException(Reason.READ_ONLY, "the volume is open read-only");
         }
         VarveException failure = requireNonNull(committer).failure();
         if (failure != null) {
-            throw failure;
+            throw Failures.again(failure);
         }
     }
 

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param last the highest; not all between need be
  */
 public record Loss(long first, long last) {
-    public static @Nullable Loss decode(byte @Nullable [] value) throws VarveException {
+    static @Nullable Loss decode(byte @Nullable [] value) throws VarveException {
         if (value == null) {
             return null;
         }
@@ -20,7 +20,7 @@ public record Loss(long first, long last) {
         return new Loss(in.varint(), in.varint());
     }
 
-    public Loss and(@Nullable Loss other) {
+    Loss and(@Nullable Loss other) {
         return other == null ? this : new Loss(Math.min(first, other.first), Math.max(last, other.last));
     }
 

@@ -38,7 +38,7 @@ public final class Replay {
      *
      * @param known a loss that the journal's numbering does not show, or null
      */
-    public void run(long base, long last, @Nullable Loss known) throws IOException {
+    void run(long base, long last, @Nullable Loss known) throws IOException {
         long start = projection.position();
         Set<Long> packs = new TreeSet<>();
         Loss gaps = applyRows(start == 0 ? base : start + 1, last, packs);

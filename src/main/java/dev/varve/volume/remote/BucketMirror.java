@@ -228,7 +228,7 @@ public final class BucketMirror implements Mirror {
     void release() throws IOException {
         VarveException refusal = refusal();
         if (refusal != null) {
-            throw refusal;
+            throw Failures.again(refusal);
         }
         exchange(now -> now.uploader().release());
     }

@@ -113,6 +113,17 @@ class FailingDiskTest {
     }
 
     @Test
+    void aFailedSyncLeavesATryWithResourcesAsItself() {
+        storage.failsSync = name -> true;
+        assertFails(Reason.READ_ONLY, () -> {
+            try (TestVolume closing = volume) {
+                closing.put("/fresh", fresh);
+                closing.namespace().sync();
+            }
+        });
+    }
+
+    @Test
     void anErrorInTheCommitThreadStopsAllWriting() throws Exception {
         volume.close();
         EngineOptions options =
