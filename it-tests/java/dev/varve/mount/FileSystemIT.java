@@ -91,6 +91,22 @@ class FileSystemIT {
     }
 
     @Test
+    void aFolderThatWasReadToItsEndCanBeReadOnAndSought() {
+        python("""
+                import ctypes
+                libc = ctypes.CDLL(None, use_errno=True)
+                for name in 'abcde':
+                    write(name, b'')
+                folder = os.open('.', os.O_RDONLY)
+                def more():
+                    return libc.getdents64(folder, ctypes.create_string_buffer(4096), 4096)
+                assert [more() for _ in range(4)] == [7 * 24, 0, 0, 0]
+                os.lseek(folder, 4, os.SEEK_SET)
+                assert [more() for _ in range(3)] == [3 * 24, 0, 0]
+                """);
+    }
+
+    @Test
     void libfusesHiddenNamesAreOrdinaryNames() {
         mount.sh("""
                 name=m/.fuse_hidden0000000200000001

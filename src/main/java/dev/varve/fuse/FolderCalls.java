@@ -40,13 +40,17 @@ final class FolderCalls {
             throw new Errors.Rejection(Errno.EBADF);
         }
         FileStat stat = FileStat.of(FuseLibrary.allocate(STAT_SIZE));
-        listing.read(position, (entry, next) -> {
+        boolean any = listing.read(position, (entry, next) -> {
             stat.st_ino.set(entry.inode());
             stat.st_mode.set(entry.type().bits());
             byte[] name = entry.name().bytes();
             ByteBuffer terminated = ByteBuffer.wrap(Arrays.copyOf(name, name.length + 1));
             return filler.apply(buffer, terminated, Struct.getMemory(stat), next) == 0;
         });
+        if (!any) {
+            // After an empty success libfuse would never call back again, even after a seek. Replies undoes this.
+            throw new Errors.Rejection(Errno.ENODATA);
+        }
     }
 
     void release(FuseFileInfo info) {

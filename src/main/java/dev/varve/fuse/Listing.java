@@ -42,7 +42,8 @@ final class Listing {
         rewind();
     }
 
-    synchronized void read(long position, Receiver receiver) throws IOException {
+    /** Returns false if there is no entry at the position. */
+    synchronized boolean read(long position, Receiver receiver) throws IOException {
         if (position == 0 || position < first) {
             rewind();
         }
@@ -53,9 +54,10 @@ final class Listing {
         }
         for (int index = 0; index < window.size() || fetch(); index++) {
             if (!receiver.add(window.get(index), first + index + 1)) {
-                return;
+                break;
             }
         }
+        return !window.isEmpty();
     }
 
     private void rewind() throws VarveException {

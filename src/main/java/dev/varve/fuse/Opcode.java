@@ -19,6 +19,7 @@ final class Opcode {
     static final int LISTXATTR = 23;
     static final int REMOVEXATTR = 24;
     static final int INIT = 26;
+    static final int READDIR = 28;
     static final int CREATE = 35;
     static final int BATCH_FORGET = 42;
 

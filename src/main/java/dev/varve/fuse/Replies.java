@@ -59,6 +59,10 @@ final class Replies {
             request.repeatNameless();
             return 0;
         }
+        if (error == Errno.ENODATA && request.opcode() == Opcode.READDIR) {
+            // The end of the folder, which to the kernel is an empty success.
+            return sendWhole(compose(request, HEADER));
+        }
         if (error == 0 && !request.wasCalledBack() && request.opcode() != Opcode.INIT) {
             // jnr-fuse allocates before it calls back, and any exception there comes out as 0: success, or end of file.
             fail(request, Errno.EIO);

@@ -70,7 +70,7 @@ public final class Projection implements AutoCloseable {
     }
 
     public byte @Nullable [] get(byte[] key) throws IOException {
-        return get(RocksOptions.ROWS, key);
+        return call(db -> Optional.ofNullable(db.get(RocksOptions.ROWS, key))).orElse(null);
     }
 
     /** Some of the first rows in {@code [from, to)}, at most {@code limit}; none only if there are none. */
@@ -98,13 +98,17 @@ public final class Projection implements AutoCloseable {
     }
 
     public byte @Nullable [] location(long segment) throws IOException {
-        byte[] value = recent.get(segment);
-        if (value == null) {
-            long asked = recent.version();
-            value = get(RocksOptions.LOCATIONS, Rocks.key(segment));
-            recent.offer(segment, value, asked);
-        }
-        return value;
+        // Within the lock, or a restart's half-replayed locations would show.
+        return call(db -> {
+                    byte[] value = recent.get(segment);
+                    if (value == null) {
+                        long asked = recent.version();
+                        value = db.get(RocksOptions.LOCATIONS, Rocks.key(segment));
+                        recent.offer(segment, value, asked);
+                    }
+                    return Optional.ofNullable(value);
+                })
+                .orElse(null);
     }
 
     List<byte @Nullable []> hints(Hint hint, List<byte[]> keys) throws IOException {
@@ -198,10 +202,6 @@ public final class Projection implements AutoCloseable {
         } finally {
             lock.writeLock().unlock();
         }
-    }
-
-    private byte @Nullable [] get(String family, byte[] key) throws IOException {
-        return call(db -> Optional.ofNullable(db.get(family, key))).orElse(null);
     }
 
     private void makeWritable() throws IOException {

@@ -68,6 +68,8 @@ final class Likeness {
         Inode inode = namespace.stat(node);
         Map<Name, byte[]> present = namespace.attributes().metadata(inode).xattrs();
         Map<Name, byte[]> xattrs = new TreeMap<>(replace ? Map.of() : present);
+        // An ACL is part of the permissions, which are the source's in any case.
+        xattrs.keySet().removeIf(name -> name.toString().startsWith("system.posix_acl_"));
         xattrs.putAll(wanted.xattrs());
         // A locked folder still takes new entries, and its time then moves for good.
         boolean timeless = inode.type() == FileType.FOLDER && namespace.state(inode) == FileState.LOCKED;

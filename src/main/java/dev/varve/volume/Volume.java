@@ -44,7 +44,8 @@ import java.util.stream.StreamSupport;
  * <p><b>Paths</b> are absolute, with {@code /} between names and no {@code ..}, and are stored as UTF-8. Symbolic links
  * are never followed, and permissions are not checked.
  *
- * <p><b>Threads.</b> All methods are thread-safe, and an interrupt neither ends a call nor harms the volume.
+ * <p><b>Threads.</b> All methods are thread-safe, and an interrupt never harms the volume. It ends a call only while
+ * that waits for a bucket.
  *
  * <p><b>Durability.</b> A change survives a power cut once its method has returned; for a volume in a bucket, see
  * {@link #sync}. Each entry changes wholly or not at all. A call that changes several, by making folders or by locking

@@ -22,7 +22,9 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Instant;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -106,6 +108,25 @@ class TransferTest {
         assertThat(volume.namespace().attributes().listXattrs(volume.node("/top/f")))
                 .isEmpty();
         assertThat(problems).isEmpty();
+    }
+
+    @Test
+    void anAclThatTheSourceHasLostGoesAndTakesItsModeAlong() throws IOException {
+        Path source = Files.writeString(folder.resolve("source"), "text");
+        Files.setPosixFilePermissions(source, PosixFilePermissions.fromString("rw-------"));
+        reader(source).sendTo(writer());
+        // u::rw, u:7:rw, g::r, m::rw, o::r
+        byte[] acl = HexFormat.of()
+                .parseHex("02000000" + "01000600ffffffff" + "0200060007000000" + "04000400ffffffff" + "10000600ffffffff"
+                        + "20000400ffffffff");
+        Name name = Name.of("system.posix_acl_access");
+        volume.namespace().attributes().setXattr(volume.node("/top"), name, acl, Attributes.Expect.ANY);
+        assertThat(volume.stat("/top").permissions()).isEqualTo(0664);
+
+        reader(source).sendTo(writer());
+        assertThat(volume.stat("/top").permissions()).isEqualTo(0600);
+        assertThat(volume.namespace().attributes().listXattrs(volume.node("/top")))
+                .isEmpty();
     }
 
     @Test

@@ -6,6 +6,7 @@ import dev.varve.index.Setting;
 import dev.varve.namespace.AuditEntry;
 import dev.varve.namespace.Caller;
 import dev.varve.pack.FrameRef;
+import dev.varve.storage.Failures;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.Loss;
 import dev.varve.volume.engine.Mirror;
@@ -102,6 +103,7 @@ public final class Checker {
             engine.projection().verify();
             return true;
         } catch (IOException e) {
+            Failures.passUnlessDamage(e);
             findings.add(Finding.Kind.INDEX, e.getMessage() + "; nothing else could be checked");
             return false;
         }
