@@ -68,6 +68,8 @@ base_options() {
     # Nor need Java and SLF4J search every jar for other providers than these.
     -Djava.nio.channels.spi.SelectorProvider=sun.nio.ch.EPollSelectorProvider
     -Dslf4j.provider=ch.qos.logback.classic.spi.LogbackServiceProvider -Dslf4j.internal.verbosity=WARN
+    # Java's helper program refuses to serve a mount that was started before Java was upgraded.
+    -Djdk.lang.Process.launchMechanism=FORK
     "-Dvarve.launcher=$root/bin/varve"
   )
   local huge_pages=/sys/kernel/mm/transparent_hugepage/enabled mode

@@ -36,7 +36,7 @@ class DebianPackageIT {
     @Test
     void fstabMountsItOnceAndUmountReturnsWhenAllIsDurable() {
         machine.sh("""
-                options='defaults,allow_other,nofail,_netdev,relatime,memory=512M,x-systemd.after=a.mount'
+                options='defaults,allow_other,nofail,relatime,memory=512M,x-systemd.mount-timeout=15min'
                 printf '%s %s varve %s 0 0\\n' "$PWD"'/a\\040volume/' "$PWD"'/a\\040dir' "$options" >/etc/fstab
                 for time in first second; do is "$(env -i SANDBOX="$SANDBOX" /bin/mount -a 2>&1)" ''; done
                 is "$(grep -c fuse.varve /proc/mounts)" 1
@@ -47,9 +47,9 @@ class DebianPackageIT {
                 fails 'cannot be changed' mount -o remount,ro 'a dir'
                 (exec 3<'a dir/file'; fails 'busy' umount 'a dir')
                 mkdir bound; mount --bind 'a dir' bound; is "$(umount bound 2>&1)" ''
-                is "$(umount 'a dir' 2>&1)" ''
+                is "$(umount "$PWD/a dir" 2>&1)" ''
                 test ! -e /proc/$pid/cwd -a ! -e 'a volume/mount.pid'
-                mount -r -s -o bogus 'a dir'
+                mount -r -s -o bogus,_netdev 'a dir'
                 cmp copy 'a dir/file'
                 fails 'Read-only file system' touch 'a dir/new'
                 umount 'a dir'
@@ -145,7 +145,8 @@ class DebianPackageIT {
                 fails 'not permitted' rm 'a dir/held'
                 within 10 grep -q refused 'a volume/mount.log'
                 is "$(stat -c %s 'a volume/mount.log.1') $(wc -l <'a volume/mount.log')" '1048576 1'
-                umount 'a dir'
+                umount -c "$PWD/a dir"
+                test ! -e 'a volume/mount.pid'
                 varve check 'a volume'
                 dpkg --no-triggers --purge varve
                 """);

@@ -29,6 +29,7 @@ final class Machine implements AutoCloseable {
             mknod -m 666 layers/fuse c 10 229; mount --bind layers/fuse /dev/fuse
             dpkg --no-triggers --purge varve >/dev/null 2>&1
             rm -rf /var/cache/varve /etc/varve /usr/{,local/}bin/{mvn,javac,gcc,cc,make} /usr/local/bin/varve
+            ln -sf "$(<java)" /usr/local/bin/java
             : >/etc/fstab
             echo $$ >booted
             exec sleep 600
@@ -37,7 +38,7 @@ final class Machine implements AutoCloseable {
     private static final String PRELUDE = """
             trap 'echo "failed: $BASH_COMMAND" >&2' ERR
             PATH=/usr/local/bin:/usr/bin:/bin:/usr/sbin:/sbin
-            unset XDG_CACHE_HOME
+            unset XDG_CACHE_HOME JAVA_HOME
             # Prints the class-data archive that a launcher gives to Java, if any, and fails if Java cannot use it.
             archive_of() {
               VARVE_JAVA_OPTS='-XX:+PrintFlagsFinal -Xshare:on' "$@" --version 2>&1 |
@@ -50,6 +51,7 @@ final class Machine implements AutoCloseable {
     Machine() throws IOException {
         try {
             Files.writeString(box.folder().resolve("boot"), BOOT);
+            Files.writeString(box.folder().resolve("java"), System.getProperty("java.home") + "/bin/java");
             box.sh("""
                     cp "$VARVE_HOME"/target/varve_*.deb varve.deb; cp "$VARVE_HOME"/target/varve-*.tar.gz varve.tar.gz
                     unshare --mount --propagation private bash -euo pipefail boot &

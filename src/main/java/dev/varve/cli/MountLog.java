@@ -8,6 +8,7 @@ import ch.qos.logback.core.AppenderBase;
 import dev.varve.namespace.Name;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
@@ -68,7 +69,7 @@ public final class MountLog extends AppenderBase<ILoggingEvent> {
             if (file.toFile().length() + bytes.length > MAX_SIZE) {
                 Files.move(file, volume.resolve(NAME + ".1"), StandardCopyOption.REPLACE_EXISTING);
             }
-            Files.write(file, bytes, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+            Files.write(file, bytes, StandardOpenOption.CREATE, StandardOpenOption.APPEND, LinkOption.NOFOLLOW_LINKS);
         } catch (IOException ignored) {
             // A full or read-only disk costs the line and nothing else.
         }
