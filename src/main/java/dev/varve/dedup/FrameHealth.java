@@ -21,7 +21,8 @@ final class FrameHealth {
     private final boolean checksumShared;
     private final Map<FrameRef, Verdict> verdicts = new LinkedHashMap<>();
 
-    private record Verdict(boolean sound, long nanos) {}
+    /** A frame that was only read is not {@code admitted} yet: it may have been withdrawn. */
+    private record Verdict(boolean sound, boolean admitted, long nanos) {}
 
     FrameHealth(Packs packs, Index index, boolean checksumShared) {
         this.packs = packs;
@@ -31,13 +32,19 @@ final class FrameHealth {
 
     /** Whether new data may rely on the frame: it is on disk, not withdrawn, and was lately seen to be intact. */
     boolean isSound(FrameRef frame) throws IOException {
+        Verdict verdict;
         synchronized (this) {
-            Verdict verdict = verdicts.get(frame);
-            if (verdict != null && (!verdict.sound() || System.nanoTime() - verdict.nanos() < TRUST_NANOS)) {
-                return verdict.sound();
-            }
+            verdict = verdicts.get(frame);
         }
-        boolean sound = !isWithdrawn(frame) && packs.size(frame.pack()) >= frame.offset() + frame.length();
+        boolean recent = verdict != null && System.nanoTime() - verdict.nanos() < TRUST_NANOS;
+        if (verdict != null && (!verdict.sound() || (recent && verdict.admitted()))) {
+            return verdict.sound();
+        }
+        return judge(frame, !isWithdrawn(frame) && (recent || isIntact(frame)), true);
+    }
+
+    private boolean isIntact(FrameRef frame) throws IOException {
+        boolean sound = packs.size(frame.pack()) >= frame.offset() + frame.length();
         try {
             if (sound && checksumShared) {
                 packs.confirm(frame);
@@ -48,30 +55,31 @@ final class FrameHealth {
             }
             sound = false;
         }
-        judge(frame, sound);
         return sound;
     }
 
     /** Notes that the frame has just been read from disk, and passed its checksum. */
-    void wasRead(FrameRef frame) throws IOException {
-        judge(frame, !isWithdrawn(frame));
+    void wasRead(FrameRef frame) {
+        judge(frame, true, false);
     }
 
     /** Notes damage. The frame stays distrusted even if it reads well later. */
     void condemn(FrameRef frame) {
-        judge(frame, false);
+        judge(frame, false, false);
     }
 
     synchronized void clear() {
         verdicts.clear();
     }
 
-    private synchronized void judge(FrameRef frame, boolean sound) {
+    private synchronized boolean judge(FrameRef frame, boolean sound, boolean admitted) {
         Verdict earlier = verdicts.remove(frame);
-        verdicts.put(frame, new Verdict(sound && (earlier == null || earlier.sound()), System.nanoTime()));
+        Verdict verdict = new Verdict(sound && (earlier == null || earlier.sound()), admitted, System.nanoTime());
+        verdicts.put(frame, verdict);
         if (verdicts.size() > MAX_VERDICTS) {
             verdicts.remove(verdicts.keySet().iterator().next());
         }
+        return verdict.sound();
     }
 
     boolean isWithdrawn(FrameRef frame) throws IOException {

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a list of segments, a window of them at a time. */
 final class PlainReader implements ObjectReader {
-    private static final int MAX_AHEAD = Math.min(16, 3 * Runtime.getRuntime().availableProcessors());
+    private static final int MAX_AHEAD = Math.min(16, 6 * Runtime.getRuntime().availableProcessors());
     /** The kernel's own read-ahead delivers sequential reads slightly out of order. */
     private static final int SLACK = 512 << 10;
 

@@ -99,16 +99,7 @@ public final class Projection implements AutoCloseable {
 
     public byte @Nullable [] location(long segment) throws IOException {
         // Within the lock, or a restart's half-replayed locations would show.
-        return call(db -> {
-                    byte[] value = recent.get(segment);
-                    if (value == null) {
-                        long asked = recent.version();
-                        value = db.get(RocksOptions.LOCATIONS, Rocks.key(segment));
-                        recent.offer(segment, value, asked);
-                    }
-                    return Optional.ofNullable(value);
-                })
-                .orElse(null);
+        return call(db -> Optional.ofNullable(recent.get(segment, db))).orElse(null);
     }
 
     List<byte @Nullable []> hints(Hint hint, List<byte[]> keys) throws IOException {

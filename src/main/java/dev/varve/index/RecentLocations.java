@@ -1,8 +1,10 @@
 package dev.varve.index;
 
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.rocksdb.RocksDBException;
 
 /**
  * The locations last read from RocksDB or written to it. Storing or reading a segment asks for the same few several
@@ -10,10 +12,33 @@ import org.jspecify.annotations.Nullable;
  */
 final class RecentLocations {
     private static final int SLOTS = 1 << 15;
+    private static final int AHEAD = 128;
 
     private final long[] segments = new long[SLOTS];
     private final byte[] @Nullable [] values = new byte[SLOTS][];
     private long version;
+
+    /** A location from memory, or else from RocksDB. Null if there is none. */
+    byte @Nullable [] get(long segment, Rocks db) throws RocksDBException {
+        byte[] value = get(segment);
+        if (value != null) {
+            return value;
+        }
+        long asked = version();
+        if (get(segment - 1) == null || get(segment - 2) == null) {
+            value = db.get(RocksOptions.LOCATIONS, Rocks.key(segment));
+            offer(segment, value, asked);
+            return value;
+        }
+        // Whoever wanted the last two will want the next, and a scan gives each for a fraction of a look-up's cost.
+        byte[] from = Rocks.key(segment);
+        for (Row row : db.scan(RocksOptions.LOCATIONS, from, Rocks.key(segment + AHEAD), AHEAD, Integer.MAX_VALUE)) {
+            long number = ByteBuffer.wrap(row.key()).getLong();
+            offer(number, row.value(), asked);
+            value = number == segment ? row.value() : value;
+        }
+        return value;
+    }
 
     synchronized byte @Nullable [] get(long segment) {
         return segments[slot(segment)] == segment ? values[slot(segment)] : null;

@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -66,6 +67,20 @@ class ProjectionTest {
 
             projection.restart(() -> {});
             assertThat(projection.location(7)).containsExactly(1);
+        }
+    }
+
+    @Test
+    void locationsReadInOrderAreRightAroundGaps() throws IOException {
+        try (Projection projection = new Projection(folder, 8 << 20, true)) {
+            Delta delta = new Delta();
+            LongStream.range(1, 1000).filter(n -> n % 7 != 0).forEach(n -> delta.putLocation(n, Rocks.key(-n)));
+            projection.write(delta, 1);
+            projection.flush();
+            projection.restart(() -> {});
+            for (long n = 1; n < 1200; n++) {
+                assertThat(projection.location(n)).isEqualTo(n % 7 == 0 || n >= 1000 ? null : Rocks.key(-n));
+            }
         }
     }
 
