@@ -1,5 +1,5 @@
 #!/bin/bash
-# Installs what is missing, builds Varve, creates the volume if there is no such folder, and mounts it.
+# Installs what is missing, builds Varve, creates the volume if its folder is missing or empty, and mounts it.
 set -euo pipefail
 
 root=$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")
@@ -9,10 +9,19 @@ source "$root/bin/lib/common.sh"
 source "$root/bin/lib/packages.sh"
 
 usage="usage: mount.sh VOLUME DIR [options of 'varve init', for a new volume]"
-if [[ ${1:-} == -h || ${1:-} == --help ]]; then
-  echo "$usage"
+for argument; do
+  [[ $argument == -h || $argument == --help ]] || continue
+  cat <<END
+$usage
+Installs what is missing, builds Varve, makes a volume if the folder VOLUME is
+missing or empty, and mounts it on DIR, which is made if need be.
+
+Example: ./mount.sh /srv/archive.varve /mnt/archive --retain 7y
+
+'bin/varve umount DIR' unmounts. For mount options, use 'bin/varve mount'.
+END
   exit
-fi
+done
 [[ $# -ge 2 && $1 == [!-]* && $2 == [!-]* ]] || die 2 "$usage"
 volume=$1
 dir=$2
@@ -29,17 +38,30 @@ fi
 require_packages "${base_packages[@]}"
 require_fuse
 
-if [[ -e $volume ]] && (($# > 0)); then
+new=false
+if [[ ! -e $volume ]] || [[ -d $volume && -z $(ls -A -- "$volume" 2>&1) ]]; then
+  new=true
+elif (($# > 0)); then
   # Mounting regardless would let someone believe that, say, --retain protects their files.
   die 2 "$volume exists, and options apply only to a new volume; to mount it as it is, leave out: $*"
 fi
 
+missing=()
+folder=$(realpath -m -- "$dir")
+while [[ ! -e $folder ]]; do
+  missing+=("$folder")
+  folder=$(dirname -- "$folder")
+done
 # A dead mount cannot be examined, though its name is there; "varve mount" clears it.
 if ! problem=$(mkdir -p -- "$dir" 2>&1) && [[ $(stat -- "$dir" 2>&1) != *'not connected'* ]]; then
   die 1 "${problem#mkdir: }"
 fi
-if [[ ! -e $volume ]]; then
+if $new; then
   [[ -z $(ls -A -- "$dir" 2>/dev/null) ]] || die 1 "the mount point $dir is not empty"
-  "$root/bin/varve" init "$volume" "$@"
+  "$root/bin/varve" init "$volume" "$@" || {
+    code=$?
+    rmdir -- "${missing[@]}" 2>/dev/null || true
+    exit "$code"
+  }
 fi
 exec "$root/bin/varve" mount "$volume" "$dir"

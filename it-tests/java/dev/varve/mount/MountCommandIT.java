@@ -160,12 +160,34 @@ class MountCommandIT {
         box.sh("""
                 fails 'inside its own mount point' "$VARVE_HOME/mount.sh" new/volume new
                 fails 'inside its own volume' "$VARVE_HOME/mount.sh" new new/dir
+                fails 'not a duration' "$VARVE_HOME/mount.sh" new/volume new/dir --retain 7
+                "$VARVE_HOME/mount.sh" new/volume new/dir --help >help
                 test ! -e new
                 "$VARVE_HOME/mount.sh" new/volume new/dir --grace 0
                 echo kept >new/dir/file
                 fails 'not permitted' truncate -s 0 new/dir/file
                 varve umount new/dir
                 """);
+    }
+
+    @Test
+    void mountShMakesAVolumeInAnEmptyFolder() {
+        box.sh("""
+                mkdir empty
+                "$VARVE_HOME/mount.sh" empty m --grace 0
+                echo kept >m/file
+                fails 'not permitted' truncate -s 0 m/file
+                varve umount m
+                """);
+    }
+
+    @Test
+    void takingTheVolumeForItsMountPointOrTheReverseIsExplained() {
+        box.sh("varve mount v m");
+        box.run(varve("ls m")).failedWithOneLine(1, "is a mount point", "/v");
+        box.run(varve("import m - /a </dev/null")).failedWithOneLine(1, "is a mount point", "/v");
+        box.run(varve("umount v")).failedWithOneLine(1, "is a volume's folder");
+        box.sh("varve umount m");
     }
 
     /** Without the shell's own remark on a failure. */

@@ -4,6 +4,8 @@ import dev.varve.control.ImportRequest;
 import dev.varve.control.Request;
 import dev.varve.dedup.Split;
 import dev.varve.kernel.HostFile;
+import dev.varve.kernel.HostPaths;
+import dev.varve.namespace.VolumePath;
 import dev.varve.transfer.HostReader;
 import dev.varve.transfer.Imported;
 import dev.varve.transfer.Meter;
@@ -14,6 +16,8 @@ import dev.varve.transfer.TreeSink;
 import dev.varve.transfer.TreeSource;
 import dev.varve.volume.engine.VolumeConfig;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
@@ -44,6 +48,7 @@ final class ImportCommand implements Command {
         Split split =
                 input.has("--generalized") ? input.value("--generalized", VolumeConfig::parseSplit, Split.NONE) : null;
         ImportRequest request = new ImportRequest(input.path("PATH"), input.flag("--replace"), split);
+        checkTrailingSlash(input);
         Importer importer = new Importer(input, console);
         Imported imported = importer.ask(input.volume(), request);
         if (input.flag("--json")) {
@@ -62,6 +67,22 @@ final class ImportCommand implements Command {
             console.println(closingLine(imported, importer.problems()));
         }
         return importer.exitCode();
+    }
+
+    /** Whoever writes {@code /backups/} means a folder, and a file stored under that name might lock there. */
+    private static void checkTrailingSlash(Input input) throws IOException {
+        if (input.path("PATH").equals(VolumePath.ROOT)
+                || !input.all("PATH").get(0).endsWith("/")) {
+            return;
+        }
+        Path source = HostPaths.toPath(input.bytes("SOURCE"));
+        if (isStandardInput(input) || (Files.exists(source) && !Files.isDirectory(source))) {
+            throw new UsageException("PATH ends with /, but SOURCE is not a folder; add the file's name to PATH");
+        }
+    }
+
+    private static boolean isStandardInput(Input input) {
+        return Set.of("-", "/dev/stdin").contains(input.text("SOURCE"));
     }
 
     private static String closingLine(Imported imported, long failed) {
@@ -91,7 +112,7 @@ final class ImportCommand implements Command {
         Importer(Input input, Console console) throws IOException {
             super(console, "import");
             byte[] path = input.bytes("SOURCE");
-            if (Set.of("-", "/dev/stdin").contains(input.text("SOURCE"))) {
+            if (isStandardInput(input)) {
                 source = new StreamReader(console.in()::read, "standard input");
                 if (console.isReal()) {
                     HostFile.borrow(0).widenPipe();

@@ -32,7 +32,7 @@ final class InitCommand implements Command {
                         "GLOB",
                         "Names that do not lock until renamed; may be repeated, or '' for none"
                                 + " (default: .*.??????, rsync's temporary names).")
-                .option("--remote", "URL", "Keep the volume in object storage, under s3://BUCKET/PREFIX.");
+                .option("--remote", "URL", "s3://BUCKET/PREFIX: keep the volume in object storage there.");
         RemoteOptions.describe(syntax).notes("A SPAN is 0, 30s, 5m, 12h, 30d or 7y.", RemoteOptions.CREDENTIALS);
     }
 
@@ -57,6 +57,9 @@ final class InitCommand implements Command {
         } else {
             RemoteOptions.refuse(input, "--remote");
             VolumeFolder.create(input.volume(), config, options);
+        }
+        if (input.has("--lock-after") && policy.retain().equals(Span.ZERO)) {
+            console.warn("without --retain no file locks by itself, so --lock-after has no effect");
         }
         return Exit.DONE;
     }

@@ -2,6 +2,7 @@ package dev.varve.cli;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.fuse.MountPoint;
 import dev.varve.namespace.Name;
 import dev.varve.namespace.VolumePath;
 import dev.varve.volume.engine.VolumeFolder;
@@ -103,6 +104,25 @@ final class Input {
     Path existingVolume() throws IOException {
         VolumeFolder.read(volume());
         return volume();
+    }
+
+    /** The failure, or one that names the right folder if it came of giving a mount point as VOLUME. */
+    VarveException explained(VarveException failure) {
+        if (failure.reason() != Reason.NOT_A_VOLUME
+                || spec.positionalParameters().stream()
+                        .noneMatch(p -> p.paramLabel().equals("VOLUME"))
+                || !has("VOLUME")) {
+            return failure;
+        }
+        try {
+            MountPoint point = MountPoint.of(bytes("VOLUME"));
+            return new VarveException(
+                    Reason.NOT_A_VOLUME,
+                    point + " is a mount point; VOLUME is the folder behind it, " + VolumeFolder.shown(point.volume()),
+                    failure);
+        } catch (IOException notMounted) {
+            return failure;
+        }
     }
 
     private ArgSpec find(String key) {

@@ -1,5 +1,6 @@
 package dev.varve.cli;
 
+import dev.varve.VarveException;
 import dev.varve.kernel.Kernel;
 import java.io.Closeable;
 import java.io.IOException;
@@ -67,7 +68,11 @@ public final class Main {
             console.help(syntax);
             return Exit.DONE;
         }
-        return command.run(input, console);
+        try {
+            return command.run(input, console);
+        } catch (VarveException e) {
+            throw input.explained(e);
+        }
     }
 
     private static String version() {

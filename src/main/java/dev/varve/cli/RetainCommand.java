@@ -15,7 +15,7 @@ final class RetainCommand implements Command {
                 .option(
                         "--until",
                         "DATE",
-                        "2031-12-31 (the end of that day, UTC), 2031-12-31T18:00:00Z or 2031-12-31T18:00:00+01:00.")
+                        "2031-12-31T18:00:00Z, 2031-12-31T18:00+01:00, or a day alone, 2031-12-31, for its end in UTC.")
                 .json()
                 .notes("Give one of --for and --until. Until then, nobody can delete, rename or change the entries"
                         + " through Varve. A retention can be lengthened, but never shortened.");

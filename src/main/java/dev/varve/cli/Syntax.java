@@ -102,7 +102,8 @@ final class Syntax {
             new CommandLine(spec).parseArgs(arguments.toArray(new String[0]));
             return new Input(spec, arguments);
         } catch (ParameterException e) {
-            String problem = String.valueOf(e.getMessage());
+            String problem = String.valueOf(e.getMessage())
+                    .replaceFirst("^Unmatched (arguments?) (at|from) index \\d+", "Unexpected $1");
             throw new UsageException(Character.toLowerCase(problem.charAt(0)) + problem.substring(1) + "; see `varve "
                     + name + " --help`");
         }

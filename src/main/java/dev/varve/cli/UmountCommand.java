@@ -1,7 +1,9 @@
 package dev.varve.cli;
 
+import dev.varve.VarveException;
 import dev.varve.fuse.MountPoint;
 import dev.varve.fuse.MountRecord;
+import dev.varve.kernel.HostPaths;
 import dev.varve.volume.engine.Mirror;
 import dev.varve.volume.engine.VolumeFolder;
 import java.io.IOException;
@@ -19,7 +21,7 @@ final class UmountCommand implements Command {
     @Override
     public int run(Input input, Console console) throws IOException {
         MountPoint point = MountPoint.of(input.bytes("DIR"));
-        Path volume = point.volume();
+        Path volume = volumeAt(point);
         if (point.isDead()) {
             point.unmount(true);
             if (Mirror.isSetUp(volume)) {
@@ -43,5 +45,18 @@ final class UmountCommand implements Command {
             }
         }
         return Exit.DONE;
+    }
+
+    private static Path volumeAt(MountPoint point) throws IOException {
+        try {
+            return point.volume();
+        } catch (VarveException notMounted) {
+            try {
+                VolumeFolder.read(HostPaths.toPath(point.bytes()));
+            } catch (IOException notAVolume) {
+                throw notMounted;
+            }
+            throw new IOException(point + " is a volume's folder; give the folder on which it is mounted", notMounted);
+        }
     }
 }

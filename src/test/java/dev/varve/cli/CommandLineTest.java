@@ -22,7 +22,8 @@ class CommandLineTest extends OnWorkbench {
             frobnicate                                  | unknown command 'frobnicate'
             --verbose                                   | unknown option
             ls                                          | VOLUME
-            ls ./v / extra                              | extra
+            ls ./v / extra                              | unexpected argument: 'extra'
+            import ./v - /backups/                      | add the file's name
             ls ./v --color                              | --color
             ls ./v relative                             | not an absolute path
             ls ./v /a/../b                              | cannot be part of a path
@@ -51,6 +52,14 @@ class CommandLineTest extends OnWorkbench {
         assertThat(bench.varve(command.label(), "--help").succeeded().out())
                 .startsWith("Usage: varve " + command.label())
                 .isEqualTo(bench.varve("help", command.label()).out());
+    }
+
+    @Test
+    void aLockDelayWithoutARetentionIsPointedOut() {
+        Outcome outcome = bench.varve("init", "./v", "--lock-after", "1h");
+        assertThat(outcome.code()).isZero();
+        assertThat(outcome.err()).contains("without --retain");
+        bench.varve("init", "./w", "--lock-after", "1h", "--retain", "1d").succeeded();
     }
 
     @Test

@@ -43,6 +43,14 @@ class ImportExportTest extends OnWorkbench {
     }
 
     @Test
+    void onlyAFolderIsImportedToAPathThatEndsWithASlash() throws Exception {
+        bench.shell("mkdir src; echo a >src/a").succeeded();
+        bench.varve("import", "./v", "./src/a", "/backups/").failed(2, "add the file's name");
+        bench.varve("import", "./v", "./src", "/backups/").succeeded();
+        assertThat(bench.varve("export", "./v", "/backups/a", "-").out()).isEqualTo("a\n");
+    }
+
+    @Test
     void importingAgainChangesNothingEvenIfAllIsLocked() throws Exception {
         bench.shell(Workbench.ODD_TREE).succeeded();
         bench.varve("import", "./v", "./src", "/t").succeeded();
