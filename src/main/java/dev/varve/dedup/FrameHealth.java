@@ -40,7 +40,8 @@ final class FrameHealth {
         if (verdict != null && (!verdict.sound() || (recent && verdict.admitted()))) {
             return verdict.sound();
         }
-        return judge(frame, !isWithdrawn(frame) && (recent || isIntact(frame)), true);
+        boolean sound = !isWithdrawn(frame) && (recent || isIntact(frame));
+        return judge(frame, new Verdict(sound, true, verdict != null && recent ? verdict.nanos() : System.nanoTime()));
     }
 
     private boolean isIntact(FrameRef frame) throws IOException {
@@ -60,21 +61,21 @@ final class FrameHealth {
 
     /** Notes that the frame has just been read from disk, and passed its checksum. */
     void wasRead(FrameRef frame) {
-        judge(frame, true, false);
+        judge(frame, new Verdict(true, false, System.nanoTime()));
     }
 
     /** Notes damage. The frame stays distrusted even if it reads well later. */
     void condemn(FrameRef frame) {
-        judge(frame, false, false);
+        judge(frame, new Verdict(false, false, System.nanoTime()));
     }
 
     synchronized void clear() {
         verdicts.clear();
     }
 
-    private synchronized boolean judge(FrameRef frame, boolean sound, boolean admitted) {
+    private synchronized boolean judge(FrameRef frame, Verdict found) {
         Verdict earlier = verdicts.remove(frame);
-        Verdict verdict = new Verdict(sound && (earlier == null || earlier.sound()), admitted, System.nanoTime());
+        Verdict verdict = earlier == null || earlier.sound() ? found : earlier;
         verdicts.put(frame, verdict);
         if (verdicts.size() > MAX_VERDICTS) {
             verdicts.remove(verdicts.keySet().iterator().next());
