@@ -15,6 +15,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Reads the trees, profiles and folders that one dataset command names. */
 final class DatasetFiles {
@@ -69,11 +70,18 @@ final class DatasetFiles {
                     .get(0)
                     .profile();
         }
-        return read(input.bytes("PROFILE"), Profile::read);
+        byte[] path = input.bytes("PROFILE");
+        if (Stream.of(Preset.values()).anyMatch(preset -> preset.label().equals(argument))
+                && !Files.exists(HostPaths.toPath(path))) {
+            throw new VarveException(
+                    Reason.NOT_FOUND,
+                    argument + ": no such file; for the built-in profile, write " + PRESET + argument);
+        }
+        return read(path, "`varve dataset profile` prints a profile", Profile::read);
     }
 
     ChunkTree tree(byte[] path) throws IOException {
-        return read(path, TreeFormat::read);
+        return read(path, "`varve dataset scan` saves one as a tree", TreeFormat::read);
     }
 
     /** The paths of the snapshots, once each is known to exist: scanning the first ones may take long. */
@@ -114,9 +122,9 @@ final class DatasetFiles {
         return problems > 0 ? Exit.FAILED : Exit.DONE;
     }
 
-    private static <T> T read(byte[] path, Reading<T> reading) throws IOException {
+    private static <T> T read(byte[] path, String advice, Reading<T> reading) throws IOException {
         if (Files.isDirectory(HostPaths.toPath(path))) {
-            throw new VarveException(Reason.IS_A_FOLDER, Name.display(path) + " is a folder; a file is needed");
+            throw new VarveException(Reason.IS_A_FOLDER, Name.display(path) + " is a folder; " + advice);
         }
         // A channel's own stream asks for its position, which a pipe does not have.
         try (InputStream in = new FilterInputStream(Files.newInputStream(HostPaths.toPath(path))) {

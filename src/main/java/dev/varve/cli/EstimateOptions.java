@@ -37,8 +37,8 @@ final class EstimateOptions {
                 input.value("--confidence", EstimateOptions::share, Accuracy.DEFAULT.confidence()),
                 input.value("--max-ratio", EstimateOptions::ratio, Accuracy.DEFAULT.maxRatio()));
         if (accuracy.sampleSize() > Accuracy.MAX_SAMPLE) {
-            throw new UsageException(
-                    "that takes a sample of over " + Accuracy.MAX_SAMPLE + "; raise --error or lower --max-ratio");
+            throw new UsageException("that takes a sample of over " + Accuracy.MAX_SAMPLE
+                    + " draws; raise --error or lower --max-ratio");
         }
         Method method = input.value("--method", Method::parse, Method.VARVE);
         if (input.has("--align") && method != Method.VARVE) {

@@ -31,12 +31,12 @@ final class RemoteCommand implements Command {
         EngineOptions options = EngineOptions.of(EngineOptions.Access.READ_WRITE);
         switch (action) {
             case "add" -> {
-                Input add = reparse(input, action, "VOLUME", URL);
-                Remotes.add(add.volume(), RemoteOptions.read(add, URL), options);
+                Input add = reparse(input, action, "VOLUME", "URL");
+                Remotes.add(add.volume(), RemoteOptions.read(add, "URL"), options);
             }
             case "attach" -> {
-                Input attach = reparse(input, action, URL, "VOLUME");
-                Remotes.attach(attach.volume(), RemoteOptions.read(attach, URL), mode(attach), options);
+                Input attach = reparse(input, action, "URL", "VOLUME");
+                Remotes.attach(attach.volume(), RemoteOptions.read(attach, "URL"), mode(attach), options);
             }
             case "sync" ->
                 new Reporter<Request.None>(console, "sync")

@@ -12,7 +12,7 @@ import java.time.Instant;
 final class ReportCommand implements Command {
     @Override
     public void describe(Syntax syntax) {
-        syntax.volume().option("-o --output", "FILE", "The page to write; - for standard output.");
+        syntax.volume().option("-o --output", "FILE", "The page to write or replace; - for standard output.");
         CapacityOptions.describe(syntax, Effort.THOROUGH)
                 .json()
                 .notes(

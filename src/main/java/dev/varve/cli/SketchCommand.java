@@ -8,7 +8,7 @@ final class SketchCommand implements Command {
     @Override
     public void describe(Syntax syntax) {
         syntax.volume()
-                .option("-o --output", "FILE", "The file to write; - for standard output.")
+                .option("-o --output", "FILE", "The file to write or replace; - for standard output.")
                 .repeatedOption("--include", "PATH", "A path that plans may name, beside the 2,000 largest.")
                 .option("--samples", "N", "Keep up to about N samples (default 20000, or one for each 64 MiB).")
                 .json()

@@ -86,7 +86,9 @@ class DatasetCommandTest extends OnWorkbench {
             populate preset:home ./no/u                 | 1 | no such folder
             scan ./missing ./u                          | 1 | No such file
             stats ./t ./missing                         | 1 | no such file
-            create ./ ./u                               | 1 | is a folder
+            create ./ ./u                               | 1 | is a folder; `varve dataset scan`
+            populate ./ ./u                             | 1 | is a folder; `varve dataset profile`
+            populate home ./u                           | 1 | write preset:home
             mutate preset:home ./cut ./u                | 3 | is damaged
             """)
     void badInputGetsOneLineAndLeavesNothing(String line, int code, String message) throws Exception {
