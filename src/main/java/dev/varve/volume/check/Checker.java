@@ -165,8 +165,8 @@ public final class Checker {
         engine.admission().sync();
         engine.store().forgetFrames();
         if (!frames.isEmpty()) {
-            advice.add("withdrew " + frames.size()
-                    + " damaged parts of packs; `varve gc` removes them once no file needs them");
+            advice.add("withdrew " + frames.size() + (frames.size() == 1 ? " damaged frame" : " damaged frames")
+                    + ", which `varve gc` removes when no longer needed");
         }
     }
 }
