@@ -23,6 +23,8 @@ final class Bar implements ProgressBarConsumer {
                 .setStyle(ProgressBarStyle.ASCII)
                 .setUnit(" MiB", 1 << 20)
                 .setUpdateIntervalMillis(250)
+                // Otherwise a step that falls within a redraw is not shown until there is another.
+                .continuousUpdate()
                 .setConsumer(this)
                 .build();
     }
