@@ -3,8 +3,11 @@ package dev.varve.cli;
 import dev.varve.control.ImportRequest;
 import dev.varve.control.Request;
 import dev.varve.dedup.Split;
+import dev.varve.kernel.HostEntry;
 import dev.varve.kernel.HostFile;
 import dev.varve.kernel.HostPaths;
+import dev.varve.kernel.HostStat;
+import dev.varve.namespace.Name;
 import dev.varve.namespace.VolumePath;
 import dev.varve.transfer.HostReader;
 import dev.varve.transfer.Imported;
@@ -21,6 +24,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
 
 final class ImportCommand implements Command {
     @Override
@@ -51,6 +55,9 @@ final class ImportCommand implements Command {
         checkTrailingSlash(input);
         Importer importer = new Importer(input, console);
         Imported imported = importer.ask(input.volume(), request);
+        if (importer.stream != null && importer.empty && importer.problems() == 0) {
+            console.warn(emptyWarning(importer.stream, request, imported));
+        }
         if (input.flag("--json")) {
             new Json(console)
                     .object()
@@ -85,6 +92,13 @@ final class ImportCommand implements Command {
         return Set.of("-", "/dev/stdin").contains(input.text("SOURCE"));
     }
 
+    /** A producer that fails at its start writes nothing, and a pipe does not tell why it ended. */
+    private static String emptyWarning(String stream, ImportRequest request, Imported imported) {
+        String replaced = request.replace() && imported.files() > 0 ? ", and has replaced whatever was there" : "";
+        return "warning: " + stream + " was empty, so " + request.path() + " is an empty file" + replaced
+                + "; check whether the command that feeds it has failed";
+    }
+
     private static String closingLine(Imported imported, long failed) {
         long logical = imported.logicalBytes();
         StringBuilder line = new StringBuilder("imported ").append(Words.count(imported.files(), "file", "files"));
@@ -108,17 +122,26 @@ final class ImportCommand implements Command {
 
     private static final class Importer extends Reporter<Request.None> {
         private final TreeSource source;
+        private final boolean ownsProcess;
+
+        /** What to call the source if it is a pipe or standard input. */
+        private final @Nullable String stream;
+
+        private volatile boolean empty;
 
         Importer(Input input, Console console) throws IOException {
             super(console, "import");
             byte[] path = input.bytes("SOURCE");
+            ownsProcess = console.isReal();
             if (isStandardInput(input)) {
-                source = new StreamReader(console.in()::read, "standard input");
+                stream = "standard input";
+                source = new StreamReader(console.in()::read, stream);
                 if (console.isReal()) {
                     HostFile.borrow(0).widenPipe();
                 }
             } else {
                 source = new HostReader(path, input.existingVolume(), this);
+                stream = HostEntry.of(path).statTarget().type() == HostStat.S_IFIFO ? Name.display(path) : null;
                 OwnMount.checkApart(OwnMount.pathOf(path, input.volume()), input.path("PATH"));
             }
         }
@@ -126,7 +149,9 @@ final class ImportCommand implements Command {
         @Override
         public void upload(TreeSink sink) throws IOException {
             try {
-                source.sendTo(new Meter(sink, this));
+                Meter meter = new Meter(new StreamEnd(sink, ownsProcess), this);
+                source.sendTo(meter);
+                empty = meter.done() == 0;
             } catch (SourceException e) {
                 problem(e.problem());
             }

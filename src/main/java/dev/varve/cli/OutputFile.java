@@ -4,6 +4,7 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.kernel.HostPaths;
 import dev.varve.namespace.Name;
+import dev.varve.storage.Unfinished;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -46,8 +47,10 @@ final class OutputFile {
     void write(byte[] content, Console console) throws IOException {
         if (isStandardOutput()) {
             console.out().write(content);
-        } else {
+        } else if (Files.exists(path) && !Files.isRegularFile(path)) {
             Files.write(path, content);
+        } else {
+            Unfinished.undivided(() -> Files.write(path, content));
         }
     }
 

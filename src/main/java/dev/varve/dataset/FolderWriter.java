@@ -8,6 +8,7 @@ import dev.varve.kernel.HostEntry;
 import dev.varve.kernel.HostFile;
 import dev.varve.kernel.Libc;
 import dev.varve.namespace.Name;
+import dev.varve.storage.Unfinished;
 import java.io.IOException;
 
 /** Writes a tree as files in a host folder. */
@@ -27,10 +28,14 @@ public final class FolderWriter {
             }
             for (TreeFile file : tree.files()) {
                 path = file.path();
-                try (HostFile out =
-                        root.entry(TreeFile.bytes(path)).open(Libc.O_WRONLY | Libc.O_CREAT | Libc.O_EXCL, FILE_MODE)) {
+                HostEntry entry = root.entry(TreeFile.bytes(path));
+                Unfinished unfinished = new Unfinished(entry::unlink);
+                try (HostFile out = unfinished.begin(
+                                () -> entry.open(Libc.O_WRONLY | Libc.O_CREAT | Libc.O_EXCL, FILE_MODE));
+                        unfinished) {
                     filler.write(file.chunks(), out::write);
                     out.setTimes(null, Timeline.of(file.changed()));
+                    unfinished.finish();
                 }
             }
         } catch (ErrnoException e) {

@@ -16,6 +16,7 @@ public final class HostEntry {
 
     private static final int AT_FDCWD = -100;
     private static final int AT_SYMLINK_NOFOLLOW = 0x100;
+    private static final int AT_SYMLINK_FOLLOW = 0x400;
     private static final int O_CLOEXEC = 0x80000;
 
     /** Before 2.33, glibc exports no mknodat. */
@@ -105,7 +106,12 @@ public final class HostEntry {
 
     /** Makes this name a hard link to {@code existing}. */
     public void linkTo(HostEntry existing) throws ErrnoException {
-        existing.call(LibcFunction.LINKAT, this);
+        link(existing, 0);
+    }
+
+    /** Gives this name to a file that was opened with O_TMPFILE. */
+    public void linkTo(HostFile nameless) throws ErrnoException {
+        link(of(("/proc/self/fd/" + nameless.descriptor()).getBytes(StandardCharsets.US_ASCII)), AT_SYMLINK_FOLLOW);
     }
 
     public void unlink() throws ErrnoException {
@@ -153,13 +159,14 @@ public final class HostEntry {
         }
     }
 
-    private void call(LibcFunction function, HostEntry other) throws ErrnoException {
+    private void link(HostEntry existing, int flags) throws ErrnoException {
         try (LibcBuffer buffer = LibcBuffer.borrow()) {
-            function.call(
+            LibcFunction.LINKAT.call(
+                    existing.folder.descriptor(),
+                    buffer.putString(existing.name),
                     folder.descriptor(),
                     buffer.putString(name),
-                    other.folder.descriptor(),
-                    buffer.putString(other.name));
+                    flags);
         }
     }
 }

@@ -22,6 +22,7 @@ public final class Libc {
     public static final int O_NOFOLLOW = LibcFunction.AARCH64 ? 0x8000 : 0x20000;
     static final int O_NOATIME = 0x40000;
     public static final int O_PATH = 0x200000;
+    public static final int O_TMPFILE = 0x400000 | O_DIRECTORY;
 
     public static final int SEEK_END = 2;
     public static final int SEEK_DATA = 3;
@@ -34,6 +35,9 @@ public final class Libc {
     public static final int MNT_DETACH = 2;
     public static final int UMOUNT_NOFOLLOW = 8;
 
+    private static final long SIG_DFL = 0;
+    private static final long SIG_IGN = 1;
+
     private Libc() {}
 
     public static int geteuid() {
@@ -42,6 +46,13 @@ public final class Libc {
 
     public static boolean isatty(int descriptor) {
         return LibcFunction.ISATTY.invoke(descriptor) == 1;
+    }
+
+    /** Takes a signal away from the JVM, so that the kernel acts on it. One that is ignored stays so. */
+    public static void restoreDefaultAction(int signal) throws ErrnoException {
+        if (LibcFunction.SIGNAL.call(signal, SIG_DFL) == SIG_IGN) {
+            LibcFunction.SIGNAL.call(signal, SIG_IGN);
+        }
     }
 
     /** Leaves the terminal's session. Fails with EPERM in the leader of a process group. */

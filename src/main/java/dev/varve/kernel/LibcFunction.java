@@ -45,6 +45,7 @@ enum LibcFunction {
     READLINKAT(Result.LONG),
     REALPATH(Result.LONG),
     SETSID,
+    SIGNAL(Result.LONG),
     STATX,
     STRERROR(Result.LONG),
     SYMLINKAT,

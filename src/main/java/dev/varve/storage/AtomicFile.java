@@ -23,12 +23,12 @@ public final class AtomicFile {
 
     private AtomicFile() {}
 
-    /** Without {@code replace}, it fails if the file exists. After a failure the folder is as it was. */
+    /** Without {@code replace}, it fails if the file exists. After a failure or a signal the folder is as it was. */
     public static void write(Path file, boolean replace, Content content) throws IOException {
         Path temporary = file.resolveSibling(".varve-" + Long.toHexString(new SplittableRandom().nextLong()));
-        FileChannel channel = FileChannel.open(temporary, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
-        try {
-            try (channel) {
+        try (Unfinished unfinished = new Unfinished(() -> Files.deleteIfExists(temporary))) {
+            try (FileChannel channel = unfinished.begin(
+                    () -> FileChannel.open(temporary, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE))) {
                 OutputStream out = new BufferedOutputStream(Channels.newOutputStream(channel), BUFFER);
                 content.writeTo(out);
                 out.flush();
@@ -36,8 +36,6 @@ public final class AtomicFile {
             }
             Files.move(
                     temporary, file, replace ? new CopyOption[] {StandardCopyOption.ATOMIC_MOVE} : new CopyOption[0]);
-        } finally {
-            Files.deleteIfExists(temporary);
         }
     }
 }

@@ -17,12 +17,14 @@ import dev.varve.namespace.FileType;
 import dev.varve.namespace.Metadata;
 import dev.varve.namespace.Name;
 import dev.varve.namespace.VolumePath;
+import dev.varve.storage.Unfinished;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes a new file or tree on the host. It overwrites nothing and cannot be led outside its target: every entry is
@@ -33,6 +35,9 @@ public final class HostWriter implements TreeSink, Closeable {
     private static final int NEW_FILE = Libc.O_WRONLY | Libc.O_CREAT | Libc.O_EXCL | Libc.O_NOFOLLOW;
     private static final int PRIVATE_FOLDER = 0700;
     private static final int PRIVATE_FILE = 0600;
+
+    /** Larger files get their name once they are full, so that not even SIGKILL leaves a part. That slows small ones. */
+    private static final long SMALL = 512 << 10;
 
     private final Place top;
     private final Problem.Listener problems;
@@ -102,7 +107,7 @@ public final class HostWriter implements TreeSink, Closeable {
                 return;
             }
             if (entry.isFile()) {
-                writeFile(entry.metadata(), content, place);
+                writeFile(entry, content, place);
             } else {
                 makeNode(entry.metadata(), place);
             }
@@ -156,22 +161,55 @@ public final class HostWriter implements TreeSink, Closeable {
         return entry.open(FOLDER | Libc.O_NOFOLLOW);
     }
 
-    private void writeFile(Metadata wanted, Content content, Place place) throws IOException {
+    private void writeFile(TreeEntry wanted, Content content, Place place) throws IOException {
         HostEntry entry = at(place);
-        HostFile file = entry.open(NEW_FILE, PRIVATE_FILE);
-        try (file) {
+        HostFile nameless = wanted.size() > SMALL || levels.isEmpty() ? openNameless(entry) : null;
+        Unfinished unfinished = new Unfinished(() -> remove(entry, place));
+        // It is removed while it is open: on a write-once target, closing might lock it.
+        try (HostFile file = nameless != null ? nameless : unfinished.begin(() -> entry.open(NEW_FILE, PRIVATE_FILE));
+                unfinished) {
             output.fill(file, content);
-            metadata.apply(file, wanted, place);
+            if (nameless != null) {
+                unfinished.begin(() -> {
+                    entry.linkTo(file);
+                    return file;
+                });
+            }
+            metadata.apply(file, wanted.metadata(), place);
             if (levels.isEmpty()) {
                 file.fsync();
             }
-        } catch (IOException | RuntimeException e) {
-            try {
-                entry.unlink();
-            } catch (ErrnoException also) {
-                problems.problem(new Problem(place.failed("remove this incomplete file", also), false));
+            // A network file system may report a failed write only now.
+            file.close();
+            unfinished.finish();
+        }
+    }
+
+    /** Null if the file system has no such files, or if the name is not free, which creating it will explain. */
+    private @Nullable HostFile openNameless(HostEntry entry) {
+        try {
+            entry.stat();
+            return null;
+        } catch (ErrnoException e) {
+            if (e.errno() != Errno.ENOENT) {
+                return null;
             }
-            throw e;
+        }
+        HostEntry folder = levels.isEmpty()
+                ? HostEntry.of(folderAbove())
+                : levels.element().folder.entry(new byte[] {'.'});
+        try {
+            return folder.open(Libc.O_WRONLY | Libc.O_TMPFILE, PRIVATE_FILE);
+        } catch (ErrnoException e) {
+            return null;
+        }
+    }
+
+    private void remove(HostEntry entry, Place place) throws IOException {
+        try {
+            entry.unlink();
+        } catch (ErrnoException e) {
+            problems.problem(new Problem(place.failed("remove this incomplete file", e), false));
         }
     }
 

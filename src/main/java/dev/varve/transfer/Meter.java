@@ -21,6 +21,11 @@ public final class Meter implements TreeSink {
         this.gauge = gauge;
     }
 
+    /** The bytes so far. */
+    public long done() {
+        return done;
+    }
+
     @Override
     public void enter(TreeEntry folder) throws IOException {
         sink.enter(folder);

@@ -1,0 +1,95 @@
+package dev.varve.storage;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.Semaphore;
+
+/**
+ * A host file that is being made. Unless it is finished, it is removed when this is closed, or when a signal ends the
+ * process. For one thread.
+ */
+public final class Unfinished implements Closeable {
+    /** How long a file system that does not answer may keep the process from ending. */
+    private static final long PATIENCE_MILLIS = 3000;
+
+    /** Guards {@link #ALL}. An ending process takes it for good, so that no file is begun or finished any more. */
+    private static final Semaphore TURN = new Semaphore(1, true);
+
+    private static final Set<Unfinished> ALL = new HashSet<>();
+
+    static {
+        try {
+            Runtime.getRuntime().addShutdownHook(new Thread(Unfinished::awaitRemoval, "varve-unfinished"));
+        } catch (IllegalStateException ending) {
+            TURN.drainPermits();
+        }
+    }
+
+    private final Closeable removal;
+
+    /** A short piece of work on a file. */
+    public interface Step<T> {
+        T run() throws IOException;
+    }
+
+    public Unfinished(Closeable removal) {
+        this.removal = removal;
+    }
+
+    /** Runs a step that a signal does not cut in two. */
+    public static <T> T undivided(Step<T> step) throws IOException {
+        TURN.acquireUninterruptibly();
+        try {
+            return step.run();
+        } finally {
+            TURN.release();
+        }
+    }
+
+    /** Runs the step that gives the file its name. If that fails, nothing is removed. */
+    public <T> T begin(Step<T> naming) throws IOException {
+        return undivided(() -> {
+            T made = naming.run();
+            ALL.add(this);
+            return made;
+        });
+    }
+
+    /** Lets the file stay. */
+    public void finish() throws IOException {
+        undivided(() -> ALL.remove(this));
+    }
+
+    @Override
+    public void close() throws IOException {
+        undivided(() -> {
+            if (ALL.remove(this)) {
+                removal.close();
+            }
+            return true;
+        });
+    }
+
+    private static void awaitRemoval() {
+        Thread removing = new Thread(Unfinished::removeAll, "varve-removal");
+        removing.start();
+        try {
+            removing.join(PATIENCE_MILLIS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private static void removeAll() {
+        TURN.acquireUninterruptibly();
+        for (Unfinished file : ALL) {
+            try {
+                file.removal.close();
+            } catch (IOException ignored) {
+                // The exit code says that the command did not finish.
+            }
+        }
+    }
+}
