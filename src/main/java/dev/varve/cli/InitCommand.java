@@ -31,7 +31,8 @@ final class InitCommand implements Command {
                         "--lock-exclude",
                         "GLOB",
                         "Names that do not lock until renamed; may be repeated, or '' for none"
-                                + " (default: .*.??????, rsync's temporary names).")
+                                + " (default: the temporary and lock files of rsync, Office, LibreOffice, Explorer"
+                                + " and Finder).")
                 .option("--remote", "URL", "s3://BUCKET/PREFIX: keep the volume in object storage there.");
         RemoteOptions.describe(syntax).notes("A SPAN is 0, 30s, 5m, 12h, 30d or 7y.", RemoteOptions.CREDENTIALS);
     }

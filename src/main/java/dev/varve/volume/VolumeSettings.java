@@ -80,7 +80,10 @@ public final class VolumeSettings {
         return with(new Policy(policy.grace(), policy.retain(), span(delay), policy.lockExclude()));
     }
 
-    /** Shell patterns for the names that do not lock until renamed. They replace the default, {@code .*.??????}. */
+    /**
+     * Shell patterns for the names that do not lock until renamed. They replace the default, which covers the temporary
+     * and lock files of rsync, Office, LibreOffice, Explorer and Finder.
+     */
     public VolumeSettings withLockExclude(List<String> globs) {
         List<String> copy = List.copyOf(globs);
         for (String glob : copy) {
