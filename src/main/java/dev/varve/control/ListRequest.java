@@ -12,6 +12,7 @@ import dev.varve.namespace.Namespace;
 import dev.varve.namespace.Node;
 import dev.varve.namespace.VolumePath;
 import dev.varve.namespace.Walk;
+import dev.varve.namespace.WatchedWalk;
 import dev.varve.transfer.Problem;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
@@ -59,10 +60,14 @@ public record ListRequest(VolumePath path, boolean recursive, boolean detailed)
         if (top.type() != FileType.FOLDER) {
             send(namespace, top, client);
         } else if (recursive) {
-            Walk walk = namespace.walk(top);
-            for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
-                if (!step.leaving() && step.node().inode() != top.inode()) {
-                    send(namespace, step.node(), client);
+            try (WatchedWalk walk = namespace.watchedWalk(top)) {
+                for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
+                    if (!step.leaving() && step.node().inode() != top.inode()) {
+                        send(namespace, step.node(), client);
+                    }
+                }
+                for (VarveException missed : walk.missed()) {
+                    client.problem(Problem.of(missed));
                 }
             }
         } else {

@@ -1,9 +1,9 @@
 package dev.varve.namespace;
 
-import dev.varve.FileState;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.StoredObject;
+import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
 import dev.varve.storage.Failures;
@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Creates, links, renames and deletes entries. */
 public final class Names {
@@ -73,7 +74,7 @@ public final class Names {
      * Puts a complete entry at a path in one step. A regular file is sealed at once.
      *
      * @param content {@link StoredObject#EMPTY} unless it is a regular file; its writer must still be open
-     * @param replace whether an entry at the path, if it is no folder, gives way
+     * @param replace whether an entry at the path gives way, if it is neither a folder nor open for writing
      */
     public Inode put(VolumePath path, Metadata metadata, StoredObject content, boolean replace, Caller caller)
             throws IOException {
@@ -84,7 +85,7 @@ public final class Names {
         tree.prepare(content);
         synchronized (tree) {
             Change change = new Change();
-            Inode folder = tree.vacate(path, replace ? FileType.FILE : null, caller, change);
+            Inode folder = vacateClosed(path, replace, caller, change);
             Inode inode = tree.newInode(path, metadata.type(), 0, folder, caller, change);
             attributes.assign(inode, path, metadata, change);
             inode.device = metadata.device();
@@ -95,6 +96,42 @@ public final class Names {
             }
             enter(folder, path, inode, change);
             return inode;
+        }
+    }
+
+    /** {@link Reason#BUSY} if a file is open for writing. A close that is under way is waited for. */
+    public void checkClosed(Node node) throws IOException {
+        files.awaitClosing(node);
+        synchronized (tree) {
+            tree.checkClosed(node);
+        }
+    }
+
+    /**
+     * Seals a closed draft where it is, provided that it still has the content that the caller saw.
+     *
+     * @param copy the same content stored afresh, if the caller has it; its writer must still be open
+     */
+    public void seal(Node node, @Nullable Fingerprint seen, @Nullable StoredObject copy) throws IOException {
+        tree.admission.admit(0);
+        tree.prepare(copy);
+        synchronized (tree) {
+            tree.checkClosed(node);
+            Inode inode = tree.inode(node);
+            StoredObject content = tree.content(inode);
+            if (content == null || !content.fingerprint().equals(seen) || !tree.isInPlace(node)) {
+                throw node.path().failure(Reason.BUSY, "it changed while it was compared; try again");
+            }
+            Change change = new Change();
+            if (copy != null && copy.number() != content.number()) {
+                // A draft that a crash left has only the provisional content of its last sync.
+                tree.open
+                        .getOrDefault(node.inode(), new OpenInode(node.inode()))
+                        .publish(tree, inode, copy, change);
+            }
+            inode.protection = tree.rules.sealedNow(inode);
+            tree.save(inode, change);
+            tree.index.apply(change);
         }
     }
 
@@ -126,12 +163,13 @@ public final class Names {
             }
             if (!justPut) {
                 tree.rules.checkUnlocked(inode, existing.path(), "link");
+                tree.sweeps.checkNotAwaited(existing, "link");
             }
             Limits.checkOneMoreLink(path, inode);
             Change change = new Change();
-            Inode folder = tree.vacate(path, replace ? FileType.FILE : null, caller, change);
+            Inode folder = vacateClosed(path, replace, caller, change);
             inode.links++;
-            applyName(inode, path, false);
+            applyName(existing, inode, path, false);
             return enter(folder, path, inode, change);
         }
     }
@@ -160,10 +198,10 @@ public final class Names {
             Inode source = from.parent().equals(to.parent()) ? target : tree.parent(from);
             Inode inode = tree.inode(node);
             tree.leave(source, from.name(), inode, change);
+            applyName(node, inode, to, inode.links == 1);
             if (inode.type() == FileType.FOLDER) {
                 tree.forgetFolders();
             }
-            applyName(inode, to, inode.links == 1);
             enter(target, to, inode, change);
         }
     }
@@ -213,11 +251,17 @@ public final class Names {
                 }
             }
         }
+        // Any other folder says so itself, when its turn comes.
+        if (path.isRoot() && kept == null && !tree.entries(Inode.ROOT, null, 1).isEmpty()) {
+            refusals.accept(
+                    path.failure(Reason.NOT_EMPTY, "entries were made or moved meanwhile, and are still there"));
+        }
         return deleted;
     }
 
     /** Refuses to move a locked entry, or a folder above one. */
     private void checkMovable(Node node) throws IOException {
+        tree.sweeps.checkNotAwaited(node, "rename");
         if (tree.index.count(Counter.EVER_PROTECTED) == 0) {
             return;
         }
@@ -232,9 +276,25 @@ public final class Names {
         }
     }
 
-    private void applyName(Inode inode, VolumePath path, boolean onlyName) {
-        if (inode.type() == FileType.FILE && tree.rules.state(inode) != FileState.LOCKED) {
+    /**
+     * Makes way for what an import brings. Unlike rename(2) and unlink(2), it spares a file that is open for writing,
+     * whose writer would go on without an error into a file that has no name.
+     */
+    private Inode vacateClosed(VolumePath path, boolean replace, Caller caller, Change change) throws IOException {
+        Node there = replace ? tree.find(path) : null;
+        if (there != null) {
+            tree.checkClosed(there);
+        }
+        return tree.vacate(path, replace ? FileType.FILE : null, caller, change);
+    }
+
+    /** Tells the rules and the walks that an entry is about to get a new name. */
+    private void applyName(Node node, Inode inode, VolumePath path, boolean onlyName) throws IOException {
+        if (inode.type() == FileType.FILE) {
             inode.protection = tree.rules.named(inode.protection, path.name(), onlyName);
+        }
+        for (WatchedWalk watcher : tree.watchers) {
+            watcher.moving(node, path);
         }
     }
 

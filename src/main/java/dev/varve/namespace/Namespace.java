@@ -131,6 +131,15 @@ public final class Namespace {
         return new Walk(tree, start);
     }
 
+    /** A walk that can tell what it missed. Close it. */
+    public WatchedWalk watchedWalk(Node start) {
+        synchronized (tree) {
+            WatchedWalk walk = new WatchedWalk(tree, start);
+            tree.watchers.add(walk);
+            return walk;
+        }
+    }
+
     /** A writer for content that {@link Names#put} will give a name. */
     public ObjectWriter newContent() throws IOException {
         return newContent(tree.store.defaultSplit());

@@ -10,13 +10,19 @@ import dev.varve.storage.Encoder;
  * @param sealsAt on {@link VolumeClock#elapsed}; 0 for sealed from the start, {@link #NEVER} while nothing is due
  * @param locksAt on the same clock
  * @param retainUntil milliseconds since 1970, or 0
- * @param exempt whether its name keeps it from locking by itself
+ * @param exempt whether its name has kept the volume's policy from applying to it so far
  */
 record Protection(long sealsAt, long locksAt, long retainUntil, boolean hold, boolean exempt) {
     static final long NEVER = -1;
 
     static Protection draft(boolean exempt) {
         return new Protection(NEVER, NEVER, 0, false, exempt);
+    }
+
+    /** This, made to lock no later and for no shorter than {@code old} does. */
+    Protection atLeast(Protection old) {
+        long locks = locksAt == NEVER || (old.locksAt != NEVER && old.locksAt < locksAt) ? old.locksAt : locksAt;
+        return new Protection(sealsAt, locks, Math.max(retainUntil, old.retainUntil), hold || old.hold, exempt);
     }
 
     void encode(Encoder out) {

@@ -1,6 +1,5 @@
 package dev.varve.namespace;
 
-import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.index.Change;
 import java.io.IOException;
@@ -10,6 +9,9 @@ import java.util.function.Function;
 /**
  * Sets retention and holds on an entry and on all that exists beneath it. Closed drafts are sealed on the way. If any
  * file there is open for writing, nothing changes. After an interruption, the same call finishes the work.
+ *
+ * <p>The tree's lock is taken for one entry at a time. Nothing slips past the walk for all that: {@link Sweeps} keeps
+ * in place what is about to be locked, and what is to be released cannot move, because it is held.
  */
 public final class Retention {
     private static final Instant LATEST = Instant.parse("9999-12-31T23:59:59Z");
@@ -19,6 +21,12 @@ public final class Retention {
 
     /** How many entries changed, and how many were already as protected as was asked, or more. */
     public record Result(long changed, long unchanged) {}
+
+    private enum Outcome {
+        CHANGED,
+        UNCHANGED,
+        GONE
+    }
 
     Retention(Tree tree, OpenFiles files) {
         this.tree = tree;
@@ -34,15 +42,13 @@ public final class Retention {
             throw path.failure(Reason.INVALID, "retention must end before the year 10000");
         }
         Instant until = Instant.ofEpochSecond(time.getEpochSecond() + (time.getNano() > 0 ? 1 : 0));
-        Node start;
         synchronized (tree) {
-            start = tree.lookup(path);
-            tree.rules.checkLengthens(tree.inode(start), path, until);
+            tree.rules.checkLengthens(tree.inode(tree.lookup(path)), path, until);
         }
         if (!until.isAfter(tree.clock.now())) {
             throw path.failure(Reason.INVALID, until + " is in the past");
         }
-        return apply(start, AuditEntry.Action.RETAIN, caller, inode -> tree.rules.retained(inode, until));
+        return apply(path, AuditEntry.Action.RETAIN, caller, inode -> tree.rules.retained(inode, until));
     }
 
     /** Locks for a span from now. */
@@ -55,12 +61,8 @@ public final class Retention {
 
     /** Sets or releases a legal hold. */
     public Result hold(VolumePath path, boolean hold, Caller caller) throws IOException {
-        Node start;
-        synchronized (tree) {
-            start = tree.lookup(path);
-        }
         return apply(
-                start,
+                path,
                 hold ? AuditEntry.Action.HOLD : AuditEntry.Action.RELEASE,
                 caller,
                 inode -> tree.rules.held(inode, hold));
@@ -85,44 +87,58 @@ public final class Retention {
         }
     }
 
-    private Result apply(Node start, AuditEntry.Action action, Caller caller, Function<Inode, Protection> rule)
+    private Result apply(VolumePath path, AuditEntry.Action action, Caller caller, Function<Inode, Protection> rule)
             throws IOException {
-        boolean locking = action != AuditEntry.Action.RELEASE;
-        if (locking && files.hasWriters()) {
-            Walk walk = new Walk(tree, start);
-            for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
-                files.awaitClosing(step.node());
-                checkClosed(step.node());
-            }
+        if (action != AuditEntry.Action.RELEASE && files.hasWriters()) {
+            checkAllClosed(path);
         }
         long changed = 0;
         long unchanged = 0;
-        Walk walk = new Walk(tree, start);
-        for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
-            if (!step.leaving()) {
-                boolean done = applyTo(step.node(), action, caller, rule);
-                changed += done ? 1 : 0;
-                unchanged += done ? 0 : 1;
+        Sweeps.Sweep sweep = tree.sweeps.begin(path, action);
+        try {
+            Walk walk = new Walk(tree, sweep.top());
+            for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
+                if (!step.leaving() && sweep.covers(step.node())) {
+                    Outcome outcome = applyTo(step.node(), action, caller, rule);
+                    changed += outcome == Outcome.CHANGED ? 1 : 0;
+                    unchanged += outcome == Outcome.UNCHANGED ? 1 : 0;
+                }
             }
+        } finally {
+            tree.sweeps.end(sweep);
         }
         return new Result(changed, unchanged);
     }
 
-    private boolean applyTo(Node node, AuditEntry.Action action, Caller caller, Function<Inode, Protection> rule)
+    private void checkAllClosed(VolumePath path) throws IOException {
+        Walk walk;
+        synchronized (tree) {
+            walk = new Walk(tree, tree.lookup(path));
+        }
+        for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
+            files.awaitClosing(step.node());
+            synchronized (tree) {
+                tree.checkClosed(step.node());
+            }
+        }
+    }
+
+    private Outcome applyTo(Node node, AuditEntry.Action action, Caller caller, Function<Inode, Protection> rule)
             throws IOException {
         // A hold must be possible, and releasable, on a full disk.
         tree.admission.admitSmall();
         synchronized (tree) {
-            Inode inode = tree.findInode(node.inode());
-            if (inode == null || inode.links == 0) {
-                return false;
+            // The walk reads ahead, and an entry that has left since may be under another hold by now.
+            Inode inode = tree.isInPlace(node) ? tree.findInode(node.inode()) : null;
+            if (inode == null) {
+                return Outcome.GONE;
             }
             if (action != AuditEntry.Action.RELEASE) {
-                checkClosed(node);
+                tree.checkClosed(node);
             }
             Protection wanted = rule.apply(inode);
             if (wanted.equals(inode.protection)) {
-                return false;
+                return Outcome.UNCHANGED;
             }
             inode.protection = wanted;
             Change change = new Change();
@@ -130,16 +146,7 @@ public final class Retention {
             tree.audit.add(change, caller, action, node.path(), tree.content(inode), detail);
             tree.save(inode, change);
             tree.index.apply(change);
-            return true;
-        }
-    }
-
-    private void checkClosed(Node node) throws VarveException {
-        synchronized (tree) {
-            OpenInode open = tree.open.get(node.inode());
-            if (open != null && open.writers > 0) {
-                throw node.path().failure(Reason.BUSY, "it is open for writing; close it and try again");
-            }
+            return Outcome.CHANGED;
         }
     }
 }

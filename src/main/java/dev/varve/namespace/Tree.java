@@ -37,6 +37,10 @@ final class Tree {
     /** The files with open handles, by inode number. */
     final Map<Long, OpenInode> open = new HashMap<>();
 
+    final Sweeps sweeps = new Sweeps(this);
+    /** The walks that are to hear of moves. */
+    final List<WatchedWalk> watchers = new ArrayList<>();
+
     private final FolderPaths folders;
 
     Tree(Index index, ObjectStore store, Admission admission, VolumeClock clock, Policy policy) throws VarveException {
@@ -67,6 +71,26 @@ final class Tree {
             throw notFound(path);
         }
         return node;
+    }
+
+    /** Whether an entry still has the path by which it was reached. */
+    boolean isInPlace(Node node) throws IOException {
+        try {
+            return node.equals(find(node.path()));
+        } catch (VarveException e) {
+            if (e.reason() != Reason.NOT_A_FOLDER) {
+                throw e;
+            }
+            return false;
+        }
+    }
+
+    /** Refuses a file that is open for writing. */
+    void checkClosed(Node node) throws VarveException {
+        OpenInode shared = open.get(node.inode());
+        if (shared != null && shared.writers > 0) {
+            throw node.path().failure(Reason.BUSY, "it is open for writing; close it and try again");
+        }
     }
 
     /** The folder that holds, or is to hold, a path. */
@@ -191,7 +215,9 @@ final class Tree {
     void unlink(Inode folder, Node node, Caller caller, AuditEntry.Action action, Change change) throws IOException {
         checkNoLoss(node, "delete");
         Inode inode = inode(node);
-        rules.checkUnlocked(inode, node.path(), action == AuditEntry.Action.DELETE ? "delete" : "replace");
+        String verb = action == AuditEntry.Action.DELETE ? "delete" : "replace";
+        rules.checkUnlocked(inode, node.path(), verb);
+        sweeps.checkNotAwaited(node, verb);
         if (inode.type() == FileType.FOLDER && !entries(inode.number(), null, 1).isEmpty()) {
             throw node.path().failure(Reason.NOT_EMPTY, "the folder is not empty");
         }

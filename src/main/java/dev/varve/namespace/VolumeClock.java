@@ -50,8 +50,11 @@ public final class VolumeClock {
                             policy.grace().millis()
                                     + (wallGap < 0 ? policy.lockAfter().millis() : 0));
             trusted += sameBoot ? gap : 0;
-            if (Math.abs(wall - trusted) <= TOLERANCE
-                    || (!sameBoot && wall > trusted && wall - trusted <= PLAUSIBLE_DOWNTIME)) {
+            if (!sameBoot && wall > trusted && wall - trusted <= PLAUSIBLE_DOWNTIME) {
+                // Only the downtime is believed, and not a jump that the volume had doubted before it.
+                trusted = Math.min(wall, trusted + Math.max(0, wallGap));
+            }
+            if (Math.abs(wall - trusted) <= TOLERANCE) {
                 // Within one boot only a step back is taken, or many small steps could add up to a jump.
                 trusted = sameBoot ? Math.min(trusted, wall) : wall;
             }

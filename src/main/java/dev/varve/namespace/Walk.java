@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Steps depth-first through an entry and all beneath it, in order of names, holding one page of each open folder. It
- * takes no lock between steps, so it sees concurrent changes or not, but never fails because of them.
+ * takes no lock between steps, so it sees concurrent changes or not, but never fails because of them. An entry
+ * that moves meanwhile may be missed; a {@link WatchedWalk} tells.
  */
 public final class Walk {
     private static final int PAGE = 256;
@@ -37,6 +38,30 @@ public final class Walk {
     Walk(Tree tree, Node start) {
         this.tree = tree;
         this.start = start;
+    }
+
+    /** Where a path lies, seen from the walk's last step. */
+    enum Side {
+        PASSED,
+        AHEAD,
+        OUTSIDE
+    }
+
+    boolean isUnderWay() {
+        return !levels.isEmpty();
+    }
+
+    /** Goes by the folders' numbers, since they may have been renamed. The caller holds the tree's lock. */
+    Side side(VolumePath path) throws IOException {
+        for (VolumePath part = path; !part.isRoot(); part = part.parent()) {
+            long folder = tree.lookup(part.parent()).inode();
+            for (Level level : levels) {
+                if (level.folder.inode() == folder) {
+                    return level.last == null || part.name().compareTo(level.last) > 0 ? Side.AHEAD : Side.PASSED;
+                }
+            }
+        }
+        return Side.OUTSIDE;
     }
 
     /** The next step, or null at the end. */

@@ -71,21 +71,26 @@ final class WriteOnceRules {
         return sealing(isExempt(name), 0);
     }
 
-    /** The protection of an unlocked file that gets a new name, which may be its only one. */
+    /**
+     * The protection of a file that gets a new name, which may be its only one. A sealed file can only gain by that:
+     * the policy starts with its first name that is not excluded, and no later name stops it.
+     */
     Protection named(Protection old, Name name, boolean onlyName) {
-        boolean nowExempt = isExempt(name) && (onlyName || old.exempt());
-        if (nowExempt == old.exempt() || hasCome(old.locksAt())) {
+        boolean nowExempt = isExempt(name) && (old.exempt() || (onlyName && !hasCome(old.sealsAt())));
+        if (nowExempt == old.exempt()) {
             return old;
         }
-        return old.sealsAt() == Protection.NEVER
-                ? Protection.draft(nowExempt)
-                : sealing(nowExempt, Math.max(0, old.sealsAt() - clock.elapsed()));
+        if (old.sealsAt() == Protection.NEVER) {
+            return Protection.draft(nowExempt);
+        }
+        Protection renewed = sealing(nowExempt, Math.max(0, old.sealsAt() - clock.elapsed()));
+        return nowExempt ? renewed : renewed.atLeast(old);
     }
 
     /** Locks at once until a time, or until the later time that the entry has or is due to get. */
     Protection retained(Inode inode, Instant until) {
         Protection old = sealedNow(inode);
-        return new Protection(0, 0, Math.max(old.retainUntil(), until.toEpochMilli()), old.hold(), false);
+        return new Protection(0, 0, until.toEpochMilli(), false, old.exempt()).atLeast(old);
     }
 
     Protection held(Inode inode, boolean hold) {
@@ -93,8 +98,10 @@ final class WriteOnceRules {
         return new Protection(old.sealsAt(), old.locksAt(), old.retainUntil(), hold, old.exempt());
     }
 
-    private Protection sealedNow(Inode inode) {
-        return state(inode) == FileState.DRAFT ? sealing(inode.protection.exempt(), 0) : inode.protection;
+    /** The protection of an entry that, if it is a draft, is sealed without waiting for its grace. */
+    Protection sealedNow(Inode inode) {
+        Protection old = inode.protection;
+        return state(inode) == FileState.DRAFT ? sealing(old.exempt(), 0).atLeast(old) : old;
     }
 
     private Protection sealing(boolean exemptName, long delay) {

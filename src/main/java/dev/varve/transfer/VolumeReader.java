@@ -8,6 +8,7 @@ import dev.varve.namespace.Name;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.Node;
 import dev.varve.namespace.Walk;
+import dev.varve.namespace.WatchedWalk;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.Map;
@@ -40,7 +41,15 @@ public final class VolumeReader implements TreeSource {
     }
 
     private void sendAll(TreeSink sink) throws IOException {
-        Walk walk = namespace.walk(top);
+        try (WatchedWalk walk = namespace.watchedWalk(top)) {
+            sendAll(walk, sink);
+            for (VarveException missed : walk.missed()) {
+                problems.problem(Problem.of(missed));
+            }
+        }
+    }
+
+    private void sendAll(WatchedWalk walk, TreeSink sink) throws IOException {
         for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
             Node node = step.node();
             if (step.leaving()) {

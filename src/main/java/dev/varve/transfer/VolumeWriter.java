@@ -10,6 +10,7 @@ import dev.varve.dedup.ObjectWriter;
 import dev.varve.dedup.Savings;
 import dev.varve.dedup.Split;
 import dev.varve.dedup.StoredObject;
+import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Counter;
 import dev.varve.namespace.Caller;
 import dev.varve.namespace.FileType;
@@ -56,7 +57,7 @@ public final class VolumeWriter implements TreeSink {
     /** A file's first name; {@code fresh} if this import made it. */
     private record First(Node node, boolean fresh) {}
 
-    /** {@code replace} lets an entry that differs give way, unless it is a folder or locked. */
+    /** {@code replace} lets an entry that differs give way, unless it is a folder, locked or open for writing. */
     public VolumeWriter(
             Engine engine, VolumePath top, boolean replace, Split split, Caller caller, Problem.Listener problems) {
         this.engine = engine;
@@ -84,7 +85,7 @@ public final class VolumeWriter implements TreeSink {
                 return;
             }
             checkReplaceable(there);
-            levels.push(new Level(make(path, entry, StoredObject.EMPTY, there != null), entry.metadata()));
+            levels.push(new Level(make(path, entry, StoredObject.EMPTY), entry.metadata()));
             folders++;
         } catch (VarveException e) {
             skipping = 1;
@@ -119,6 +120,10 @@ public final class VolumeWriter implements TreeSink {
                         Reason.IS_A_FOLDER, path + ": a folder is there; give the file a path of its own");
             }
             First first = links.earlier(entry);
+            if (there != null) {
+                // Naming the file decides; this spares reading the source in vain.
+                namespace.names().checkClosed(there);
+            }
             if (first != null) {
                 link(first, path, entry, there);
             } else {
@@ -154,16 +159,18 @@ public final class VolumeWriter implements TreeSink {
             StoredObject object = writer.finish();
             boolean named = false;
             try {
-                boolean same = there != null && object.fingerprint().equals(namespace.fingerprint(there));
-                if (there != null && same && !isDraft(there)) {
+                if (there != null && object.fingerprint().equals(namespace.fingerprint(there))) {
                     if (sized) {
                         Likeness.mend(namespace, there, entry.metadata(), replace);
+                    }
+                    if (isDraft(there)) {
+                        namespace.names().seal(there, object.fingerprint(), object);
                     }
                     unchanged++;
                     return there;
                 }
-                checkReplaceable(same ? null : there);
-                Node node = make(path, entry, object, there != null);
+                checkReplaceable(there);
+                Node node = make(path, entry, object);
                 named = true;
                 files++;
                 logicalBytes += object.length();
@@ -192,7 +199,7 @@ public final class VolumeWriter implements TreeSink {
             return there;
         }
         checkReplaceable(there);
-        Node node = make(path, entry, StoredObject.EMPTY, there != null);
+        Node node = make(path, entry, StoredObject.EMPTY);
         others++;
         return node;
     }
@@ -202,33 +209,38 @@ public final class VolumeWriter implements TreeSink {
             unchanged++;
             return;
         }
-        boolean same = there != null && Likeness.isSame(namespace, there, first.node);
-        if (there != null && same && !replace && !isDraft(there)) {
-            unchanged++;
-            return;
+        if (there != null && !replace) {
+            Fingerprint seen = namespace.fingerprint(there);
+            if (Likeness.isSame(namespace, there, first.node)) {
+                if (isDraft(there)) {
+                    namespace.names().seal(there, seen, null);
+                }
+                unchanged++;
+                return;
+            }
         }
-        checkReplaceable(same ? null : there);
+        checkReplaceable(there);
         Inode target = namespace.stat(first.node);
         if (there == null && !first.fresh && namespace.state(target) == FileState.LOCKED) {
             // A locked file takes no new name, but an interrupted import must still be able to store everything.
-            make(path, entry, engine.store().objects().get(target.object()), false);
+            make(path, entry, engine.store().objects().get(target.object()));
             problems.problem(new Problem(
                     path + ": stored as a separate file, because " + first.node.path() + " is locked", false));
         } else {
-            namespace.names().link(first.node, path, there != null, first.fresh, caller);
+            namespace.names().link(first.node, path, replace, first.fresh, caller);
         }
         others++;
     }
 
-    private Node make(VolumePath path, TreeEntry entry, StoredObject object, boolean over) throws IOException {
+    private Node make(VolumePath path, TreeEntry entry, StoredObject object) throws IOException {
         if (levels.isEmpty()) {
             namespace.names().createFolders(path.parent(), caller);
         }
-        Inode inode = namespace.names().put(path, entry.metadata(), object, over || replace, caller);
+        Inode inode = namespace.names().put(path, entry.metadata(), object, replace, caller);
         return new Node(path, inode.number(), inode.type());
     }
 
-    /** An imported file is sealed, so a draft gives way even to the same content. */
+    /** An imported file is sealed, so a draft with the same content is not left as it is. */
     private boolean isDraft(Node node) throws IOException {
         return namespace.state(namespace.stat(node)) == FileState.DRAFT;
     }

@@ -86,6 +86,60 @@ class StatesTest {
         assertThat(after(ofMinutes(1), "/report")).isEqualTo(FileState.LOCKED);
     }
 
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "~$report.docx",
+                "~WRD0001.tmp",
+                "~WRL0002.tmp",
+                "ppt3F2A.tmp",
+                "5C1E90AB.tmp",
+                "stock.laccdb",
+                ".~lock.report.odt#",
+                "lu4821x9kq.tmp",
+                "Thumbs.db",
+                "desktop.ini",
+                ".DS_Store",
+                "._report.pdf"
+            })
+    void anEditorsLitterDoesNotLock(String name) throws IOException {
+        volume.reopen();
+        write("/" + name);
+        assertThat(after(ofDays(1), "/" + name)).isEqualTo(FileState.SEALED);
+        volume.delete("/" + name);
+    }
+
+    @Test
+    void documentsWithSimilarNamesLock() throws IOException {
+        List<String> names = List.of("/~report.docx", "/$report.docx", "/report.tmp", "/20240131", "/my Thumbs.db");
+        for (String name : names) {
+            write(name);
+        }
+        for (String name : names) {
+            assertThat(after(ofMinutes(6), name)).as(name).isEqualTo(FileState.LOCKED);
+        }
+    }
+
+    @Test
+    void aShortRetentionOfATemporaryNameLeavesThePolicyToFollow() throws IOException {
+        write("/.report.Xa81Zq");
+        retention.retain(path("/.report.Xa81Zq"), Span.parse("1s"), CALLER);
+        assertThat(after(ofSeconds(1), "/.report.Xa81Zq")).isEqualTo(FileState.SEALED);
+        volume.namespace().names().rename(path("/.report.Xa81Zq"), path("/report"), CALLER);
+        assertThat(after(ofDays(30), "/report")).isEqualTo(FileState.LOCKED);
+    }
+
+    @Test
+    void aTemporaryNameStopsThePolicyForADraftOnly() throws IOException {
+        write("/sealed");
+        after(ofSeconds(5), "/sealed");
+        write("/draft");
+        volume.namespace().names().rename(path("/sealed"), path("/~sealed.tmp"), CALLER);
+        volume.namespace().names().rename(path("/draft"), path("/~draft.tmp"), CALLER);
+        assertThat(after(ofMinutes(5), "/~sealed.tmp")).isEqualTo(FileState.LOCKED);
+        assertThat(after(ofDays(1), "/~draft.tmp")).isEqualTo(FileState.SEALED);
+    }
+
     @Test
     void retentionOnlyLengthensAndAHoldOutlastsIt() throws IOException {
         volume.put("/d/f", new byte[1]);

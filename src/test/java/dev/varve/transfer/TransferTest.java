@@ -24,6 +24,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -33,6 +34,9 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @Timeout(60)
 class TransferTest {
@@ -100,9 +104,7 @@ class TransferTest {
         assertThat(volume.namespace().attributes().listXattrs(volume.node("/top/f")))
                 .containsExactly(note);
 
-        reader(source)
-                .sendTo(new VolumeWriter(
-                        volume.engine(), VolumePath.of("/top"), true, Split.NONE, TestVolume.CALLER, problems::add));
+        reader(source).sendTo(writer(true));
         assertThat(volume.namespace().attributes().listXattrs(volume.node("/top")))
                 .isEmpty();
         assertThat(volume.namespace().attributes().listXattrs(volume.node("/top/f")))
@@ -134,9 +136,75 @@ class TransferTest {
         try (OpenFile draft = volume.create("/top")) {
             TestVolume.write(draft, 0, "text".getBytes(UTF_8));
         }
+        volume.namespace().names().link(volume.node("/top"), VolumePath.of("/alias"), TestVolume.CALLER);
         reader(Files.writeString(folder.resolve("source"), "text")).sendTo(writer());
         assertThat(problems).isEmpty();
         assertThat(volume.state("/top")).isEqualTo(FileState.SEALED);
+        assertThat(volume.node("/top").inode()).isEqualTo(volume.node("/alias").inode());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"false, first", "true, first", "true, other", "true, symlink", "true, folder", "true, hard link"})
+    void aDraftThatIsOpenForWritingKeepsItsName(boolean replace, String incoming) throws IOException {
+        Path source = Files.createDirectory(folder.resolve("source"));
+        Path log = source.resolve("log");
+        switch (incoming) {
+            case "symlink" -> Files.createSymbolicLink(log, Path.of("target"));
+            case "folder" -> Files.createDirectory(log);
+            case "hard link" -> Files.createLink(log, Files.writeString(source.resolve("a"), "first"));
+            default -> Files.writeString(log, incoming);
+        }
+        volume.put("/top/other", new byte[0]);
+        try (OpenFile draft = volume.create("/top/log")) {
+            TestVolume.write(draft, 0, "first".getBytes(UTF_8));
+            draft.sync();
+            reader(source).sendTo(writer(replace));
+            TestVolume.write(draft, 5, " second".getBytes(UTF_8));
+        }
+        assertThat(problems).singleElement().asString().contains("/top/log: it is open for writing");
+        volume.assertHolds("/top/log", "first second".getBytes(UTF_8));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"first", "other"})
+    void aDraftThatIsOpenedWhileItsSourceIsReadKeepsItsName(String incoming) throws IOException {
+        try (OpenFile draft = volume.create("/top")) {
+            TestVolume.write(draft, 0, "first".getBytes(UTF_8));
+        }
+        List<OpenFile> opened = new ArrayList<>();
+        writer(true).put(new TreeEntry(null, TestVolume.plainFile(), 5, null), sink -> {
+            sink.bytes(incoming.getBytes(UTF_8), 0, 5);
+            opened.add(volume.open("/top", true));
+        });
+        try (OpenFile draft = opened.get(0)) {
+            TestVolume.write(draft, 5, " second".getBytes(UTF_8));
+        }
+        assertThat(problems).singleElement().asString().contains("/top: it is open for writing");
+        volume.assertHolds("/top", "first second".getBytes(UTF_8));
+    }
+
+    @Test
+    void anEmptyDraftIsSealedByAnEmptySource() throws IOException {
+        volume.create("/top").close();
+        reader(Files.createFile(folder.resolve("source"))).sendTo(writer());
+        assertThat(problems).isEmpty();
+        assertThat(volume.state("/top")).isEqualTo(FileState.SEALED);
+        volume.assertClean();
+    }
+
+    @Test
+    void aDraftThatWasNeverClosedIsSealedByImportAndSurvivesGc() throws IOException {
+        byte[] content = TestVolume.random(1, 300_000);
+        TestVolume.write(volume.create("/top"), 0, content);
+        volume.reopen();
+        assertThat(volume.state("/top")).isEqualTo(FileState.DRAFT);
+        reader(Files.write(folder.resolve("source"), content)).sendTo(writer());
+        assertThat(problems).isEmpty();
+        volume.gc();
+        volume.reindex();
+        assertThat(volume.state("/top")).isEqualTo(FileState.SEALED);
+        volume.assertHolds("/top", content);
+        volume.assertClean();
     }
 
     @Test
@@ -190,8 +258,12 @@ class TransferTest {
     }
 
     private VolumeWriter writer() throws IOException {
+        return writer(false);
+    }
+
+    private VolumeWriter writer(boolean replace) throws IOException {
         return new VolumeWriter(
-                volume.engine(), VolumePath.of("/top"), false, Split.NONE, TestVolume.CALLER, problems::add);
+                volume.engine(), VolumePath.of("/top"), replace, Split.NONE, TestVolume.CALLER, problems::add);
     }
 
     private HostWriter hostWriter() throws IOException {
