@@ -53,7 +53,9 @@ public abstract sealed class Connection implements Closeable {
                 }
                 if (System.nanoTime() - deadline > 0) {
                     throw new VarveException(
-                            Reason.BUSY, e.getMessage() + ", which takes no commands; try again when it has ended", e);
+                            Reason.BUSY,
+                            e.getMessage() + ", which takes no commands now; try again when it has ended",
+                            e);
                 }
                 LockSupport.parkNanos(RETRY_NANOS);
             }

@@ -77,11 +77,21 @@ public final class ControlServer implements Closeable {
     private void accept(ServerSocketChannel from) {
         while (from.isOpen()) {
             try {
+                awaitRoom();
                 admit(from.accept());
+            } catch (InterruptedException e) {
+                return;
             } catch (IOException e) {
                 // Closed, or out of descriptors for now.
                 LockSupport.parkNanos(ACCEPT_RETRY_NANOS);
             }
+        }
+    }
+
+    /** Commands beyond the budget wait in the socket's queue, where they cost this process nothing. */
+    private synchronized void awaitRoom() throws InterruptedException {
+        while (clients.size() >= engine.store().budget().commands()) {
+            wait();
         }
     }
 

@@ -1,17 +1,29 @@
 package dev.varve.control;
 
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
 import dev.varve.dedup.Split;
 import dev.varve.namespace.Caller;
 import dev.varve.namespace.VolumePath;
+import dev.varve.storage.Allowance;
 import dev.varve.transfer.Imported;
 import dev.varve.transfer.VolumeWriter;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** Stores the client's tree at a path; without a {@code split}, by the volume's default. */
 public record ImportRequest(
         VolumePath path, boolean replace, @Nullable Split split) implements Request<Request.None, Imported> {
+    /** The buffers of one stream. A split one has them for each part. */
+    private static final long PLAIN_BYTES = 5 << 18;
+
+    private static final long SPLIT_BYTES = 4 << 20;
+
+    /** The running imports may be fed by the same producer as the one that waits, and then would never end. */
+    private static final Duration PATIENCE = Duration.ofMinutes(1);
+
     @Override
     public boolean changes() {
         return true;
@@ -20,8 +32,20 @@ public record ImportRequest(
     @Override
     public Imported run(Engine engine, Caller caller, Client<None> client) throws IOException {
         Split chosen = split != null ? split : engine.store().defaultSplit();
-        VolumeWriter writer = new VolumeWriter(engine, path, replace, chosen, caller, client);
-        client.upload(writer);
-        return writer.finish();
+        long bytes = chosen.equals(Split.NONE) ? PLAIN_BYTES : SPLIT_BYTES;
+        Allowance share = engine.store().budget().imports();
+        if (!share.take(bytes, PATIENCE)) {
+            throw new VarveException(
+                    Reason.BUSY,
+                    "as many imports are running as the VARVE_MEMORY of the volume's owner allows, and none"
+                            + " has ended for a minute; try again later, or raise it");
+        }
+        try {
+            VolumeWriter writer = new VolumeWriter(engine, path, replace, chosen, caller, client);
+            client.upload(writer);
+            return writer.finish();
+        } finally {
+            share.give(bytes);
+        }
     }
 }

@@ -40,6 +40,12 @@ public sealed interface ObjectReader extends AutoCloseable permits PlainReader, 
     /** Where the bytes end that need the same segments as the one at an offset. */
     long segmentEnd(long position) throws IOException;
 
+    /** About how many bytes it keeps between two calls, without those read ahead, which have a bound of their own. */
+    long weight();
+
+    /** Lets go of all that it can read again. */
+    void shed();
+
     @Override
     void close();
 }

@@ -7,6 +7,7 @@ import dev.varve.kernel.Kernel;
 import dev.varve.pack.PackWriter;
 import dev.varve.pack.Packs;
 import dev.varve.segment.Segmenter;
+import dev.varve.storage.Budget;
 import dev.varve.storage.Tasks;
 import java.io.Closeable;
 import java.io.IOException;
@@ -32,6 +33,7 @@ public final class ObjectStore implements Closeable {
     final ExecutorService resolverThread = Tasks.pool("varve-resolver", 1);
 
     private final Lock lock = new ReentrantLock(true);
+    private final Budget budget;
     private final Roots roots;
     private final ObjectTable objects;
     private final SegmentStore segments;
@@ -56,6 +58,7 @@ public final class ObjectStore implements Closeable {
         defaultSplit = options.split();
         segmenter = new Segmenter(kernel, options.alignment());
         merkle = new Merkle(kernel);
+        budget = Budget.of(options.memory());
         buffers = new Buffers(options.memory());
         objects = new ObjectTable(index);
         roots = new Roots(objects);
@@ -83,6 +86,10 @@ public final class ObjectStore implements Closeable {
         return object instanceof SplitObject split
                 ? new SplitReader(this, split)
                 : PlainReader.of(this, (PlainObject) object);
+    }
+
+    public Budget budget() {
+        return budget;
     }
 
     public ObjectTable objects() {

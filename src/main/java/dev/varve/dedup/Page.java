@@ -11,6 +11,9 @@ import java.util.List;
 record Page(List<Extent> extents) {
     static final int MAX_EXTENTS = 256;
 
+    /** What a full page takes on the heap. */
+    static final int MAX_BYTES = 48 * MAX_EXTENTS;
+
     private static final int REPEATED = 1;
     private static final int ZEROS = 2;
 

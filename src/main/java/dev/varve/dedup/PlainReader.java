@@ -19,6 +19,9 @@ final class PlainReader implements ObjectReader {
     /** The kernel's own read-ahead delivers sequential reads slightly out of order. */
     private static final int SLACK = 512 << 10;
 
+    /** The reader itself, and the last page of its object, which is part of the object's row. */
+    private static final int OWN_BYTES = 1024 + Page.MAX_BYTES;
+
     private final ObjectStore store;
     private final Pages pages;
     private final long length;
@@ -93,6 +96,18 @@ final class PlainReader implements ObjectReader {
             page = pages.at(position);
         }
         return page.at(position);
+    }
+
+    @Override
+    public synchronized long weight() {
+        return OWN_BYTES + Page.MAX_BYTES + (current == null || holdsCurrent ? 0 : current.end - current.start);
+    }
+
+    @Override
+    public synchronized void shed() {
+        dropWindows();
+        page = new Page(List.of());
+        streak = 0;
     }
 
     @Override

@@ -59,6 +59,21 @@ final class SplitReader implements ObjectReader {
     }
 
     @Override
+    public synchronized long weight() {
+        return bases.weight() + low.weight() + rest.weight() + basesBuffer.length + lowBuffer.length + joined.length;
+    }
+
+    @Override
+    public synchronized void shed() {
+        bases.shed();
+        low.shed();
+        rest.shed();
+        basesBuffer = new byte[0];
+        lowBuffer = new byte[0];
+        joined = new byte[0];
+    }
+
+    @Override
     public synchronized void close() {
         bases.close();
         low.close();

@@ -44,8 +44,8 @@ final class Callbacks extends FuseStubFS {
         nodes = new Nodes(namespace);
         attributes = new AttributeCalls(namespace);
         xattrs = new XattrCalls(namespace);
-        files = new FileCalls(namespace, nodes, attributes);
-        folders = new FolderCalls(namespace, nodes);
+        files = new FileCalls(namespace, nodes, attributes, engine.store().budget());
+        folders = new FolderCalls(namespace, nodes, engine.store().budget());
         replaced = new Replaced(namespace, nodes);
     }
 

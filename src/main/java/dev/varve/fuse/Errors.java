@@ -13,10 +13,11 @@ import org.slf4j.LoggerFactory;
 /** The one place where failures become error numbers. jnr-fuse would report an exception that escapes as success. */
 final class Errors {
     /** Makes the kernel look the name up again and repeat the call. */
+    static final int ENFILE = 23;
+
     static final int ESTALE = 116;
 
     private static final int ENOMEM = 12;
-    private static final int ENFILE = 23;
 
     /** A callback that returns a count. */
     interface Counting {

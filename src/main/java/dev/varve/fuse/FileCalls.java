@@ -8,6 +8,8 @@ import dev.varve.kernel.Libc;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.Node;
 import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.VolumePath;
+import dev.varve.storage.Budget;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Set;
@@ -33,6 +35,7 @@ final class FileCalls {
     private final Namespace namespace;
     private final Nodes nodes;
     private final AttributeCalls attributes;
+    private final Budget budget;
     private final Map<Long, Handle> handles = new ConcurrentHashMap<>();
     private final AtomicLong lastHandle = new AtomicLong();
 
@@ -42,6 +45,7 @@ final class FileCalls {
     private static final class Handle {
         final OpenFile file;
         final boolean writable;
+        final HandleCharge charge;
 
         /** Whether a descriptor has been closed since the last change. */
         volatile boolean flushed;
@@ -49,38 +53,39 @@ final class FileCalls {
         /** Whether the file is known to have lost its capabilities to a write. */
         volatile boolean written;
 
-        Handle(OpenFile file, boolean writable) {
+        Handle(OpenFile file, boolean writable, HandleCharge charge) {
+            this.charge = charge;
             this.file = file;
             this.writable = writable;
         }
     }
 
-    FileCalls(Namespace namespace, Nodes nodes, AttributeCalls attributes) {
+    private interface Opening {
+        OpenFile open() throws IOException;
+    }
+
+    FileCalls(Namespace namespace, Nodes nodes, AttributeCalls attributes, Budget budget) {
+        this.budget = budget;
         this.namespace = namespace;
         this.nodes = nodes;
         this.attributes = attributes;
     }
 
     void create(String path, int mode, FuseFileInfo info) throws IOException {
-        OpenFile made;
-        try {
-            made = namespace
-                    .files()
-                    .create(Nodes.path(path), mode, Session.request().caller());
-        } catch (VarveException e) {
-            // A command has made the name since the kernel found it missing. Only O_EXCL may fail for that.
-            boolean overtaken = e.reason() == Reason.EXISTS && (info.flags.get() & Libc.O_EXCL) == 0;
-            throw overtaken ? new Errors.Rejection(Errors.ESTALE) : e;
-        }
-        Handle handle = new Handle(made, true);
-        handle.written = true;
-        if (!isForWriting(info)) {
+        VolumePath place = Nodes.path(path);
+        boolean writable = isForWriting(info);
+        Handle handle = charged(place, writable, () -> {
+            OpenFile made = createDraft(place, mode, info);
+            if (writable) {
+                return made;
+            }
             // A reader must not keep the file a draft.
             try (made) {
-                handle = new Handle(namespace.files().open(made.node(), false), false);
+                return namespace.files().open(made.node(), false);
             }
-        }
-        register(handle, info, handle.writable ? DIRECT_IO : 0);
+        });
+        handle.written = writable;
+        register(handle, info, writable ? DIRECT_IO : 0);
     }
 
     void open(String path, FuseFileInfo info) throws IOException {
@@ -88,7 +93,7 @@ final class FileCalls {
         boolean writable = isForWriting(info);
         try {
             int bits = writable ? DIRECT_IO : keepsCache(node) ? KEEP_CACHE : 0;
-            register(new Handle(namespace.files().open(node, writable), writable), info, bits);
+            register(charged(node.path(), writable, () -> namespace.files().open(node, writable)), info, bits);
         } catch (VarveException e) {
             // It was replaced this instant.
             throw e.reason() == Reason.NOT_FOUND ? new Errors.Rejection(Errors.ESTALE) : e;
@@ -160,6 +165,7 @@ final class FileCalls {
     void release(FuseFileInfo info) throws IOException {
         Handle handle = handle(info);
         handles.remove(info.fh.get());
+        handle.charge.refund();
         try (OpenFile file = handle.file) {
             nodes.unpin(file.node());
         }
@@ -171,6 +177,27 @@ final class FileCalls {
             if (handle.flushed || !handle.writable) {
                 handle.file.close();
             }
+        }
+    }
+
+    private OpenFile createDraft(VolumePath path, int mode, FuseFileInfo info) throws IOException {
+        try {
+            return namespace.files().create(path, mode, Session.request().caller());
+        } catch (VarveException e) {
+            // A command has made the name since the kernel found it missing. Only O_EXCL may fail for that.
+            boolean overtaken = e.reason() == Reason.EXISTS && (info.flags.get() & Libc.O_EXCL) == 0;
+            throw overtaken ? new Errors.Rejection(Errors.ESTALE) : e;
+        }
+    }
+
+    /** The charge comes first, so that a refusal creates nothing. */
+    private Handle charged(VolumePath path, boolean writable, Opening opening) throws IOException {
+        HandleCharge charge = HandleCharge.forFile(budget, path, writable);
+        try {
+            return new Handle(opening.open(), writable, charge);
+        } catch (IOException | RuntimeException | Error e) {
+            charge.refund();
+            throw e;
         }
     }
 

@@ -2,6 +2,7 @@ package dev.varve.fuse;
 
 import dev.varve.kernel.Errno;
 import dev.varve.namespace.Namespace;
+import dev.varve.storage.Budget;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -20,17 +21,19 @@ final class FolderCalls {
 
     private final Namespace namespace;
     private final Nodes nodes;
+    private final Budget budget;
     private final Map<Long, Listing> listings = new ConcurrentHashMap<>();
     private final AtomicLong lastHandle = new AtomicLong();
 
-    FolderCalls(Namespace namespace, Nodes nodes) {
+    FolderCalls(Namespace namespace, Nodes nodes, Budget budget) {
+        this.budget = budget;
         this.namespace = namespace;
         this.nodes = nodes;
     }
 
     void open(String path, FuseFileInfo info) throws IOException {
         long number = lastHandle.incrementAndGet();
-        listings.put(number, new Listing(namespace, nodes.current(path)));
+        listings.put(number, new Listing(namespace, nodes.current(path), budget));
         info.fh.set(number);
     }
 
@@ -54,6 +57,9 @@ final class FolderCalls {
     }
 
     void release(FuseFileInfo info) {
-        listings.remove(info.fh.get());
+        Listing listing = listings.remove(info.fh.get());
+        if (listing != null) {
+            listing.close();
+        }
     }
 }

@@ -10,7 +10,6 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,9 +24,8 @@ final class Draft implements Closeable {
 
     private final Tree tree;
     private final Path spoolFolder;
-    /** A stream holds a large buffer, so only so many drafts may keep one; the others spool everything. */
-    private final Semaphore streams;
-
+    private final Streams streams;
+    private final int streamWeight;
     private final boolean mayStream;
     private StoredObject base;
     private ObjectReader baseReader;
@@ -40,11 +38,12 @@ final class Draft implements Closeable {
     /** Set when content was lost on its way into the store. */
     private @Nullable IOException broken;
 
-    Draft(Tree tree, StoredObject base, Path spoolFolder, Semaphore streams) {
+    Draft(Tree tree, StoredObject base, Path spoolFolder, Streams streams) {
         this.tree = tree;
         this.spoolFolder = spoolFolder;
         this.streams = streams;
-        this.mayStream = streams.tryAcquire();
+        this.streamWeight = Streams.weight(base.split(), tree.store.defaultSplit());
+        this.mayStream = streams.kept.tryAcquire(streamWeight);
         this.base = base;
         this.baseReader = tree.store.newReader(base);
         this.baseLength = base.length();
@@ -91,6 +90,9 @@ final class Draft implements Closeable {
                 stop = at + stream.read(at, into, place, (int) (stop - at));
             } else if (at < baseLength) {
                 stop = at + baseReader.read(at, into, place, (int) (Math.min(stop, baseLength) - at));
+                if (!mayStream) {
+                    baseReader.shed();
+                }
             } else {
                 Arrays.fill(into, place, place + (int) (stop - at), (byte) 0);
             }
@@ -123,6 +125,19 @@ final class Draft implements Closeable {
      */
     void settle() throws IOException {
         checkIntact();
+        if (mayStream) {
+            streamAll();
+        } else if (spool != null || !isUnchanged()) {
+            streams.turns.acquireUninterruptibly();
+            try {
+                streamAll();
+            } finally {
+                streams.turns.release();
+            }
+        }
+    }
+
+    private void streamAll() throws IOException {
         if (spool != null) {
             fold(spool);
         }
@@ -154,7 +169,7 @@ final class Draft implements Closeable {
     public void close() throws IOException {
         closeStream();
         baseReader.close();
-        streams.release(mayStream ? 1 : 0);
+        streams.kept.release(mayStream ? streamWeight : 0);
         if (spool != null) {
             spool.close();
         }

@@ -7,7 +7,6 @@ import dev.varve.dedup.ObjectReader;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicBoolean;
-import org.jspecify.annotations.Nullable;
 
 /** A handle on a regular file. It stays usable after the file is renamed or deleted. Thread-safe. */
 public final class OpenFile implements Closeable {
@@ -22,12 +21,15 @@ public final class OpenFile implements Closeable {
     /** Changed under the tree's lock. */
     private volatile boolean flushed;
 
-    // Guarded by this handle.
-    private @Nullable ObjectReader reader;
+    /** That of the content which the handle's idle reader has. Guarded by this handle. */
     private int readerVersion;
 
     private interface Edit {
         void on(Draft draft) throws IOException;
+    }
+
+    private interface Read {
+        long from(ObjectReader reader) throws IOException;
     }
 
     OpenFile(Tree tree, OpenFiles files, OpenInode open, Node node, boolean writable) {
@@ -55,9 +57,7 @@ public final class OpenFile implements Closeable {
                     }
                 }
             }
-            synchronized (this) {
-                return reader().transfer(position, count, sink);
-            }
+            return withReader(reader -> reader.transfer(position, count, sink));
         } catch (VarveException e) {
             throw e.reason() == Reason.DAMAGED
                     ? new VarveException(e.reason(), node.path() + ": " + e.getMessage(), e)
@@ -71,8 +71,8 @@ public final class OpenFile implements Closeable {
     }
 
     /** Where the stored segment that holds an offset ends: where to go on after damage. */
-    public synchronized long segmentEnd(long position) throws IOException {
-        return reader().segmentEnd(position);
+    public long segmentEnd(long position) throws IOException {
+        return withReader(reader -> reader.segmentEnd(position));
     }
 
     /** Writes exactly {@code count} bytes from the source. After a failure the file stays a draft when it is closed. */
@@ -148,6 +148,7 @@ public final class OpenFile implements Closeable {
             return;
         }
         synchronized (this) {
+            ObjectReader reader = files.idleReaders.take(this);
             if (reader != null) {
                 reader.close();
             }
@@ -187,19 +188,24 @@ public final class OpenFile implements Closeable {
         }
     }
 
-    private ObjectReader reader() throws IOException {
+    /** A reader can be made anew at any time, since the open inode keeps its object from being collected. */
+    private synchronized long withReader(Read read) throws IOException {
         checkOpen();
+        ObjectReader reader = files.idleReaders.take(this);
         if (reader == null || readerVersion != open.version.get()) {
             if (reader != null) {
                 reader.close();
-                reader = null;
             }
             synchronized (tree) {
                 readerVersion = open.version.get();
                 reader = tree.store.newReader(tree.store.objects().get(tree.inode(node).object));
             }
         }
-        return reader;
+        try {
+            return read.from(reader);
+        } finally {
+            files.idleReaders.put(this, reader);
+        }
     }
 
     private static long transfer(Draft draft, long position, long count, ObjectReader.Sink sink) throws IOException {

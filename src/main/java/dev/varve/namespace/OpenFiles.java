@@ -8,7 +8,6 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -17,11 +16,11 @@ public final class OpenFiles {
     /** FUSE tells of a close twice; this is how long the second, final notice is waited for. */
     private static final long RELEASE_WAIT_MILLIS = 250;
 
-    private static final long MEMORY_PER_STREAM = 16 << 20;
+    final IdleReaders idleReaders;
 
     private final Tree tree;
     private final Path spoolFolder;
-    private final Semaphore streams;
+    private final Streams streams;
 
     /** How many files have a writer. Guarded by the tree's lock. */
     private int drafts;
@@ -29,7 +28,8 @@ public final class OpenFiles {
     OpenFiles(Tree tree, Path spoolFolder, long memory) {
         this.tree = tree;
         this.spoolFolder = spoolFolder;
-        this.streams = new Semaphore((int) Math.min(1024, memory / MEMORY_PER_STREAM));
+        this.idleReaders = new IdleReaders(tree.store.budget().idleReaders());
+        this.streams = new Streams(memory);
     }
 
     /** Creates a draft and opens it for writing. Unless it is closed, synced, linked or renamed, a crash removes it. */

@@ -7,12 +7,8 @@ import dev.varve.index.NumberSet;
 import dev.varve.index.Row;
 import dev.varve.index.Table;
 import java.io.IOException;
-import java.util.ArrayDeque;
 import java.util.Arrays;
-import java.util.Deque;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 
 /**
  * Makes the name space a tree again after journal records were lost. It keeps every inode: one without a name gets
@@ -20,13 +16,14 @@ import java.util.Map;
  */
 final class Reconnection {
     private static final int PAGE = 256;
+    private static final int COUNTED_AT_ONCE = 1 << 18;
 
     private final Tree tree;
     private final Index index;
     private final Caller caller;
     private final NumberSet reached = new NumberSet();
-    /** The names found, for the inodes that have more than one. */
-    private final Map<Long, Long> names = new HashMap<>();
+    /** The inodes that have more than one name. */
+    private final NumberSet several = new NumberSet();
 
     private long adopted;
 
@@ -69,24 +66,32 @@ final class Reconnection {
         }
     }
 
-    /** Counts the names beneath a folder, and takes away every name of a folder but the first. */
+    /** Notes the names beneath a folder, level by level, and takes away every name of a folder but the first. */
     private void visit(long start) throws IOException {
-        Deque<Long> folders = new ArrayDeque<>(List.of(start));
-        while (!folders.isEmpty()) {
-            long folder = folders.pop();
-            List<Entry> page = tree.entries(folder, null, PAGE);
-            for (;
-                    !page.isEmpty();
-                    page = tree.entries(folder, page.get(page.size() - 1).name(), PAGE)) {
-                for (Entry entry : page) {
-                    boolean first = reached.add(entry.inode());
-                    if (entry.type() != FileType.FOLDER && !first) {
-                        names.put(entry.inode(), names.getOrDefault(entry.inode(), 1L) + 1);
-                    } else if (!first) {
-                        tree.applyStep(new Change().delete(Entry.key(folder, entry.name())));
-                    } else if (entry.type() == FileType.FOLDER) {
-                        folders.push(entry.inode());
-                    }
+        NumberSet level = new NumberSet();
+        level.add(start);
+        while (level.size() > 0) {
+            NumberSet below = new NumberSet();
+            for (long folder = level.after(0); folder > 0; folder = level.after(folder)) {
+                visitEntries(folder, below);
+            }
+            level = below;
+        }
+    }
+
+    private void visitEntries(long folder, NumberSet subfolders) throws IOException {
+        List<Entry> page = tree.entries(folder, null, PAGE);
+        for (;
+                !page.isEmpty();
+                page = tree.entries(folder, page.get(page.size() - 1).name(), PAGE)) {
+            for (Entry entry : page) {
+                boolean first = reached.add(entry.inode());
+                if (entry.type() != FileType.FOLDER && !first) {
+                    several.add(entry.inode());
+                } else if (!first) {
+                    tree.applyStep(new Change().delete(Entry.key(folder, entry.name())));
+                } else if (entry.type() == FileType.FOLDER) {
+                    subfolders.add(entry.inode());
                 }
             }
         }
@@ -132,6 +137,7 @@ final class Reconnection {
 
     /** Sets link counts, the sizes of extended attributes, and the totals to what the rows show. */
     private void recount() throws IOException {
+        NameCounts names = new NameCounts(index, several, COUNTED_AT_ONCE);
         Change totals = new Change();
         for (Counter counter : List.of(Counter.FILES, Counter.FOLDERS, Counter.LOGICAL_BYTES)) {
             totals.add(counter, -index.count(counter));
@@ -139,7 +145,7 @@ final class Reconnection {
         index.forEach(Table.INODE.prefix(), row -> {
             Inode inode = Inode.decode(row.number(), row.value());
             boolean folder = inode.type() == FileType.FOLDER;
-            inode.links = folder ? 2 : reached.contains(inode.number()) ? names.getOrDefault(inode.number(), 1L) : 0;
+            inode.links = folder ? 2 : reached.contains(inode.number()) ? names.of(inode.number()) : 0;
             if (folder) {
                 index.forEach(
                         Table.ENTRY.key(inode.number()),

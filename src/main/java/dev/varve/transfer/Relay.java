@@ -2,6 +2,7 @@ package dev.varve.transfer;
 
 import dev.varve.dedup.ByteSource;
 import dev.varve.namespace.Name;
+import dev.varve.storage.Allowance;
 import dev.varve.storage.Tasks;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -25,6 +26,11 @@ final class Relay implements TreeSink {
 
     private static final int BATCHES = 6;
 
+    /** The relays of one process may take an eighth of its heap. Further transfers do without. */
+    private static final Allowance SHARE = new Allowance(Runtime.getRuntime().maxMemory() / 8);
+
+    private static final int MAX_BYTES = 12 << 20;
+
     private final TreeSink sink;
 
     // Guarded by this relay.
@@ -47,6 +53,18 @@ final class Relay implements TreeSink {
 
     /** The sink is called on this thread only, and the source has ended by the time this returns or throws. */
     static void run(TreeSource source, TreeSink sink) throws IOException {
+        if (!SHARE.tryTake(MAX_BYTES)) {
+            source.sendTo(sink);
+            return;
+        }
+        try {
+            overlap(source, sink);
+        } finally {
+            SHARE.give(MAX_BYTES);
+        }
+    }
+
+    private static void overlap(TreeSource source, TreeSink sink) throws IOException {
         Relay relay = new Relay(sink);
         FutureTask<Boolean> reading = new FutureTask<>(() -> relay.read(source));
         Thread thread = new Thread(reading, "varve-relay");

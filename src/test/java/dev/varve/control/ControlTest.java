@@ -25,6 +25,8 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -136,6 +138,43 @@ class ControlTest {
             closing.get();
         }
         assertThat(list(folder)).containsExactly("/upload");
+    }
+
+    @Test
+    void anImportBeyondTheBudgetWaitsForItsTurnWhileOtherCommandsRun() throws Exception {
+        try (TestVolume volume = new TestVolume(folder);
+                ControlServer server = ControlServer.start(volume.engine())) {
+            List<Wire> running = new ArrayList<>();
+            for (int i = 0; i < 25; i++) {
+                running.add(beginImport());
+            }
+            Future<Wire> waiting = inBackground(this::beginImport);
+            assertThat(list(folder)).isEmpty();
+            assertThatThrownBy(() -> waiting.get(200, TimeUnit.MILLISECONDS)).isInstanceOf(TimeoutException.class);
+            running.remove(0).close();
+            running.add(waiting.get());
+            for (Wire wire : running) {
+                wire.close();
+            }
+        }
+    }
+
+    @Test
+    void aCommandBeyondTheBudgetIsGreetedWhenAnotherEnds() throws Exception {
+        try (TestVolume volume = new TestVolume(folder);
+                ControlServer server = ControlServer.start(volume.engine())) {
+            List<Wire> served = new ArrayList<>();
+            for (int i = 0; i < 64; i++) {
+                served.add(greeted());
+            }
+            Future<List<String>> waiting = inBackground(() -> list(folder));
+            assertThatThrownBy(() -> waiting.get(200, TimeUnit.MILLISECONDS)).isInstanceOf(TimeoutException.class);
+            served.remove(0).close();
+            assertThat(waiting.get()).isEmpty();
+            for (Wire wire : served) {
+                wire.close();
+            }
+        }
     }
 
     @Test

@@ -1,0 +1,37 @@
+package dev.varve.fuse;
+
+import dev.varve.namespace.VolumePath;
+import dev.varve.storage.Allowance;
+import dev.varve.storage.Budget;
+import org.slf4j.LoggerFactory;
+
+/** What one handle takes from the memory budget for as long as it is open. Without room for it, opening fails. */
+record HandleCharge(Allowance share, int bytes) {
+    /** A handle and its rows in the tables of open files, here and in libfuse, without its path. */
+    private static final int FILE_BYTES = 768;
+
+    /** libfuse keeps a page for each folder that has been read. */
+    private static final int FOLDER_BYTES = 1024 + 4096;
+
+    static HandleCharge forFile(Budget budget, VolumePath path, boolean writable) throws Errors.Rejection {
+        return take(writable ? budget.writeHandles() : budget.readHandles(), FILE_BYTES + path.bytes().length);
+    }
+
+    static HandleCharge forFolder(Budget budget, VolumePath path) throws Errors.Rejection {
+        return take(budget.readHandles(), FOLDER_BYTES + path.bytes().length);
+    }
+
+    void refund() {
+        share.give(bytes);
+    }
+
+    private static HandleCharge take(Allowance share, int bytes) throws Errors.Rejection {
+        if (!share.tryTake(bytes)) {
+            LoggerFactory.getLogger(HandleCharge.class)
+                    .warn(
+                            "refused: as many files and folders are open as VARVE_MEMORY allows; close some, or raise it");
+            throw new Errors.Rejection(Errors.ENFILE);
+        }
+        return new HandleCharge(share, bytes);
+    }
+}
