@@ -12,7 +12,7 @@ final class GcCommand implements Command {
                 .flag("--dry-run", "Plan, and change nothing.")
                 .json()
                 .notes(
-                        "The volume may be mounted and in use, and the command may be killed at any moment. It deletes nothing if data that a file needs is missing.");
+                        "The volume may be mounted and in use, and the command may be killed at any moment. If data that a file needs is damaged, it keeps whatever a repair could use, collects the rest and warns.");
     }
 
     @Override

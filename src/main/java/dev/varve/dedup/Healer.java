@@ -8,6 +8,7 @@ import dev.varve.pack.Hints;
 import dev.varve.pack.Recipe;
 import dev.varve.pack.Run;
 import dev.varve.pack.SegmentInfo;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -17,7 +18,7 @@ import java.util.List;
  * Mends a damaged segment from a good copy of its bytes, under its old number, so that every file that shares it is
  * mended too. The bytes that it copied from damaged segments are given back to those. Guarded by the store's lock.
  */
-final class Healer {
+public final class Healer {
     private final SegmentStore segments;
     private final Merkle merkle;
     private final Kernel kernel;
@@ -38,6 +39,30 @@ final class Healer {
         if (old == null || !old.segment().fingerprint().equals(good.print.fingerprint()) || !segments.isSound(number)) {
             storeWhole(number, good);
         }
+    }
+
+    /**
+     * Mends a segment from an earlier version of it, and returns whether that made it whole. If the version cannot be
+     * rebuilt, its own bytes stand in as a partial segment, unless something readable is there already.
+     */
+    public boolean healFromEarlier(Body version) throws IOException {
+        SegmentInfo info = version.segment();
+        byte[] bytes = new byte[info.length()];
+        if (Failures.isUndamaged(() -> segments.rebuild(version, bytes.length, bytes, 0, segments.lease()))) {
+            SegmentPrint print = merkle.segment(bytes, 0, bytes.length);
+            if (print.fingerprint().equals(info.fingerprint())) {
+                storeWhole(info.number(), new Piece(bytes, 0, print));
+                return true;
+            }
+        }
+        if (!info.sources().isEmpty() && segments.bodyIfReadable(info.number(), segments.lease()) == null) {
+            List<Run> own = version.recipe().runs().stream()
+                    .filter(run -> run.kind() == Run.Kind.OWN)
+                    .toList();
+            Recipe partial = Recipe.of(own, bytes.length, Run.Kind.LOST);
+            segments.put(info.number(), info.fingerprint(), partial, version.ownBytesInPlace(), 0, Hints.NONE);
+        }
+        return false;
     }
 
     private void storeWhole(long number, Piece good) throws IOException {

@@ -5,6 +5,7 @@ import dev.varve.VarveException.Reason;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.fingerprint.ObjectHasher;
 import dev.varve.index.Change;
+import dev.varve.index.Counter;
 import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
 import java.io.IOException;
@@ -13,6 +14,7 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +32,8 @@ final class Ingest {
     private @Nullable Future<?> lastQueued;
     private volatile @Nullable IOException failure;
     private volatile boolean closed;
+    private volatile boolean finished;
+    private final AtomicLong stored = new AtomicLong();
 
     // Guarded by the store's lock.
     private final SegmentList list;
@@ -100,7 +104,9 @@ final class Ingest {
             ObjectHasher whole = hasher.copy();
             Extent last = null;
             if (piece != null) {
+                long before = store.segments().storedBytes();
                 last = new Extent(store.resolver.storeProvisional(piece, trail), list.length(), piece.length(), 1);
+                store.index.add(Counter.DROPPED_BYTES, store.segments().storedBytes() - before);
                 whole.add(piece.print.fingerprint(), 1);
             }
             return keep(list.store(store.objects().nextNumber(), whole.fingerprint(), last, true));
@@ -124,10 +130,11 @@ final class Ingest {
             if (found != null && !streaming && store.resolver.isSound(found)) {
                 savings.addObject(found.length());
             } else {
-                store.resolver.resolve(pieces, list, trail, savings);
+                resolve(pieces);
                 found = store.resolver.finish(fingerprint, found, list, savings);
             }
             store.index.apply(savings.addTo(new Change()));
+            finished = true;
             return keep(found);
         });
         dropHeld();
@@ -155,10 +162,37 @@ final class Ingest {
         return result;
     }
 
-    /** Gives up what has not been resolved. */
+    /** Notes that no file is to have the finished object. */
+    void abandon() {
+        finished = false;
+    }
+
+    /** Gives up what has not been resolved. What was stored is garbage, unless it was finished. */
     void close() {
         closed = true;
         dropHeld();
+        settleStored();
+    }
+
+    private void settleStored() {
+        long bytes = stored.getAndSet(0);
+        store.index.apply(
+                new Change().add(Counter.UNFINISHED_BYTES, -bytes).add(Counter.DROPPED_BYTES, finished ? 0 : bytes));
+    }
+
+    /** The caller holds the store's lock. */
+    private void resolve(List<Piece> pieces) throws IOException {
+        long before = store.segments().storedBytes();
+        try {
+            store.resolver.resolve(pieces, list, trail, savings);
+        } finally {
+            long bytes = store.segments().storedBytes() - before;
+            store.index.add(Counter.UNFINISHED_BYTES, bytes);
+            stored.addAndGet(bytes);
+            if (closed) {
+                settleStored();
+            }
+        }
     }
 
     private StoredObject keep(StoredObject object) {
@@ -198,7 +232,7 @@ final class Ingest {
                 for (Piece piece : pieces) {
                     hasher.add(piece.print.fingerprint(), 1);
                 }
-                store.resolver.resolve(pieces, list, trail, savings);
+                resolve(pieces);
                 return true;
             });
             store.buffers.give(batch.data);

@@ -37,6 +37,7 @@ public final class ObjectStore implements Closeable {
     private final Roots roots;
     private final ObjectTable objects;
     private final SegmentStore segments;
+    private final Healer healer;
     private final FrameCache frames;
     private final FrameHealth health;
     private final PackWriter packWriter;
@@ -69,7 +70,8 @@ public final class ObjectStore implements Closeable {
         segments = new SegmentStore(index, frames, health, packWriter, merkle, kernel);
         judge = new DeviationJudge(options.compressed());
         Planner planner = new Planner(index, segments, kernel, options.deviations(), judge);
-        resolver = new Resolver(index, objects, segments, planner, new Healer(segments, merkle, kernel));
+        healer = new Healer(segments, merkle, kernel);
+        resolver = new Resolver(index, objects, segments, planner, healer);
     }
 
     /** The volume's choice for new content. */
@@ -98,6 +100,10 @@ public final class ObjectStore implements Closeable {
 
     public SegmentStore segments() {
         return segments;
+    }
+
+    public Healer healer() {
+        return healer;
     }
 
     public Roots roots() {

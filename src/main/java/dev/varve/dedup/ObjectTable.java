@@ -68,6 +68,18 @@ public final class ObjectTable {
         }
     }
 
+    /** Visits what is left of a segment list that has lost some of its pages. */
+    public void forEachSurvivingExtent(PlainObject object, ExtentVisitor visitor) throws IOException {
+        index.forEach(Table.PAGE.key(object.list()), row -> {
+            for (Extent extent : Page.decode(new Decoder(row.value())).extents()) {
+                visitor.visit(extent);
+            }
+        });
+        for (Extent extent : object.lastPage().extents()) {
+            visitor.visit(extent);
+        }
+    }
+
     /** The fingerprint in an object's row. */
     public static Fingerprint fingerprintIn(byte[] row) throws VarveException {
         return Fingerprint.of(row, new Decoder(row).skip(Fingerprint.SIZE));

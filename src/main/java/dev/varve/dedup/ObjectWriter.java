@@ -55,7 +55,7 @@ public sealed interface ObjectWriter extends AutoCloseable permits PlainWriter, 
     /** What this object saved, once it is finished. */
     Savings savings();
 
-    /** Takes a finished object's savings out of the volume's totals again, if no file is to have it after all. */
+    /** Counts a finished object as garbage and not as savings, if no file is to have it after all. */
     void uncount();
 
     @Override

@@ -192,6 +192,11 @@ final class PlainWriter implements ObjectWriter {
     @Override
     public void uncount() {
         store.index.apply(savings().subtractFrom(new Change()));
+        abandon();
+    }
+
+    void abandon() {
+        ingest.abandon();
     }
 
     @Override

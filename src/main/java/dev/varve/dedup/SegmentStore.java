@@ -38,6 +38,7 @@ public final class SegmentStore {
     private final Merkle merkle;
     private final Kernel kernel;
     private final Map<Integer, Fingerprint> longestZeros = new ConcurrentHashMap<>();
+    private long storedBytes;
 
     SegmentStore(Index index, FrameCache frames, FrameHealth health, PackWriter writer, Merkle merkle, Kernel kernel) {
         this.health = health;
@@ -114,8 +115,7 @@ public final class SegmentStore {
         }
     }
 
-    private Fingerprint rebuild(Body body, int length, byte[] into, int offset, FrameCache.Lease lease)
-            throws IOException {
+    Fingerprint rebuild(Body body, int length, byte[] into, int offset, FrameCache.Lease lease) throws IOException {
         long number = body.segment().number();
         if (body.segment().length() != length) {
             throw new VarveException(Reason.DAMAGED, "segment " + number + " has the wrong length");
@@ -176,6 +176,12 @@ public final class SegmentStore {
         return location != null && health.isSound(location.frame());
     }
 
+    /** Whether the segment is known, intact on disk, and lacks none of its own bytes. */
+    public boolean isWholeSource(long number) throws IOException {
+        SegmentInfo info = info(number);
+        return info != null && !info.partial() && isSoundSource(number);
+    }
+
     boolean isWithdrawn(long number) throws IOException {
         Location location = locate(number);
         return location != null && health.isWithdrawn(location.frame());
@@ -197,7 +203,7 @@ public final class SegmentStore {
             }
             doubtful |= held.partial();
         }
-        return !doubtful || isReadable(number, info.length());
+        return !doubtful || isReadable(number);
     }
 
     /** Starts decompressing a segment's frame, if it has one. */
@@ -208,6 +214,11 @@ public final class SegmentStore {
         }
     }
 
+    /** The own bytes of all segments stored since the volume was opened. The caller holds the store's lock. */
+    long storedBytes() {
+        return storedBytes;
+    }
+
     long nextNumber() {
         return index.add(Counter.LAST_SEGMENT, 1);
     }
@@ -216,6 +227,9 @@ public final class SegmentStore {
     void put(long number, Fingerprint fingerprint, Recipe recipe, byte[] data, int offset, Hints hints)
             throws IOException {
         writer.add(number, fingerprint, recipe, data, offset, hints);
+        for (Run run : recipe.runs()) {
+            storedBytes += run.kind() == Run.Kind.OWN ? run.length() : 0;
+        }
         index.edit(delta -> SegmentKeys.forEach(number, fingerprint, hints, delta::putHint));
     }
 
@@ -245,14 +259,28 @@ public final class SegmentStore {
         return lease().body(location);
     }
 
-    private boolean isReadable(long number, int length) throws IOException {
-        try {
-            read(number, length, new byte[length], 0);
-            return true;
-        } catch (VarveException e) {
-            Failures.passUnlessDamage(e);
-            return false;
+    /** Stores another version of a segment as it is, under the same condition; {@code old} is null for a lost one. */
+    public boolean move(@Nullable Location old, Body version, Hints hints) throws IOException {
+        SegmentInfo segment = version.segment();
+        if (old != null) {
+            return move(old, version.recipe(), version.ownBytesInPlace(), hints);
         }
+        boolean lost = info(segment.number()) == null;
+        if (lost) {
+            put(segment.number(), segment.fingerprint(), version.recipe(), version.ownBytesInPlace(), 0, hints);
+        }
+        return lost;
+    }
+
+    /** Whether the segment can be rebuilt, and matches its fingerprint. */
+    public boolean isReadable(long number) throws IOException {
+        SegmentInfo info = info(number);
+        return info != null && Failures.isUndamaged(() -> read(number, info.length(), new byte[info.length()], 0));
+    }
+
+    /** Whether the body at a location can be read. */
+    public boolean isReadable(Location location) throws IOException {
+        return Failures.isUndamaged(() -> body(location));
     }
 
     private static VarveException lost(long number) {

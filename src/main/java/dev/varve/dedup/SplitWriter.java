@@ -184,6 +184,8 @@ final class SplitWriter implements ObjectWriter {
     @Override
     public void uncount() {
         store.index.apply(savings.subtractFrom(new Change()));
+        bases.abandon();
+        low.abandon();
     }
 
     @Override

@@ -15,11 +15,13 @@ public enum Counter {
     SAVED_DEVIATION(11),
     SAVED_ZERO(12),
     SAVED_COMPRESSION(13),
-    /** The bytes of content deleted or replaced since the last collection: an upper bound on what is dead. */
+    /** The bytes of content deleted, replaced or abandoned since the last collection: about the most that is dead. */
     DROPPED_BYTES(14),
     /** Not zero once anything has been given a retention or a hold. */
     EVER_PROTECTED(15),
     AUDIT_BYTES(16),
+    /** The bytes that writers which are still open have stored. After a crash they are garbage. */
+    UNFINISHED_BYTES(17),
     /** Not zero while {@link Table#SAMPLE} may disagree with the recipes; a collection puts it right. */
     STALE_SAMPLES(20);
 

@@ -42,6 +42,15 @@ public final class Delta {
     }
 
     public static Delta decode(byte[] content) throws VarveException {
+        return decode(content, false);
+    }
+
+    /** Decodes only the settings, which come first. */
+    public static Delta decodeSettings(byte[] content) throws VarveException {
+        return decode(content, true);
+    }
+
+    private static Delta decode(byte[] content, boolean settingsOnly) throws VarveException {
         Delta delta = new Delta();
         Decoder in = new Decoder(content);
         byte[] key = new byte[0];
@@ -52,6 +61,9 @@ public final class Delta {
             System.arraycopy(content, in.skip(more), key, shared, more);
             if (key.length < Table.PREFIX) {
                 throw Decoder.malformed("journal record: key");
+            }
+            if (settingsOnly && !Table.SETTING.holds(key)) {
+                break;
             }
             if (shared == 0) {
                 Table.checkKnown(key);
@@ -75,6 +87,12 @@ public final class Delta {
             previous = key;
         }
         return out.toBytes();
+    }
+
+    /** The value that this delta puts under a key, or null. */
+    public byte @Nullable [] value(byte[] key) {
+        byte[] value = rows.get(key);
+        return isDeleted(value) ? null : value;
     }
 
     /** The rows of a table that this delta puts. */
@@ -131,7 +149,7 @@ public final class Delta {
         return weight;
     }
 
-    void addAll(Delta later) {
+    public void addAll(Delta later) {
         later.rows.forEach(this::put);
         later.locations.forEach(this::putLocation);
         for (Hint hint : Hint.values()) {

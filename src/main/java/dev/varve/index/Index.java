@@ -29,6 +29,7 @@ public final class Index {
     private final Projection projection;
     private final Map<Counter, Long> counters = new EnumMap<>(Counter.class);
     private final Set<Counter> changedCounters = EnumSet.noneOf(Counter.class);
+    private final Set<Counter> skippedCounters = EnumSet.noneOf(Counter.class);
     private Delta active = new Delta();
     private Delta frozen = new Delta();
 
@@ -130,9 +131,12 @@ public final class Index {
         return value;
     }
 
-    /** Passes over numbers. The next commit journals that, but is not caused by it. */
+    /** Adds to a counter in a way that every open would repeat. The next commit journals that, but is not caused by it. */
     public synchronized void skip(Counter counter, long amount) {
         counters.put(counter, count(counter) + amount);
+        if (amount != 0) {
+            skippedCounters.add(counter);
+        }
     }
 
     /** The value under a short key, or 0. */
@@ -193,6 +197,8 @@ public final class Index {
     public synchronized Delta freeze() {
         // Every record states these, or losing one record could let a number be used again that a later one names.
         changedCounters.addAll(EnumSet.range(Counter.LAST_INODE, Counter.LAST_PACK));
+        changedCounters.addAll(skippedCounters);
+        skippedCounters.clear();
         for (Counter counter : changedCounters) {
             active.put(counter.key(), new Encoder().signed(count(counter)).toBytes());
         }

@@ -6,7 +6,9 @@ public enum Setting {
     CLOCK(2),
     /** Present while journal records are lost and the operator has not accepted it. */
     LOSS(3),
-    AUDIT_HEAD(4);
+    AUDIT_HEAD(4),
+    /** The ids of the commit before and of this one, which tie an index to one history of the volume. */
+    COMMIT(5);
 
     private final int id;
 

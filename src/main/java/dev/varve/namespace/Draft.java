@@ -4,6 +4,7 @@ import dev.varve.dedup.ByteSource;
 import dev.varve.dedup.ObjectReader;
 import dev.varve.dedup.ObjectWriter;
 import dev.varve.dedup.StoredObject;
+import dev.varve.index.Counter;
 import dev.varve.storage.Failures;
 import java.io.Closeable;
 import java.io.EOFException;
@@ -31,6 +32,11 @@ final class Draft implements Closeable {
     private ObjectReader baseReader;
     /** How much of the base has not been cut off. */
     private long baseLength;
+
+    /** How much of the base the stream has taken over. The rest becomes garbage when the stream replaces it. */
+    private long taken;
+    /** Whether the base was made here, and no file has been given it. */
+    private boolean baseUnnamed;
 
     private @Nullable ObjectWriter stream;
     private @Nullable Spool spool;
@@ -155,6 +161,7 @@ final class Draft implements Closeable {
     StoredObject store(boolean last) throws IOException {
         settle();
         if (isUnchanged() && !(last && base.isProvisional())) {
+            baseUnnamed = false;
             return base;
         }
         ObjectWriter whole = advance(size);
@@ -162,12 +169,14 @@ final class Draft implements Closeable {
             return whole.snapshot();
         }
         rebase(whole);
+        baseUnnamed = false;
         return base;
     }
 
     @Override
     public void close() throws IOException {
         closeStream();
+        drop(baseUnnamed ? base.length() : 0);
         baseReader.close();
         streams.kept.release(mayStream ? streamWeight : 0);
         if (spool != null) {
@@ -198,6 +207,7 @@ final class Draft implements Closeable {
             stream = tree.store.newWriter(baseLength > 0 ? base.split() : tree.store.defaultSplit());
         }
         try {
+            taken += Math.max(0, Math.min(offset, baseLength) - stream.length());
             stream.copy(baseReader, Math.min(offset, baseLength));
             stream.writeZeros(offset - stream.length());
         } finally {
@@ -241,6 +251,8 @@ final class Draft implements Closeable {
 
     /** Ends the stream and makes it the base. */
     private void rebase(ObjectWriter finished) throws IOException {
+        drop(base.length() - taken);
+        baseUnnamed = true;
         try {
             base = finished.finish();
         } catch (IOException | RuntimeException e) {
@@ -257,7 +269,13 @@ final class Draft implements Closeable {
         if (stream != null) {
             stream.close();
             stream = null;
+            taken = 0;
         }
+    }
+
+    /** Counts up to this much of the base as garbage. */
+    private void drop(long bytes) {
+        tree.index.add(Counter.DROPPED_BYTES, Math.max(0, Math.min(bytes, base.length() - base.zeroBytes())));
     }
 
     private void checkIntact() throws IOException {

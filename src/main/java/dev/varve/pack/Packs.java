@@ -144,6 +144,12 @@ public final class Packs {
         return frames;
     }
 
+    /** The length of a pack that holds these frames and no table. */
+    public static long lengthOf(List<Frame> frames) {
+        return Framing.HEADER_SIZE
+                + frames.stream().mapToLong(frame -> frame.ref().length()).sum();
+    }
+
     private List<Frame> scan(long pack) throws IOException {
         List<Frame> frames = new ArrayList<>();
         if (size(pack) < 0) {

@@ -69,4 +69,22 @@ public final class Failures {
                 ? "not a folder"
                 : failure.getClass().getSimpleName();
     }
+
+    /** Work that may meet damaged data. */
+    public interface Attempt {
+        void run() throws IOException;
+    }
+
+    /** Runs work, and returns false if it met damage. Any other failure is passed on. */
+    public static boolean isUndamaged(Attempt work) throws IOException {
+        try {
+            work.run();
+            return true;
+        } catch (VarveException e) {
+            if (e.reason() != Reason.DAMAGED) {
+                throw e;
+            }
+            return false;
+        }
+    }
 }

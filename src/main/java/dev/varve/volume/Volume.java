@@ -252,7 +252,8 @@ public final class Volume implements Closeable {
 
     /**
      * Frees the space that no file needs, which by default also happens in the background. Other calls go on
-     * meanwhile. {@link Reason#DAMAGED}, with nothing deleted, if data that a file needs is missing.
+     * meanwhile. If data that a file needs is damaged, it keeps whatever a repair could use, and warns. {@link
+     * Reason#DAMAGED}, with nothing deleted, if journal records are lost.
      */
     public GcResult gc() throws IOException {
         return new GcResult(Collector.run(engine, false, Collector.THOROUGH, phase -> {}));

@@ -55,6 +55,7 @@ class MakeSamples {
         volume("lossy", SampleMishaps::lossy);
         volume("healed", SampleMishaps::healed);
         volume("remote", SampleMishaps::remote);
+        volume("interrupted", SampleMishaps::interrupted);
 
         for (String name : List.of("plain", "archive")) {
             new Sample(name).copyTo(scratch.resolve(name));

@@ -172,8 +172,10 @@ final class SampleKinds {
 
     private void state(TestVolume volume) throws IOException {
         Index index = volume.engine().index();
+        // Opening resets some counters in memory.
+        Index stored = new Index(volume.engine().projection());
         for (Counter counter : Counter.values()) {
-            note(of(counter), index.count(counter) != 0);
+            note(of(counter), index.count(counter) != 0 || stored.count(counter) != 0);
         }
         for (Setting setting : Setting.values()) {
             note(of(setting), index.get(setting.key()) != null);

@@ -6,6 +6,7 @@ import static dev.varve.volume.TestVolume.text;
 
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.ObjectStore;
+import dev.varve.dedup.ObjectWriter;
 import dev.varve.dedup.StoredObject;
 import dev.varve.journal.JournalFile;
 import dev.varve.namespace.OpenFile;
@@ -63,6 +64,22 @@ final class SampleMishaps {
                         random(9, 40),
                         StandardOpenOption.APPEND);
             }
+        }
+    }
+
+    /** As a crash left it in the middle of an import, with commit ids in the journal and in a checkpoint. */
+    static void interrupted(Path folder) throws IOException {
+        try (TestVolume volume = new TestVolume(folder.resolveSibling("running"));
+                ObjectWriter writer = volume.namespace().newContent()) {
+            store(volume, "/before", text(1, 1000));
+            volume.engine().committer().checkpoint();
+            byte[] line = text(2, 1000);
+            while (writer.length() < 1_100_000) {
+                writer.write(line, 0, line.length);
+            }
+            writer.snapshot();
+            volume.namespace().sync();
+            TestVolume.copyFolder(volume.folder, folder);
         }
     }
 

@@ -5,7 +5,6 @@ import dev.varve.index.Counter;
 import dev.varve.index.Setting;
 import dev.varve.namespace.AuditEntry;
 import dev.varve.namespace.Caller;
-import dev.varve.pack.FrameRef;
 import dev.varve.storage.Failures;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.Loss;
@@ -13,9 +12,7 @@ import dev.varve.volume.engine.Mirror;
 import dev.varve.volume.gc.Marks;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
 
 /** One check of a whole volume, and the repair of what it finds. The volume may be in use meanwhile. */
 public final class Checker {
@@ -79,6 +76,12 @@ public final class Checker {
             packs.run();
             marks.addFiles();
             segments.run(listener);
+            long unlisted = Salvage.run(engine, segments.damaged(), false);
+            if (unlisted > 0) {
+                findings.add(
+                        Finding.Kind.PACK,
+                        "packs hold versions that the journal does not list of " + unlisted + " missing segments");
+            }
             new ContentCheck(engine, marks, segments, findings).run();
         }
         if (mode == Mode.REPORT) {
@@ -156,16 +159,17 @@ public final class Checker {
     }
 
     private void withdraw() throws IOException {
-        Set<FrameRef> frames = new LinkedHashSet<>(packs.damaged());
-        frames.addAll(segments.suspectFrames(packs.damaged()));
-        packs.repair(frames);
-        if (packs.hasRecovered()) {
+        segments.withdrawSuspects(packs);
+        packs.repair();
+        engine.admission().sync();
+        engine.store().forgetFrames();
+        if (Salvage.run(engine, segments.damaged(), true) > 0 || packs.hasRecovered()) {
             advice.add("took restored data back into use; check again");
         }
         engine.admission().sync();
-        engine.store().forgetFrames();
-        if (!frames.isEmpty()) {
-            advice.add("withdrew " + frames.size() + (frames.size() == 1 ? " damaged frame" : " damaged frames")
+        long frames = packs.withdrawnFrames();
+        if (frames > 0) {
+            advice.add("withdrew " + frames + (frames == 1 ? " damaged frame" : " damaged frames")
                     + ", which `varve gc` removes when no longer needed");
         }
     }

@@ -3,10 +3,10 @@ package dev.varve.volume.check;
 import static java.util.Objects.requireNonNull;
 
 import dev.varve.VarveException;
-import dev.varve.VarveException.Reason;
 import dev.varve.dedup.PackState;
 import dev.varve.dedup.SegmentStore;
 import dev.varve.index.Change;
+import dev.varve.index.NumberSet;
 import dev.varve.index.Table;
 import dev.varve.pack.Body;
 import dev.varve.pack.Frame;
@@ -14,15 +14,10 @@ import dev.varve.pack.FrameRef;
 import dev.varve.pack.Hints;
 import dev.varve.pack.Location;
 import dev.varve.pack.Packs;
-import dev.varve.pack.SegmentInfo;
 import dev.varve.storage.Failures;
-import dev.varve.storage.Framing;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
 
 /**
  * Checks every pack's header, table and frames against their checksums, and the index against the tables. Damage that
@@ -38,9 +33,12 @@ final class PackCheck {
     private final Engine engine;
     private final Packs packs;
     private final Findings findings;
-    private final Set<FrameRef> damaged = new LinkedHashSet<>();
-    private final Set<FrameRef> recovered = new LinkedHashSet<>();
-    private final List<Location> wholeAgain = new ArrayList<>();
+    /** The packs that a repair must look at again. */
+    private final NumberSet flagged = new NumberSet();
+
+    private boolean repairing;
+    private boolean recovered;
+    private long withdrawn;
     private long misplaced;
 
     PackCheck(Engine engine, Findings findings) {
@@ -61,71 +59,62 @@ final class PackCheck {
         }
     }
 
-    /** What repair should withdraw. */
-    Set<FrameRef> damaged() {
-        return damaged;
+    /** Withdraws the damaged frames, and takes back into use what has been restored since. */
+    void repair() throws IOException {
+        repairing = true;
+        for (long pack = flagged.after(0); pack > 0; pack = flagged.after(pack)) {
+            check(PackState.decode(pack, requireNonNull(engine.index().get(Table.PACK.key(pack)))));
+        }
     }
 
-    /** Withdraws the damaged frames and the given suspects, and takes back into use what has been restored since. */
-    void repair(Set<FrameRef> suspects) throws IOException {
-        for (FrameRef frame : recovered) {
-            apply(new Change().delete(key(frame)));
+    /** Withdraws a frame from which a segment could not be rebuilt. */
+    void withdrawSuspect(FrameRef frame) throws IOException {
+        if (engine.index().get(key(frame)) == null) {
+            withdraw(frame, Failures.isUndamaged(() -> packs.confirm(frame)) ? WRONG_CONTENT : new byte[0]);
         }
-        for (FrameRef frame : suspects) {
-            if (!recovered.contains(frame)) {
-                apply(new Change().put(key(frame), passesChecksum(frame) ? WRONG_CONTENT : new byte[0]));
-            }
-        }
-        for (FrameRef frame : damaged) {
-            apply(new Change().put(key(frame), new byte[0]));
-        }
-        SegmentStore segments = engine.store().segments();
-        for (Location whole : wholeAgain) {
-            Body body = segments.body(whole);
-            Location partial = requireNonNull(segments.locate(whole.segment().number()));
-            engine.admission().admitSmall();
-            engine.store()
-                    .locked(() -> partial.segment().partial()
-                            && segments.move(partial, body.recipe(), body.ownBytesInPlace(), Hints.NONE));
-        }
+    }
+
+    long withdrawnFrames() {
+        return withdrawn;
     }
 
     /** Whether repair takes anything back into use. */
     boolean hasRecovered() {
-        return !recovered.isEmpty() || !wholeAgain.isEmpty();
+        return recovered;
     }
 
-    private void noteIntact(FrameRef frame) throws IOException {
+    /** Returns whether the frame had been withdrawn as unreadable. */
+    private boolean noteIntact(FrameRef frame) throws IOException {
         byte[] withdrawal = engine.index().get(key(frame));
-        if (withdrawal != null && withdrawal.length == 0) {
-            recovered.add(frame);
-        }
-    }
-
-    /** Finds the segments of a restored frame that were healed only in part while it was away. */
-    private void noteWhole(Frame frame) throws IOException {
-        for (Location location : recovered.contains(frame.ref())
-                        || recovered.contains(new FrameRef(frame.ref().pack(), WHOLE_PACK, 0))
-                ? frame.locations()
-                : List.<Location>of()) {
-            SegmentInfo current =
-                    engine.store().segments().info(location.segment().number());
-            if (current != null && current.partial() && !location.segment().partial()) {
-                wholeAgain.add(location);
-            }
-        }
-    }
-
-    private boolean passesChecksum(FrameRef frame) throws IOException {
-        try {
-            packs.confirm(frame);
-            return true;
-        } catch (VarveException e) {
-            if (e.reason() != Reason.DAMAGED) {
-                throw e;
-            }
+        if (withdrawal == null || withdrawal.length > 0) {
             return false;
         }
+        recovered = true;
+        flagged.add(frame.pack());
+        if (repairing) {
+            apply(new Change().delete(key(frame)));
+        }
+        return true;
+    }
+
+    /** Stores again the segments of a restored frame that were healed only in part while it was away. */
+    private void restoreWhole(Frame frame) throws IOException {
+        SegmentStore segments = engine.store().segments();
+        for (Location whole : frame.locations()) {
+            Location current = segments.locate(whole.segment().number());
+            if (current != null
+                    && current.segment().partial()
+                    && !whole.segment().partial()) {
+                Body body = segments.body(whole);
+                engine.admission().admitSmall();
+                engine.store().locked(() -> segments.move(current, body.recipe(), body.ownBytesInPlace(), Hints.NONE));
+            }
+        }
+    }
+
+    private void withdraw(FrameRef frame, byte[] value) throws IOException {
+        apply(new Change().put(key(frame), value));
+        withdrawn++;
     }
 
     private void apply(Change change) throws IOException {
@@ -141,8 +130,7 @@ final class PackCheck {
         long size = packs.size(pack.id());
         List<Frame> frames = packs.frames(pack.id(), pack.length());
         boolean listed = packs.table(pack.id()) != null;
-        long framed = Framing.HEADER_SIZE
-                + frames.stream().mapToLong(frame -> frame.ref().length()).sum();
+        boolean restored = false;
         FrameRef whole = new FrameRef(pack.id(), WHOLE_PACK, 0);
         String name = Packs.name(pack.id());
         if (size < pack.length()) {
@@ -152,22 +140,25 @@ final class PackCheck {
                             + (size < 0
                                     ? " is missing"
                                     : " is truncated: it has " + size + " of " + pack.length() + " bytes"));
-        } else if (pack.isClosed() ? !listed : !listed && framed != pack.length()) {
+        } else if (pack.isClosed() ? !listed : !listed && Packs.lengthOf(frames) != pack.length()) {
             report(whole, name + (pack.isClosed() ? " has a damaged table" : " has damaged frames"));
         } else if (!packs.hasIntactHeader(pack.id())) {
             report(whole, name + " has a damaged header");
         } else {
-            noteIntact(whole);
+            restored = noteIntact(whole);
         }
         for (Frame frame : frames) {
             engine.checkNotClosing();
+            boolean intact = true;
             try {
                 packs.confirm(frame.ref());
-                noteIntact(frame.ref());
-                noteWhole(frame);
             } catch (VarveException e) {
                 Failures.passUnlessDamage(e);
                 report(frame.ref(), String.valueOf(e.getMessage()));
+                intact = false;
+            }
+            if (intact && (noteIntact(frame.ref()) || restored) && repairing) {
+                restoreWhole(frame);
             }
             for (Location location : frame.locations()) {
                 misplaced += pack.isDropped(location.segment().number()) || isIndexed(location) ? 0 : 1;
@@ -188,7 +179,13 @@ final class PackCheck {
     }
 
     private void report(FrameRef frame, String message) throws IOException {
-        if (engine.index().get(key(frame)) == null && damaged.add(frame)) {
+        if (engine.index().get(key(frame)) != null) {
+            return;
+        }
+        if (repairing) {
+            withdraw(frame, new byte[0]);
+        } else {
+            flagged.add(frame.pack());
             findings.add(Finding.Kind.PACK, message);
         }
     }

@@ -4,11 +4,9 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.SegmentStore;
 import dev.varve.index.NumberSet;
-import dev.varve.pack.FrameRef;
 import dev.varve.pack.Location;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.segment.Segmenter;
-import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.gc.Marks;
@@ -16,9 +14,7 @@ import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicLong;
@@ -72,28 +68,30 @@ final class SegmentCheck {
         return bytes.get();
     }
 
-    /** The frames that damaged segments lie in, but for those segments whose sources' frames explain the damage. */
-    Set<FrameRef> suspectFrames(Set<FrameRef> known) throws IOException {
-        Set<FrameRef> frames = new LinkedHashSet<>();
+    NumberSet damaged() {
+        return damaged;
+    }
+
+    /** Withdraws the frames that damaged segments lie in, unless their sources' frames explain the damage. */
+    void withdrawSuspects(PackCheck packs) throws IOException {
         for (long number = damaged.after(0); number > 0; number = damaged.after(number)) {
             Location location = segments.locate(number);
-            if (location == null || location.segment().partial()) {
+            if (location == null || location.segment().partial() || segments.isReadable(number)) {
                 continue;
             }
             boolean explained = false;
             for (long source : location.segment().sources()) {
                 Location from = segments.locate(source);
-                boolean unreadable = from != null && (known.contains(from.frame()) || !isReadable(from));
+                boolean unreadable = from != null && !segments.isReadable(from);
                 if (from != null && unreadable) {
-                    frames.add(from.frame());
+                    packs.withdrawSuspect(from.frame());
                 }
                 explained |= from == null || unreadable || from.segment().partial() || damaged.contains(source);
             }
             if (!explained) {
-                frames.add(location.frame());
+                packs.withdrawSuspect(location.frame());
             }
         }
-        return frames;
     }
 
     private List<Long> findDamaged(List<Long> numbers) throws IOException {
@@ -113,15 +111,5 @@ final class SegmentCheck {
             }
         }
         return found;
-    }
-
-    private boolean isReadable(Location location) throws IOException {
-        try {
-            segments.body(location);
-            return true;
-        } catch (VarveException e) {
-            Failures.passUnlessDamage(e);
-            return false;
-        }
     }
 }

@@ -43,6 +43,7 @@ public final class Committer {
     /** Frozen, with its data durable, but not yet given to the journal. */
     private @Nullable Delta unstaged;
 
+    private byte @Nullable [] lastCommit;
     private int copiesStored;
     private boolean projectionStuck;
     private boolean packOpen;
@@ -64,7 +65,8 @@ public final class Committer {
             ObjectStore store,
             JournalWriter journal,
             VolumeClock clock,
-            FreeSpace space) {
+            FreeSpace space)
+            throws IOException {
         this.disk = disk;
         this.index = index;
         this.projection = projection;
@@ -72,6 +74,7 @@ public final class Committer {
         this.journal = journal;
         this.clock = clock;
         this.space = space;
+        this.lastCommit = index.get(Setting.COMMIT.key());
     }
 
     /** Why the volume has stopped writing, or null. */
@@ -96,8 +99,11 @@ public final class Committer {
         withReserve(() -> {
             storeFrozen();
             if (index.pendingWeight() > 0 || (closePack && packOpen)) {
-                index.apply(new Change().put(Setting.CLOCK.key(), clock.encode()));
+                byte[] id = Lineage.next(lastCommit);
+                index.apply(
+                        new Change().put(Setting.CLOCK.key(), clock.encode()).put(Setting.COMMIT.key(), id));
                 ObjectStore.Cut cut = store.cut(closePack);
+                lastCommit = id;
                 packOpen = cut.packOpen();
                 sync(cut.packs()::run);
                 unstaged = cut.delta();
@@ -158,7 +164,7 @@ public final class Committer {
         List<JournalFile> obsolete = disk.journalFiles();
         journal.endPair();
         long base = journal.last() + 1;
-        Delta part = new Delta();
+        Delta part = checkpointPart();
         List<Row> rows = projection.rowsAfter(null, CHECKPOINT_PAGE);
         for (;
                 !rows.isEmpty();
@@ -169,7 +175,7 @@ public final class Committer {
             if (part.weight() >= CHECKPOINT_RECORD) {
                 journal.stage(part.encode());
                 withReserve(this::storeStaged);
-                part = new Delta();
+                part = checkpointPart();
             }
         }
         journal.stage(part.encode(), base);
@@ -181,6 +187,18 @@ public final class Committer {
                 disk.storage().delete(name);
             }
         }
+    }
+
+    /** Every record says which history it belongs to, so that opening need only read the last. */
+    private Delta checkpointPart() throws IOException {
+        Delta part = new Delta();
+        for (Setting setting : List.of(Setting.CLOCK, Setting.COMMIT)) {
+            byte[] value = projection.get(setting.key());
+            if (value != null) {
+                part.put(setting.key(), value);
+            }
+        }
+        return part;
     }
 
     /** Stores the newest record twice again, after a crash that left one copy. */

@@ -59,7 +59,7 @@ public final class Follow {
             throw lost(new Loss(last, last));
         }
         long base = tail.newest().base();
-        if (position >= base - 1) {
+        if (position >= base - 1 && Lineage.isProjection(live, disk, tail.newest())) {
             applyRecords(last);
         } else {
             applyCheckpoint(base, last);

@@ -107,7 +107,8 @@ final class Recovery implements Closeable {
                     loss = new Loss(last + 1, Math.max(position, reached));
                 } else if (isOurs(projection)
                         && position > 0
-                        && position >= tail.newest().base() - 1) {
+                        && position >= tail.newest().base() - 1
+                        && Lineage.isProjection(projection, disk, tail.newest())) {
                     Loss noted = Loss.decode(projection.get(Setting.LOSS.key()));
                     boolean current = position == last && (loss == null || (noted != null && noted.last() > last));
                     loss = noted != null && noted.last() > last ? noted : loss;
@@ -147,7 +148,10 @@ final class Recovery implements Closeable {
         }
     }
 
-    /** Moves the counters past every number that a process may have used without journalling it. */
+    /**
+     * Moves the counters past every number that a process may have used without journalling it, and counts what that
+     * process left unfinished as garbage.
+     */
     void skipUsedNumbers(Index index) throws IOException {
         long recorded = index.count(Counter.LAST_PACK);
         long epochStart = (long) newest.epoch() << 32;
@@ -163,6 +167,14 @@ final class Recovery implements Closeable {
             index.skip(Counter.LAST_SEGMENT, (unrecorded + 1) * PackWriter.MAX_SEGMENTS_PER_PACK);
         }
         index.skip(Counter.LAST_PACK, Math.max(0, used - recorded));
+        long unfinished = index.count(Counter.UNFINISHED_BYTES);
+        index.skip(Counter.UNFINISHED_BYTES, -unfinished);
+        index.skip(Counter.DROPPED_BYTES, unfinished);
+        for (long pack : packs) {
+            index.skip(
+                    Counter.DROPPED_BYTES,
+                    pack > recorded ? Math.max(0, disk.packs().size(pack)) : 0);
+        }
     }
 
     private boolean isOurs(Projection projection) throws IOException {

@@ -70,10 +70,18 @@ public final class Replay {
         long position = projection.position();
         Loss loss = null;
         long expected = first;
+        byte[] previous = null;
         JournalReader journal = disk.readJournal(first - 1);
         for (JournalRecord next = journal.next(); next != null && next.number() <= last; next = journal.next()) {
-            loss = next.number() == expected ? loss : new Loss(expected, next.number() - 1).and(loss);
             Delta delta = Delta.decode(next.content(disk.compressor()));
+            byte[] commit = delta.value(Setting.COMMIT.key());
+            if (next.number() != expected) {
+                loss = new Loss(expected, next.number() - 1).and(loss);
+            } else if (commit != null && previous != null && !Lineage.follows(commit, previous)) {
+                // Files of two copies of the volume were mixed: the record that this one builds on is not here.
+                loss = new Loss(expected - 1, expected - 1).and(loss);
+            }
+            previous = commit;
             for (Row setting : delta.puts(Table.SETTING)) {
                 if (Arrays.equals(setting.key(), Setting.CONFIG.key())) {
                     // The file may be older than the journal, and a follower's is never brought up to date.

@@ -13,7 +13,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.LoggerFactory;
 
-/** Collects in the background when enough has been deleted, when the disk is tight, or when the journal has swollen. */
+/** Collects in the background when there may be enough garbage, when the disk is tight, or when the journal has swollen. */
 public final class AutoCollector implements Closeable {
     /** Unasked, only packs with this share of garbage are rewritten. */
     private static final double MIN_GARBAGE = 0.2;
@@ -68,7 +68,11 @@ public final class AutoCollector implements Closeable {
         long start = System.nanoTime();
         try {
             if (isDue()) {
-                Collector.run(engine, false, engine.space().isTight() ? Collector.THOROUGH : MIN_GARBAGE, phase -> {});
+                double minGarbage = engine.space().isTight() ? Collector.THOROUGH : MIN_GARBAGE;
+                for (String note :
+                        Collector.run(engine, false, minGarbage, phase -> {}).notes()) {
+                    LoggerFactory.getLogger(AutoCollector.class).warn("{}", note);
+                }
                 packBytes = -1;
             }
             return REST * TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);

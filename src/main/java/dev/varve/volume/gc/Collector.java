@@ -2,6 +2,7 @@ package dev.varve.volume.gc;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.namespace.AuditEntry;
 import dev.varve.pack.Packs;
 import dev.varve.volume.engine.Disk;
 import dev.varve.volume.engine.Engine;
@@ -9,7 +10,9 @@ import dev.varve.volume.engine.Loss;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 
 /** One garbage collection, from plan to deletion. */
 public final class Collector {
@@ -24,10 +27,10 @@ public final class Collector {
     private final Phases progress;
     private final Marks marks;
     private final Horizon horizon;
-    private final Survey survey;
     private final SavingsRecount recount;
     private final Resampler resampler;
     private final List<String> notes = new ArrayList<>();
+    private final Set<Long> keptForDamage = new HashSet<>();
     private long deadSegments;
     private long dissolved;
     private long packsDeleted;
@@ -50,12 +53,11 @@ public final class Collector {
             engine.store().roots().watch();
             return Horizon.of(engine.index());
         });
-        this.survey = new Survey(engine, marks, horizon);
     }
 
     /**
-     * Collects, or only plans. It fails with {@link Reason#DAMAGED}, having deleted nothing, if data that a file needs
-     * is missing.
+     * Collects, or only plans. What damage makes doubtful is kept, and the report says so. It fails with {@link
+     * Reason#DAMAGED}, having deleted nothing, if journal records are lost or the index is wrong.
      */
     public static GcReport run(Engine engine, boolean dryRun, double minGarbage, Phases progress) throws IOException {
         return engine.maintain(() -> {
@@ -88,15 +90,23 @@ public final class Collector {
             marks.addRoots();
             return true;
         });
-        List<PackUse> packs = survey.packs();
-        if (marks.hasLosses() || survey.lacksBytes() || packs.stream().anyMatch(PackUse::missingData)) {
+        if (marks.lostObjects().size() > 0 && !wasLossAccepted()) {
             throw new VarveException(
                     Reason.DAMAGED,
-                    "nothing is collected, because data that files need is missing; `varve check` names them: store them again or delete them");
+                    "nothing is collected, because the index lacks the content of some files; run `varve reindex`");
         }
-        recount.notePacks(packs);
-        packs.forEach(pack -> deadSegments += pack.deadSegments());
-        long freed = dryRun ? estimate(packs) : collect(packs, before);
+        Survey survey = new Survey(engine, marks, horizon);
+        recount.notePacks(survey.packs());
+        survey.packs().forEach(pack -> deadSegments += pack.deadSegments());
+        survey.packs().stream().filter(PackUse::doubtful).forEach(pack -> keptForDamage.add(pack.pack()));
+        long freed = dryRun ? estimate(survey) : collect(survey, before);
+        if (!keptForDamage.isEmpty()
+                || survey.damage().missingSegments() + marks.lostObjects().size() > 0) {
+            notes.add("data that files need is damaged, so " + keptForDamage.size()
+                    + (keptForDamage.size() == 1 ? " pack stays" : " packs stay")
+                    + (survey.damage().unknownSourcesUpTo() > 0 ? ", with all garbage older than the damage" : "")
+                    + "; `varve check` names the files: store them again or delete them");
+        }
         return new GcReport(
                 dryRun,
                 deadSegments,
@@ -109,9 +119,16 @@ public final class Collector {
                 notes);
     }
 
-    private long estimate(List<PackUse> packs) throws IOException {
-        long freed = dissolveBases(packs, true);
-        for (PackUse pack : victims(packs)) {
+    /** Only lost journal records explain a missing object. Otherwise a rebuilt index would have it again. */
+    private boolean wasLossAccepted() throws IOException {
+        boolean[] accepted = {false};
+        engine.namespace().audit().forEach(entry -> accepted[0] |= entry.action() == AuditEntry.Action.ACCEPT_LOSS);
+        return accepted[0];
+    }
+
+    private long estimate(Survey survey) throws IOException {
+        long freed = dissolveBases(survey, true);
+        for (PackUse pack : victims(survey.packs())) {
             count(pack);
             freed += pack.garbageBytes();
         }
@@ -122,26 +139,25 @@ public final class Collector {
         return freed;
     }
 
-    private long collect(List<PackUse> surveyed, long before) throws IOException {
+    private long collect(Survey first, long before) throws IOException {
+        Survey survey = first;
         for (long pack : survey.debris()) {
             engine.disk().packs().delete(pack);
             packsDeleted++;
         }
-        Sweeper sweeper = new Sweeper(engine, marks, horizon, survey);
-        long deadObjects = sweeper.dropObjects();
-        List<PackUse> packs = surveyed;
+        long deadObjects = new Sweeper(engine, marks, horizon, survey).dropObjects();
         // Dissolving writes before it frees, so on a tight disk the plain garbage goes first.
         if (engine.space().isTight()) {
-            sweep(sweeper, packs);
-            packs = survey.packs();
+            sweep(survey);
+            survey = new Survey(engine, marks, horizon);
         }
-        dissolveBases(packs, false);
+        dissolveBases(survey, false);
         if (dissolved > 0) {
             engine.committer().commit();
             marks.refreshSources();
-            packs = survey.packs();
+            survey = new Survey(engine, marks, horizon);
         }
-        sweep(sweeper, packs);
+        sweep(survey);
         engine.committer().commit();
         engine.store().roots().stopWatching();
         recount.apply();
@@ -152,11 +168,12 @@ public final class Collector {
     }
 
     /** Returns roughly the bytes that this frees. */
-    private long dissolveBases(List<PackUse> packs, boolean dryRun) throws IOException {
+    private long dissolveBases(Survey survey, boolean dryRun) throws IOException {
+        List<PackUse> packs = survey.packs();
         progress.begin("weighing dead bases");
         DeadBases bases = new DeadBases(engine, marks);
         long wasted = 0;
-        for (DeadBases.Choice choice = bases.choose(0, packs, minGarbage);
+        for (DeadBases.Choice choice = bases.choose(survey.damage().unknownSourcesUpTo(), packs, minGarbage);
                 choice != null;
                 choice = bases.choose(choice.lastConsidered(), packs, minGarbage)) {
             if (!dryRun
@@ -178,26 +195,31 @@ public final class Collector {
         return wasted;
     }
 
-    private void sweep(Sweeper sweeper, List<PackUse> packs) throws IOException {
+    private void sweep(Survey survey) throws IOException {
         progress.begin("compacting packs");
-        for (PackUse pack : packs) {
+        Sweeper sweeper = new Sweeper(engine, marks, horizon, survey);
+        for (PackUse pack : survey.packs()) {
             sweeper.dropSegments(pack.pack());
         }
         Compactor compactor = new Compactor(engine, marks, survey, sweeper);
-        for (PackUse pack : victims(packs)) {
+        List<PackUse> tried = new ArrayList<>();
+        for (PackUse pack : victims(survey.packs())) {
             if (compactor.empty(pack)) {
-                count(pack);
+                tried.add(pack);
             } else {
                 notes.add("the disk has no room to rewrite " + Packs.name(pack.pack()));
             }
         }
         compactor.deleteEmptied();
+        keptForDamage.addAll(compactor.damaged());
+        tried.stream().filter(pack -> !keptForDamage.contains(pack.pack())).forEach(this::count);
     }
 
     /** The packs to delete: the empty ones first, then on a tight disk the emptiest, otherwise the oldest. */
     private List<PackUse> victims(List<PackUse> packs) {
-        boolean merge = packs.stream().filter(this::isSmall).count() >= MANY_SMALL_PACKS;
         List<PackUse> victims = new ArrayList<>(packs);
+        victims.removeIf(PackUse::doubtful);
+        boolean merge = victims.stream().filter(this::isSmall).count() >= MANY_SMALL_PACKS;
         victims.removeIf(pack ->
                 !pack.flawed() && pack.garbageBytes() < minGarbage * pack.fileBytes() && !(merge && isSmall(pack)));
         boolean tight = engine.space().isTight();

@@ -11,6 +11,7 @@ import dev.varve.pack.Frame;
 import dev.varve.pack.Hints;
 import dev.varve.pack.Location;
 import dev.varve.pack.SegmentInfo;
+import dev.varve.storage.Failures;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.FreeSpace;
 import java.io.IOException;
@@ -34,8 +35,9 @@ final class Compactor {
     private final PackLoader loader;
     private final List<Long> emptied = new ArrayList<>();
     /** The emptied packs that may hold segments that neither table nor scan could list. */
-    private final Set<Long> doubtful = new HashSet<>();
+    private final Set<Long> unlisted = new HashSet<>();
 
+    private final Set<Long> damaged = new HashSet<>();
     private long moved;
 
     Compactor(Engine engine, Marks marks, Survey survey, Sweeper sweeper) {
@@ -47,7 +49,7 @@ final class Compactor {
         this.loader = new PackLoader(engine.disk().packs(), engine.projection());
     }
 
-    /** Empties a pack, unless the disk has no room for what it holds. Returns whether it did. */
+    /** Empties a pack, or finds it {@link #damaged}. Returns false if the disk has no room for what it holds. */
     boolean empty(PackUse pack) throws IOException {
         engine.awaitUploads();
         FreeSpace space = engine.space();
@@ -61,14 +63,22 @@ final class Compactor {
         // One reading of the table decides both what is moved and whether that can be trusted to be everything.
         List<Frame> listed = engine.disk().packs().table(pack.pack());
         for (Frame frame : listed != null ? listed : engine.disk().packs().frames(pack.pack(), Long.MAX_VALUE)) {
-            moveFrom(frame);
+            if (!Failures.isUndamaged(() -> moveFrom(frame))) {
+                damaged.add(pack.pack());
+                return true;
+            }
         }
         if (listed == null) {
-            doubtful.add(pack.pack());
+            unlisted.add(pack.pack());
         }
         moved += pack.keptBytes();
         emptied.add(pack.pack());
         return true;
+    }
+
+    /** The packs that stay, because something needed could not be read from them. */
+    Set<Long> damaged() {
+        return damaged;
     }
 
     /** Deletes the packs emptied so far. */
@@ -77,9 +87,8 @@ final class Compactor {
             return;
         }
         engine.committer().commit();
-        if (!sweeper.dropUnlisted(doubtful).isEmpty()) {
-            throw new VarveException(Reason.DAMAGED, "a pack with data that files need is damaged; run `varve check`");
-        }
+        damaged.addAll(sweeper.dropUnlisted(unlisted));
+        emptied.removeAll(damaged);
         for (long pack : emptied) {
             Change change = new Change().delete(Table.PACK.key(pack));
             engine.index().forEach(Table.WITHDRAWN.key(pack), row -> change.delete(row.key()));
@@ -90,7 +99,7 @@ final class Compactor {
         for (long pack : emptied) {
             engine.disk().packs().delete(pack);
         }
-        doubtful.clear();
+        unlisted.clear();
         emptied.clear();
         moved = 0;
     }
@@ -112,11 +121,24 @@ final class Compactor {
     private void move(Location location, Hints hints) throws IOException {
         SegmentInfo segment = location.segment();
         Body body = segments.body(location);
-        byte[] bytes = body.ownBytesInPlace();
         // A dead base's own sources may be gone, so its frame's checksum is all that can vouch for it.
         if (marks.liveSegments().contains(segment.number()) && !segment.partial()) {
-            segments.read(segment.number(), bytes.length, bytes, 0);
+            verify(segment);
         }
+        byte[] bytes = body.ownBytesInPlace();
         engine.store().locked(() -> segments.move(location, body.recipe(), bytes, hints));
+    }
+
+    /** Fails if the segment cannot be read, unless a damaged source explains that. */
+    private void verify(SegmentInfo segment) throws IOException {
+        if (segments.isReadable(segment.number())) {
+            return;
+        }
+        for (long source : segment.sources()) {
+            if (!segments.isWholeSource(source)) {
+                return;
+            }
+        }
+        throw new VarveException(Reason.DAMAGED, "segment " + segment.number() + " is damaged");
     }
 }

@@ -1,5 +1,7 @@
 package dev.varve.volume.gc;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.varve.index.NumberSet;
 import dev.varve.pack.Frame;
 import dev.varve.pack.FrameRef;
@@ -7,6 +9,7 @@ import dev.varve.pack.Location;
 import dev.varve.pack.Recipe;
 import dev.varve.pack.Run;
 import dev.varve.pack.SegmentInfo;
+import dev.varve.storage.Failures;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -16,6 +19,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -51,6 +55,8 @@ final class DeadBases {
         int runs;
         int users;
         double storedBytes;
+        /** A damaged segment copies from it, and cannot be rewritten. */
+        boolean pinned;
 
         Base(Location location) {
             frame = location.frame();
@@ -65,7 +71,7 @@ final class DeadBases {
         }
 
         boolean isWasteful() {
-            return BaseWaste.isWorthDissolving(waste(), storedBytes);
+            return !pinned && BaseWaste.isWorthDissolving(waste(), storedBytes);
         }
     }
 
@@ -125,23 +131,33 @@ final class DeadBases {
         NumberSet users = usersOf(bases.keySet(), marks.liveSegments());
         for (long number = users.after(0); number > 0; number = users.after(number)) {
             engine.checkNotClosing();
-            Recipe recipe = engine.store().segments().body(number).recipe();
-            for (Run run : recipe.runs()) {
-                Base base = run.kind() == Run.Kind.COPY ? bases.get(run.source()) : null;
-                if (base != null) {
-                    // Rounding to the nearest slice is unbiased.
-                    base.used.set(slice(run.sourceStart(), base), slice(run.sourceStart() + run.length(), base));
-                    base.runs++;
-                }
-            }
-            for (long source : recipe.sources()) {
-                Base base = bases.get(source);
-                if (base != null) {
-                    base.users++;
-                }
+            long user = number;
+            if (!Failures.isUndamaged(
+                    () -> noteUse(engine.store().segments().body(user).recipe()))) {
+                requireNonNull(engine.store().segments().info(user)).sources().stream()
+                        .map(bases::get)
+                        .filter(Objects::nonNull)
+                        .forEach(base -> base.pinned = true);
             }
         }
         return users;
+    }
+
+    private void noteUse(Recipe recipe) {
+        for (Run run : recipe.runs()) {
+            Base base = run.kind() == Run.Kind.COPY ? bases.get(run.source()) : null;
+            if (base != null) {
+                // Rounding to the nearest slice is unbiased.
+                base.used.set(slice(run.sourceStart(), base), slice(run.sourceStart() + run.length(), base));
+                base.runs++;
+            }
+        }
+        for (long source : recipe.sources()) {
+            Base base = bases.get(source);
+            if (base != null) {
+                base.users++;
+            }
+        }
     }
 
     /** Fills in each base's share of its frame, and finds the packs with enough garbage and waste together. */
@@ -165,7 +181,7 @@ final class DeadBases {
                         / bodies.getOrDefault(base.frame, base.bodyLength);
                 waste += base.isWasteful() ? base.waste() : 0;
             }
-            if (waste >= minGarbage * use.fileBytes()) {
+            if (!use.doubtful() && waste >= minGarbage * use.fileBytes()) {
                 worthwhile.add(use.pack());
             }
         }

@@ -7,6 +7,7 @@ import dev.varve.pack.Hints;
 import dev.varve.pack.Location;
 import dev.varve.pack.Recipe;
 import dev.varve.pack.Run;
+import dev.varve.storage.Failures;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -62,7 +63,9 @@ final class Dissolver {
         for (long first : stretches) {
             long number = first;
             for (int i = 0; i < STRETCH && number > 0; i++, number = users.after(number)) {
-                dissolver.rewrite(number);
+                long user = number;
+                // A damaged segment keeps its recipe, and so its bases.
+                Failures.isUndamaged(() -> dissolver.rewrite(user));
             }
         }
     }

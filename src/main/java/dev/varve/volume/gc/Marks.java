@@ -1,7 +1,5 @@
 package dev.varve.volume.gc;
 
-import dev.varve.VarveException;
-import dev.varve.VarveException.Reason;
 import dev.varve.dedup.Extent;
 import dev.varve.dedup.ObjectTable;
 import dev.varve.dedup.PlainObject;
@@ -16,9 +14,9 @@ import dev.varve.index.Table;
 import dev.varve.namespace.FileType;
 import dev.varve.namespace.Inode;
 import dev.varve.pack.SegmentInfo;
+import dev.varve.storage.Failures;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,7 +34,6 @@ public final class Marks implements Roots.Visitor {
     private NumberSet sources = new NumberSet();
     private Savings savings = new Savings();
     private long liveBytes;
-    private long lostSegments;
     /** The length of the live segments with sources, less their bodies. */
     private long copiedBytes;
 
@@ -99,13 +96,9 @@ public final class Marks implements Roots.Visitor {
         // The list may be new although the object is not, if the old list was lost.
         boolean newList = object.list() != 0 && lists.add(object.list());
         if (liveObjects.add(object.number()) || newList || lostObjects.contains(object.number())) {
-            try {
-                objects.forEachExtent(object, this::extent);
-            } catch (VarveException e) {
-                if (e.reason() != Reason.DAMAGED) {
-                    throw e;
-                }
+            if (!Failures.isUndamaged(() -> objects.forEachExtent(object, this::extent))) {
                 lostObjects.add(object.number());
+                objects.forEachSurvivingExtent(object, this::extent);
             }
         }
     }
@@ -136,7 +129,6 @@ public final class Marks implements Roots.Visitor {
     /** Works out the sources again, after recipes were rewritten. */
     void refreshSources() throws IOException {
         sources = new NumberSet();
-        lostSegments = 0;
         for (long number = live.after(0); number > 0; number = live.after(number)) {
             engine.checkNotClosing();
             addSourcesOf(number);
@@ -159,11 +151,6 @@ public final class Marks implements Roots.Visitor {
     /** The objects whose record or segment list is lost. */
     public NumberSet lostObjects() {
         return lostObjects;
-    }
-
-    /** Whether any object or segment that is needed is unknown to the index. */
-    boolean hasLosses() {
-        return lostObjects.size() > 0 || lostSegments > 0;
     }
 
     NumberSet sources() {
@@ -193,11 +180,8 @@ public final class Marks implements Roots.Visitor {
 
     private @Nullable SegmentInfo addSourcesOf(long number) throws IOException {
         SegmentInfo info = segments.info(number);
-        lostSegments += info == null ? 1 : 0;
-        for (long source : info == null ? List.<Long>of() : info.sources()) {
-            if (sources.add(source) && !live.contains(source) && segments.info(source) == null) {
-                lostSegments++;
-            }
+        if (info != null) {
+            info.sources().forEach(sources::add);
         }
         return info;
     }

@@ -7,7 +7,7 @@ package dev.varve.volume.gc;
  * @param savedBytes what compression saves on those segments
  * @param baseBytes the size before compression of the dead bases among them
  * @param flawed whether it has no table or was found damaged, so that it is better rewritten
- * @param missingData whether a needed segment lies in a frame that is gone or withdrawn
+ * @param doubtful whether damage forbids deleting it
  */
 record PackUse(
         long pack,
@@ -17,7 +17,7 @@ record PackUse(
         long baseBytes,
         long deadSegments,
         boolean flawed,
-        boolean missingData) {
+        boolean doubtful) {
     long garbageBytes() {
         return Math.max(0, fileBytes - keptBytes);
     }

@@ -9,6 +9,7 @@ import dev.varve.index.NumberSet;
 import dev.varve.index.Table;
 import dev.varve.namespace.Holdings;
 import dev.varve.namespace.Inode;
+import dev.varve.storage.Failures;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 
@@ -73,7 +74,9 @@ final class Resampler {
 
     private boolean isRewritten(StoredObject object) throws IOException {
         boolean[] found = {false};
-        engine.store().objects().forEachExtent(object, extent -> found[0] |= rewritten.contains(extent.segment()));
+        Failures.isUndamaged(() -> engine.store()
+                .objects()
+                .forEachExtent(object, extent -> found[0] |= rewritten.contains(extent.segment())));
         return found[0];
     }
 }

@@ -73,7 +73,9 @@ final class Sweeper {
                     SegmentInfo segment = frame.segments().get(i);
                     Location current = engine.store().segments().locate(segment.number());
                     boolean here = current != null && current.frame().pack() == pack;
-                    if (!here || !survey.keeps(segment.number())) {
+                    boolean superseded =
+                            !here && current != null && !survey.damage().isMissing(segment.number());
+                    if (superseded || !survey.keeps(segment.number())) {
                         dropped.add(segment.number());
                     }
                     if (!survey.keeps(segment.number()) && !state.isDropped(segment.number())) {
@@ -113,7 +115,7 @@ final class Sweeper {
                 for (Row row : page) {
                     Location location = engine.store().segments().locate(row.number());
                     if (location != null && packs.contains(location.frame().pack())) {
-                        if (marks.isNeeded(row.number())) {
+                        if (survey.keeps(row.number())) {
                             needed.add(location.frame().pack());
                         } else {
                             forgetKeys(location.segment(), Hints.NONE);

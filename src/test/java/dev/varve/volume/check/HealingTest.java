@@ -168,7 +168,7 @@ class HealingTest {
         volume.open();
 
         if (repairedMeanwhile) {
-            assertFails(Reason.DAMAGED, volume::gc);
+            assertThat(volume.gc().notes()).isNotEmpty();
             assertThat(volume.check(Checker.Mode.REPAIR))
                     .anyMatch(finding -> finding.message().contains("intact again"));
         }

@@ -1,12 +1,10 @@
 package dev.varve.volume.gc;
 
-import static dev.varve.volume.TestVolume.assertFails;
 import static dev.varve.volume.TestVolume.edited;
 import static dev.varve.volume.TestVolume.random;
 import static dev.varve.volume.TestVolume.text;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.VarveException.Reason;
 import dev.varve.namespace.FileType;
 import dev.varve.namespace.OpenFile;
 import dev.varve.volume.TestVolume;
@@ -228,7 +226,7 @@ class CollectorTest {
     }
 
     @Test
-    void nothingIsDeletedWhileLiveDataIsMissing() throws IOException {
+    void aMissingPackIsRememberedUntilItsFilesAreDeleted() throws IOException {
         volume.put("/lost", random(1, MB));
         volume.reopen();
         volume.put("/gone", random(2, MB));
@@ -237,14 +235,13 @@ class CollectorTest {
         Files.delete(volume.files("packs").get(0));
         volume.open();
 
-        assertFails(Reason.DAMAGED, volume::gc);
+        assertThat(volume.gc().notes()).isNotEmpty();
+        assertThat(volume.files("packs")).isEmpty();
         volume.reindex();
-        assertFails(Reason.DAMAGED, volume::gc);
-        assertThat(volume.files("packs")).hasSize(1);
+        assertThat(volume.gc().notes()).isNotEmpty();
 
         volume.delete("/lost");
-        volume.gc();
-        assertThat(volume.files("packs")).isEmpty();
+        assertThat(volume.gc().notes()).isEmpty();
     }
 
     @Test
