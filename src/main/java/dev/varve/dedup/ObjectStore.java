@@ -9,6 +9,7 @@ import dev.varve.pack.Packs;
 import dev.varve.segment.Segmenter;
 import dev.varve.storage.Budget;
 import dev.varve.storage.Tasks;
+import dev.varve.storage.Work;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.concurrent.ExecutorService;
@@ -43,11 +44,6 @@ public final class ObjectStore implements Closeable {
     private final PackWriter packWriter;
     private final DeviationJudge judge;
     private final Split defaultSplit;
-
-    /** Work to do under the store's lock. */
-    public interface Locked<T> {
-        T run() throws IOException;
-    }
 
     /** The changes of one commit, and the sync that must precede their journal record. */
     public record Cut(Delta delta, PackWriter.Sync packs, boolean packOpen) {}
@@ -110,7 +106,7 @@ public final class ObjectStore implements Closeable {
         return roots;
     }
 
-    public <T> T locked(Locked<T> work) throws IOException {
+    public <T> T locked(Work<T> work) throws IOException {
         lock.lock();
         try {
             return work.run();

@@ -52,7 +52,7 @@ public final class Roots {
         for (StoredObject object : readers.values()) {
             visitor.object(object);
         }
-        for (long number = numbers.after(0); number > 0; number = numbers.after(number)) {
+        for (long number : numbers) {
             // One without a row was provisional and has been superseded; if it still matters, it is open.
             StoredObject object = objects.find(number);
             if (object != null) {

@@ -2,6 +2,7 @@ package dev.varve.index;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.varve.storage.Cursor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import java.io.IOException;
@@ -32,11 +33,6 @@ public final class Index {
     private final Set<Counter> skippedCounters = EnumSet.noneOf(Counter.class);
     private Delta active = new Delta();
     private Delta frozen = new Delta();
-
-    /** Receives rows in key order. */
-    public interface RowVisitor {
-        void visit(Row row) throws IOException;
-    }
 
     public Index(Projection projection) throws IOException {
         this.projection = projection;
@@ -98,14 +94,8 @@ public final class Index {
     }
 
     /** Visits the rows that start with {@code prefix}, a page at a time, holding no lock during the visits. */
-    public void forEach(byte[] prefix, RowVisitor visitor) throws IOException {
-        List<Row> page = scan(prefix, null, PAGE);
-        while (!page.isEmpty()) {
-            for (Row row : page) {
-                visitor.visit(row);
-            }
-            page = scan(prefix, page.get(page.size() - 1).key(), PAGE);
-        }
+    public void forEach(byte[] prefix, Cursor.Visitor<Row> visitor) throws IOException {
+        new Cursor<Row>(last -> scan(prefix, last == null ? null : last.key(), PAGE)).forEach(visitor);
     }
 
     public synchronized void apply(Change change) {
@@ -236,7 +226,7 @@ public final class Index {
         return to;
     }
 
-    private static byte[] endOf(byte[] prefix) {
+    static byte[] endOf(byte[] prefix) {
         int length = prefix.length;
         while (prefix[length - 1] == (byte) 0xff) {
             length--;

@@ -1,12 +1,14 @@
 package dev.varve.index;
 
 import java.util.BitSet;
+import java.util.Iterator;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import java.util.stream.LongStream;
 
 /** A set of non-negative numbers at one bit each; stretches without members cost nothing. Not thread-safe. */
-public final class NumberSet {
+public final class NumberSet implements Iterable<Long> {
     private static final int PAGE_BITS = 16;
     private static final int MASK = (1 << PAGE_BITS) - 1;
 
@@ -31,6 +33,12 @@ public final class NumberSet {
 
     public long size() {
         return size;
+    }
+
+    /** In ascending order. Members may be added meanwhile. */
+    @Override
+    public Iterator<Long> iterator() {
+        return LongStream.iterate(after(-1), number -> number >= 0, this::after).iterator();
     }
 
     /** The least member above a number, or -1. */

@@ -2,6 +2,8 @@ package dev.varve.index;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.storage.Action;
+import dev.varve.storage.Cursor;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
@@ -22,6 +24,7 @@ import org.rocksdb.Status;
  */
 public final class Projection implements AutoCloseable {
     private static final int SCAN_BYTES = 1 << 20;
+    private static final int PAGE = 2048;
     private static final byte[] END = {(byte) 0xff};
 
     private final Path folder;
@@ -74,7 +77,7 @@ public final class Projection implements AutoCloseable {
     }
 
     /** Some of the first rows in {@code [from, to)}, at most {@code limit}; none only if there are none. */
-    public List<Row> scan(byte[] from, byte[] to, int limit) throws IOException {
+    List<Row> scan(byte[] from, byte[] to, int limit) throws IOException {
         return call(db -> db.scan(RocksOptions.ROWS, from, to, limit, SCAN_BYTES));
     }
 
@@ -87,14 +90,29 @@ public final class Projection implements AutoCloseable {
         return rows.size() == limit || bytes >= SCAN_BYTES;
     }
 
-    /** Some of the rows of all tables after {@code key}, or from the start if it is null. */
-    public List<Row> rowsAfter(byte @Nullable [] key, int limit) throws IOException {
-        return scan(key == null ? new byte[] {1} : Arrays.copyOf(key, key.length + 1), END, limit);
+    /** The rows of all tables. */
+    public Cursor<Row> rows() {
+        return rows(Table.SETTING.prefix(), END);
     }
 
-    /** Some of the locations of the segments after number {@code segment}. */
-    public List<Row> locationsAfter(long segment, int limit) throws IOException {
-        return call(db -> db.scan(RocksOptions.LOCATIONS, Rocks.key(segment + 1), END, limit, SCAN_BYTES));
+    public Cursor<Row> rows(Table table) {
+        return rows(table.prefix(), Index.endOf(table.prefix()));
+    }
+
+    /** The locations of all segments, keyed by their numbers. */
+    public Cursor<Row> locations() {
+        return cursor(RocksOptions.LOCATIONS, Rocks.key(1), END);
+    }
+
+    private Cursor<Row> rows(byte[] from, byte[] to) {
+        return cursor(RocksOptions.ROWS, from, to);
+    }
+
+    private Cursor<Row> cursor(String family, byte[] from, byte[] to) {
+        return new Cursor<>(last -> {
+            byte[] start = last == null ? from : Arrays.copyOf(last.key(), last.key().length + 1);
+            return call(db -> db.scan(family, start, to, PAGE, SCAN_BYTES));
+        });
     }
 
     public byte @Nullable [] location(long segment) throws IOException {
@@ -146,16 +164,11 @@ public final class Projection implements AutoCloseable {
         });
     }
 
-    /** Something to do with the index while no other thread can use it. */
-    public interface Exclusive {
-        void run() throws IOException;
-    }
-
     /**
      * Reopens the index, which clears RocksDB's memory of a failed write and forgets all that was not flushed, then
      * lets {@code catchUp} write that again. If either fails, reads fail until a later call succeeds.
      */
-    public void restart(Exclusive catchUp) throws IOException {
+    public void restart(Action catchUp) throws IOException {
         lock.writeLock().lock();
         boolean done = false;
         try {

@@ -3,9 +3,9 @@ package dev.varve.namespace;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.fingerprint.Fingerprint;
-import dev.varve.index.Index;
 import dev.varve.index.Row;
 import dev.varve.namespace.AuditLog.Head;
+import dev.varve.storage.Cursor;
 import dev.varve.storage.Decoder;
 import java.io.IOException;
 import java.util.Arrays;
@@ -13,7 +13,7 @@ import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
 /** Recomputes the audit log's chain from its rows, which it must be shown in order. */
-final class AuditVerifier implements Index.RowVisitor {
+final class AuditVerifier implements Cursor.Visitor<Row> {
     private final AuditLog log;
     private final Head expected;
     private Head chain = Head.START;

@@ -2,8 +2,8 @@ package dev.varve.namespace;
 
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
-import dev.varve.index.Projection;
 import dev.varve.index.Table;
+import dev.varve.storage.Action;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -47,7 +47,7 @@ public final class Mending {
     }
 
     /** For a read-only volume: lets another machine's changes into the projection while nothing is looked up. */
-    public void replaceRows(Projection.Exclusive change) throws IOException {
+    public void replaceRows(Action change) throws IOException {
         synchronized (tree) {
             try {
                 change.run();

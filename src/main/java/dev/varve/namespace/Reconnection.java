@@ -72,7 +72,7 @@ final class Reconnection {
         level.add(start);
         while (level.size() > 0) {
             NumberSet below = new NumberSet();
-            for (long folder = level.after(0); folder > 0; folder = level.after(folder)) {
+            for (long folder : level) {
                 visitEntries(folder, below);
             }
             level = below;

@@ -9,6 +9,7 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
+import org.jspecify.annotations.Nullable;
 
 /** What to make of a failure of any type, whose own message may be empty or a bare path. */
 public final class Failures {
@@ -70,21 +71,24 @@ public final class Failures {
                 : failure.getClass().getSimpleName();
     }
 
-    /** Work that may meet damaged data. */
-    public interface Attempt {
-        void run() throws IOException;
-    }
-
     /** Runs work, and returns false if it met damage. Any other failure is passed on. */
-    public static boolean isUndamaged(Attempt work) throws IOException {
-        try {
+    public static boolean isUndamaged(Action work) throws IOException {
+        Work<Boolean> attempt = () -> {
             work.run();
             return true;
+        };
+        return unlessDamaged(attempt) != null;
+    }
+
+    /** Returns the result of work, or null if it met damage. Any other failure is passed on. */
+    public static <T> @Nullable T unlessDamaged(Work<T> work) throws IOException {
+        try {
+            return work.run();
         } catch (VarveException e) {
             if (e.reason() != Reason.DAMAGED) {
                 throw e;
             }
-            return false;
+            return null;
         }
     }
 }

@@ -44,7 +44,7 @@ final class ContentCheck {
     /** Call it once the segments have been checked. */
     void run() throws IOException {
         NumberSet objects = marks.liveObjects();
-        for (long number = objects.after(0); number > 0; number = objects.after(number)) {
+        for (long number : objects) {
             engine.checkNotClosing();
             StoredObject object = engine.store().objects().find(number);
             if (object != null && damageIn(object) != null) {

@@ -5,6 +5,7 @@ import dev.varve.index.Row;
 import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalReader;
 import dev.varve.journal.JournalRecord;
+import dev.varve.storage.Cursor;
 import dev.varve.storage.EnvelopeScanner;
 import dev.varve.storage.Framing;
 import dev.varve.volume.engine.Disk;
@@ -98,8 +99,8 @@ final class JournalCheck {
     }
 
     private static long countDifferences(Projection expected, Projection actual) throws IOException {
-        Rows left = new Rows(expected, null);
-        Rows right = new Rows(actual, null);
+        Cursor<Row> left = expected.rows();
+        Cursor<Row> right = actual.rows();
         long different = 0;
         Row a = left.next();
         Row b = right.next();

@@ -1,6 +1,5 @@
 package dev.varve.volume.check;
 
-import dev.varve.index.Index;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Projection;
 import dev.varve.index.Row;
@@ -30,8 +29,8 @@ final class NamesCheck {
     static void run(Engine engine, Findings findings) throws IOException {
         NamesCheck check = new NamesCheck(engine.projection());
         engine.committer().paused((last, base) -> {
-            check.forEach(Table.INODE, check::inode);
-            check.forEach(Table.ENTRY, check::entry);
+            check.projection.rows(Table.INODE).forEach(check::inode);
+            check.projection.rows(Table.ENTRY).forEach(check::entry);
             return true;
         });
         long nameless = check.inodes.size() - check.named.size() - check.unnamed.size();
@@ -63,13 +62,6 @@ final class NamesCheck {
             balance -= weight(entry.inode()) + (entry.type() == FileType.FOLDER ? weight(row.number()) : 0);
         } else {
             danglingNames++;
-        }
-    }
-
-    private void forEach(Table table, Index.RowVisitor visitor) throws IOException {
-        Rows rows = new Rows(projection, table.prefix());
-        for (Row row = rows.next(); row != null && table.holds(row.key()); row = rows.next()) {
-            visitor.visit(row);
         }
     }
 

@@ -62,7 +62,7 @@ final class PackCheck {
     /** Withdraws the damaged frames, and takes back into use what has been restored since. */
     void repair() throws IOException {
         repairing = true;
-        for (long pack = flagged.after(0); pack > 0; pack = flagged.after(pack)) {
+        for (long pack : flagged) {
             check(PackState.decode(pack, requireNonNull(engine.index().get(Table.PACK.key(pack)))));
         }
     }

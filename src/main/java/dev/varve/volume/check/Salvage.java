@@ -47,7 +47,7 @@ final class Salvage {
     }
 
     private long run() throws IOException {
-        for (long number = damaged.after(0); number > 0; number = damaged.after(number)) {
+        for (long number : damaged) {
             SegmentInfo info = segments.info(number);
             wanted.add(number);
             if (info != null) {

@@ -74,7 +74,7 @@ final class SegmentCheck {
 
     /** Withdraws the frames that damaged segments lie in, unless their sources' frames explain the damage. */
     void withdrawSuspects(PackCheck packs) throws IOException {
-        for (long number = damaged.after(0); number > 0; number = damaged.after(number)) {
+        for (long number : damaged) {
             Location location = segments.locate(number);
             if (location == null || location.segment().partial() || segments.isReadable(number)) {
                 continue;

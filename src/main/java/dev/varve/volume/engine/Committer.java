@@ -13,6 +13,8 @@ import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalRecord;
 import dev.varve.journal.JournalWriter;
 import dev.varve.namespace.VolumeClock;
+import dev.varve.storage.Action;
+import dev.varve.storage.Cursor;
 import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.List;
@@ -29,7 +31,6 @@ import org.slf4j.LoggerFactory;
  */
 public final class Committer {
     private static final int CHECKPOINT_RECORD = 4 << 20;
-    private static final int CHECKPOINT_PAGE = 4096;
 
     private final Disk disk;
     private final Index index;
@@ -52,10 +53,6 @@ public final class Committer {
     /** Work to do while no commit can begin. */
     public interface Paused<T> {
         T run(long lastRecord, long baseRecord) throws IOException;
-    }
-
-    private interface Step {
-        void run() throws IOException;
     }
 
     Committer(
@@ -165,13 +162,9 @@ public final class Committer {
         journal.endPair();
         long base = journal.last() + 1;
         Delta part = checkpointPart();
-        List<Row> rows = projection.rowsAfter(null, CHECKPOINT_PAGE);
-        for (;
-                !rows.isEmpty();
-                rows = projection.rowsAfter(rows.get(rows.size() - 1).key(), CHECKPOINT_PAGE)) {
-            for (Row row : rows) {
-                part.put(row.key(), row.value());
-            }
+        Cursor<Row> rows = projection.rows();
+        for (Row row = rows.next(); row != null; row = rows.next()) {
+            part.put(row.key(), row.value());
             if (part.weight() >= CHECKPOINT_RECORD) {
                 journal.stage(part.encode());
                 withReserve(this::storeStaged);
@@ -258,7 +251,7 @@ public final class Committer {
         projectionStuck = false;
     }
 
-    private void withReserve(Step step) throws IOException {
+    private void withReserve(Action step) throws IOException {
         checkAlive();
         try {
             step.run();
@@ -272,7 +265,7 @@ public final class Committer {
         }
     }
 
-    private void sync(Step step) throws VarveException {
+    private void sync(Action step) throws VarveException {
         try {
             step.run();
         } catch (IOException e) {

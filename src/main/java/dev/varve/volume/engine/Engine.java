@@ -19,6 +19,7 @@ import dev.varve.namespace.VolumeClock;
 import dev.varve.pack.Packs;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Storage;
+import dev.varve.storage.Work;
 import dev.varve.volume.remote.BucketMirror;
 import java.io.Closeable;
 import java.io.IOException;
@@ -221,7 +222,7 @@ public final class Engine implements Closeable {
     }
 
     /** Runs a collection or a check. Only one runs at a time, and the volume does not close under it. */
-    public <T> T maintain(ObjectStore.Locked<T> work) throws IOException {
+    public <T> T maintain(Work<T> work) throws IOException {
         maintenance.lock();
         try {
             checkNotClosing();

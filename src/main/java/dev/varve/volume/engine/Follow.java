@@ -12,6 +12,8 @@ import dev.varve.index.Table;
 import dev.varve.journal.JournalReader;
 import dev.varve.journal.JournalRecord;
 import dev.varve.journal.JournalTail;
+import dev.varve.storage.Action;
+import dev.varve.storage.Cursor;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -21,13 +23,13 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
 
 /**
  * Applies another machine's journal records to a read-only engine that is in use. Segments are located before any row
  * names them, and readers wait only while rows change, never for the bucket.
  */
 public final class Follow {
-    private static final int PAGE = 2048;
     private static final long BATCH = 4 << 20;
 
     private final Engine engine;
@@ -90,9 +92,9 @@ public final class Follow {
             if (gaps != null) {
                 throw lost(gaps);
             }
-            compare(wanted, Table.PACK.prefix(), Table.WITHDRAWN.prefix(), this::notePacks);
+            compare(wanted, side -> side.rows(Table.PACK), this::notePacks);
             loadPacks();
-            changeRows(() -> compare(wanted, Table.SETTING.prefix(), new byte[] {(byte) 0xff}, delta -> {
+            changeRows(() -> compare(wanted, Projection::rows, delta -> {
                 ObjectTable.project(delta);
                 live.write(delta, position);
             }));
@@ -101,29 +103,25 @@ public final class Follow {
         }
     }
 
-    private interface Differences {
-        void take(Delta delta) throws IOException;
-    }
-
     /** Gives, in batches, what turns a range of the live rows into the wanted ones. */
-    private void compare(Projection wanted, byte[] from, byte[] to, Differences out) throws IOException {
+    private void compare(Projection wanted, Function<Projection, Cursor<Row>> range, Cursor.Visitor<Delta> out)
+            throws IOException {
         for (Projection side : List.of(wanted, live)) {
             Delta delta = new Delta();
-            for (List<Row> rows = side.scan(from, to, PAGE); !rows.isEmpty(); rows = side.scan(after(rows), to, PAGE)) {
-                for (Row row : rows) {
-                    byte[] value = wanted.get(row.key());
-                    if (value == null) {
-                        delta.delete(row.key());
-                    } else if (!Arrays.equals(value, live.get(row.key()))) {
-                        delta.put(row.key(), value);
-                    }
+            Cursor<Row> rows = range.apply(side);
+            for (Row row = rows.next(); row != null; row = rows.next()) {
+                byte[] value = wanted.get(row.key());
+                if (value == null) {
+                    delta.delete(row.key());
+                } else if (!Arrays.equals(value, live.get(row.key()))) {
+                    delta.put(row.key(), value);
                 }
                 if (delta.weight() > BATCH) {
-                    out.take(delta);
+                    out.visit(delta);
                     delta = new Delta();
                 }
             }
-            out.take(delta);
+            out.visit(delta);
         }
     }
 
@@ -145,13 +143,8 @@ public final class Follow {
         }
     }
 
-    private void changeRows(Projection.Exclusive change) throws IOException {
+    private void changeRows(Action change) throws IOException {
         engine.namespace().mending().replaceRows(change);
-    }
-
-    private static byte[] after(List<Row> rows) {
-        byte[] key = rows.get(rows.size() - 1).key();
-        return Arrays.copyOf(key, key.length + 1);
     }
 
     private static VarveException lost(Loss loss) {

@@ -51,7 +51,7 @@ final class Damage {
             }
         }
         if (partial.size() > 0 && lacksBytes(live)) {
-            for (long number = partial.after(0); number > 0; number = partial.after(number)) {
+            for (long number : partial) {
                 noteUnplaced(number, live.contains(number));
             }
         }
@@ -125,7 +125,7 @@ final class Damage {
 
     /** Whether a live segment needs bytes that a partly healed one lacks. */
     private boolean lacksBytes(NumberSet live) throws IOException {
-        for (long number = live.after(0); number > 0; number = live.after(number)) {
+        for (long number : live) {
             SegmentInfo info = segments.info(number);
             if (info != null
                     && (info.partial()

@@ -129,7 +129,7 @@ final class DeadBases {
     /** Reads the recipes of the live segments that copy from the batch, and returns those segments. */
     private NumberSet measureUse() throws IOException {
         NumberSet users = usersOf(bases.keySet(), marks.liveSegments());
-        for (long number = users.after(0); number > 0; number = users.after(number)) {
+        for (long number : users) {
             engine.checkNotClosing();
             long user = number;
             if (!Failures.isUndamaged(

@@ -55,7 +55,7 @@ final class Dissolver {
         NumberSet users = choice.users();
         Deque<Long> stretches = new ArrayDeque<>();
         long count = 0;
-        for (long number = users.after(0); number > 0; number = users.after(number)) {
+        for (long number : users) {
             if (count++ % STRETCH == 0) {
                 stretches.push(number);
             }

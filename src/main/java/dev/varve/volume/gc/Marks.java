@@ -129,7 +129,7 @@ public final class Marks implements Roots.Visitor {
     /** Works out the sources again, after recipes were rewritten. */
     void refreshSources() throws IOException {
         sources = new NumberSet();
-        for (long number = live.after(0); number > 0; number = live.after(number)) {
+        for (long number : live) {
             engine.checkNotClosing();
             addSourcesOf(number);
         }

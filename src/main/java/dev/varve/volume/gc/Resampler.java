@@ -31,7 +31,7 @@ final class Resampler {
     }
 
     void beforeRewriting(NumberSet segments) {
-        for (long number = segments.after(0); number > 0; number = segments.after(number)) {
+        for (long number : segments) {
             rewritten.add(number);
         }
         index.add(Counter.STALE_SAMPLES, Long.signum(segments.size()));

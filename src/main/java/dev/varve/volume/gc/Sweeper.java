@@ -2,7 +2,6 @@ package dev.varve.volume.gc;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.ObjectTable;
 import dev.varve.dedup.PackLoader;
 import dev.varve.dedup.PackState;
@@ -16,6 +15,8 @@ import dev.varve.pack.Frame;
 import dev.varve.pack.Hints;
 import dev.varve.pack.Location;
 import dev.varve.pack.SegmentInfo;
+import dev.varve.storage.Cursor;
+import dev.varve.storage.Work;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -105,11 +106,12 @@ final class Sweeper {
      */
     Set<Long> dropUnlisted(Set<Long> packs) throws IOException {
         Set<Long> needed = new HashSet<>();
-        if (!packs.isEmpty()) {
-            engine.committer().flush(false);
+        if (packs.isEmpty()) {
+            return needed;
         }
-        List<Row> rows = packs.isEmpty() ? List.of() : engine.projection().locationsAfter(0, STEP);
-        while (!rows.isEmpty()) {
+        engine.committer().flush(false);
+        Cursor<Row> locations = engine.projection().locations();
+        for (List<Row> rows = locations.next(STEP); !rows.isEmpty(); rows = locations.next(STEP)) {
             List<Row> page = rows;
             step(() -> {
                 for (Row row : page) {
@@ -125,7 +127,6 @@ final class Sweeper {
                 }
                 return true;
             });
-            rows = engine.projection().locationsAfter(page.get(page.size() - 1).number(), STEP);
         }
         return needed;
     }
@@ -169,7 +170,7 @@ final class Sweeper {
         }
     }
 
-    private <T> T step(ObjectStore.Locked<T> work) throws IOException {
+    private <T> T step(Work<T> work) throws IOException {
         engine.checkNotClosing();
         engine.admission().admitSmall();
         return engine.store().locked(() -> {
