@@ -10,10 +10,17 @@ import java.util.concurrent.locks.LockSupport;
  * or when a request has held the last one up.
  */
 final class Crew {
-    private static final int MAX_THREADS = 48;
+    /** Callers that take turns get no more than this. Further threads only stand in for those that are held up. */
+    private static final int BUSY_THREADS = 48;
+
+    /** A thread's buffer takes 1 MiB at most, and only once a write has filled it. */
+    private static final long MEMORY_PER_THREAD = 4 << 20;
+
+    private static final int MAX_THREADS = 1024;
     private static final long PATIENCE_NANOS = TimeUnit.MILLISECONDS.toNanos(2);
 
     private final Runnable startThread;
+    private final long maxThreads;
     private final Semaphore recalled = new Semaphore(0);
     private final Semaphore watchNeeded = new Semaphore(0);
 
@@ -25,7 +32,8 @@ final class Crew {
     private boolean watching;
 
     /** Each new thread must wait for a request, call {@link #begin}, serve it, call {@link #end}, and so on. */
-    Crew(Runnable startThread) {
+    Crew(Runnable startThread, long memory) {
+        this.maxThreads = Math.max(BUSY_THREADS, Math.min(MAX_THREADS, memory / MEMORY_PER_THREAD));
         this.startThread = startThread;
     }
 
@@ -41,7 +49,7 @@ final class Crew {
         boolean contended = caller != 0 && caller != lastCaller;
         lastCaller = caller == 0 ? lastCaller : caller;
         begun++;
-        if (--listening == 0 && contended) {
+        if (--listening == 0 && contended && threads - resting < BUSY_THREADS) {
             reinforce();
         } else if (listening == 0 && !watching) {
             watching = true;
@@ -67,7 +75,7 @@ final class Crew {
             resting--;
             listening++;
             recalled.release();
-        } else if (threads < MAX_THREADS) {
+        } else if (threads < maxThreads) {
             startThread.run();
             threads++;
             listening++;

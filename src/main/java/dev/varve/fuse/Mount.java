@@ -81,7 +81,7 @@ public final class Mount implements Closeable {
             throw new VarveException(Reason.REFUSED, "cannot mount on " + point);
         }
         try {
-            Session session = new Session(library, device, arguments, callbacks.operations());
+            Session session = new Session(library, device, arguments, callbacks.operations(), engine.memory());
             session.start();
             return new Mount(engine.folder(), point, callbacks, session);
         } catch (IOException | RuntimeException | Error e) {

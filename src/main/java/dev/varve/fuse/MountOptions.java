@@ -35,6 +35,9 @@ public final class MountOptions {
     /** With {@code hard_remove} libfuse invents no names for deleted files; {@link Nodes} keeps them reachable. */
     private static final String ALWAYS = "subtype=varve,default_permissions,use_ino,big_writes,hard_remove";
 
+    /** The kernel's default lets 12 reads that wait for a bucket hold up all others. */
+    private static final String BACKGROUND = "max_background=1024";
+
     private final Set<String> chosen;
 
     private MountOptions(Set<String> chosen) {
@@ -78,6 +81,7 @@ public final class MountOptions {
     byte[] encode(Path volume) {
         List<String> all = new ArrayList<>(chosen);
         all.add(ALWAYS);
+        all.add(BACKGROUND);
         all.add("fsname=" + volume.toString().replace("\\", "\\\\").replace(",", "\\,"));
         return String.join(",", all).getBytes(UTF_8);
     }

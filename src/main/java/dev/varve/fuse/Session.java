@@ -21,7 +21,7 @@ final class Session {
     private final Replies replies;
     private final FuseLibrary.Link link;
 
-    private final Crew crew = new Crew(() -> new Worker().start());
+    private final Crew crew;
     private final CompletableFuture<Integer> ended = new CompletableFuture<>();
 
     /** Held shared while a request is served. */
@@ -29,7 +29,8 @@ final class Session {
 
     private boolean stopped;
 
-    Session(FuseLibrary library, int device, long arguments, byte[] operations) throws VarveException {
+    Session(FuseLibrary library, int device, long arguments, byte[] operations, long memory) throws VarveException {
+        this.crew = new Crew(() -> new Worker().start(), memory);
         this.library = library;
         this.device = device;
         this.replies = new Replies(library.writer(device));

@@ -12,18 +12,18 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class CrewTest {
     private final BlockingQueue<Task> requests = new LinkedBlockingQueue<>();
-    private final Crew crew = new Crew(this::startThread);
+    private final Crew crew = new Crew(this::startThread, 1 << 30);
 
     private record Task(int caller, Runnable work) {}
 
     @ParameterizedTest
-    @ValueSource(ints = {0, 1, 20})
+    @ValueSource(ints = {0, 1, 20, 200})
     void requestsThatWaitForALaterOneNeverStopTheMount(int callers) throws InterruptedException {
         crew.start();
         for (int round = 0; round < 3; round++) {
             CompletableFuture<Boolean> last = new CompletableFuture<>();
-            CountDownLatch served = new CountDownLatch(20);
-            for (int number = 0; number < 20; number++) {
+            CountDownLatch served = new CountDownLatch(200);
+            for (int number = 0; number < 200; number++) {
                 requests.add(new Task(Math.min(number + 1, callers), () -> {
                     last.join();
                     served.countDown();
