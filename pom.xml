@@ -136,20 +136,24 @@
           <groupId>software.amazon.awssdk</groupId>
           <artifactId>netty-nio-client</artifactId>
         </exclusion>
-        <exclusion>
-          <groupId>software.amazon.awssdk</groupId>
-          <artifactId>apache5-client</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>software.amazon.awssdk</groupId>
-          <artifactId>apache-client</artifactId>
-        </exclusion>
       </exclusions>
     </dependency>
     <dependency>
       <groupId>software.amazon.awssdk</groupId>
-      <artifactId>url-connection-client</artifactId>
+      <artifactId>apache5-client</artifactId>
       <version>${aws.version}</version>
+    </dependency>
+    <dependency>
+      <!-- For the roles of Kubernetes pods, and profiles that assume a role. -->
+      <groupId>software.amazon.awssdk</groupId>
+      <artifactId>sts</artifactId>
+      <version>${aws.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>software.amazon.awssdk</groupId>
+          <artifactId>netty-nio-client</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>org.junit.jupiter</groupId>
@@ -252,6 +256,8 @@
             <AWS_ACCESS_KEY_ID>varve-test</AWS_ACCESS_KEY_ID>
             <AWS_SECRET_ACCESS_KEY>varve-test-secret</AWS_SECRET_ACCESS_KEY>
             <AWS_EC2_METADATA_DISABLED>true</AWS_EC2_METADATA_DISABLED>
+            <AWS_CA_BUNDLE>${project.build.directory}/test-servers/loopback.pem</AWS_CA_BUNDLE>
+            <no_proxy>127.0.0.1</no_proxy>
           </environmentVariables>
           <systemPropertyVariables>
             <varve.home>${project.basedir}</varve.home>
@@ -290,6 +296,8 @@
             <AWS_ACCESS_KEY_ID>varve-test</AWS_ACCESS_KEY_ID>
             <AWS_SECRET_ACCESS_KEY>varve-test-secret</AWS_SECRET_ACCESS_KEY>
             <AWS_EC2_METADATA_DISABLED>true</AWS_EC2_METADATA_DISABLED>
+            <AWS_CA_BUNDLE>${project.build.directory}/test-servers/loopback.pem</AWS_CA_BUNDLE>
+            <no_proxy>127.0.0.1</no_proxy>
           </environmentVariables>
           <systemPropertyVariables>
             <varve.home>${project.basedir}</varve.home>

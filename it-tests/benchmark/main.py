@@ -3,6 +3,7 @@ import shutil
 import sys
 from pathlib import Path
 
+import bucket
 import chart
 import compare
 import documents
@@ -31,6 +32,7 @@ def main(folder, wanted):
     scratch = folder / "scratch"
     parts = {
         "mount": lambda: mounted.speeds(folder / "corpus", scratch),
+        "bucket": lambda: bucket.speeds(scratch),
         "documents": lambda: document_sets(folder),
         "increments": lambda: scale.increments(scratch),
         "scale": lambda: scale.growth(scratch),

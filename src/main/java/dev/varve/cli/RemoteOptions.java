@@ -13,7 +13,10 @@ final class RemoteOptions {
     private RemoteOptions() {}
 
     static Syntax describe(Syntax syntax) {
-        return syntax.option("--endpoint", "URL", "The S3 server, such as https://s3.example.org (default: Amazon's).")
+        return syntax.option(
+                        "--endpoint",
+                        "URL",
+                        "The S3 server, such as https://s3.example.org (default: AWS_ENDPOINT_URL, or Amazon's).")
                 .option("--region", "REGION", "The bucket's region (default: AWS_REGION, the profile's, or us-east-1).")
                 .option("--cache", "SIZE", "The most that packs may take on the local disk (default: 10G).");
     }

@@ -9,8 +9,9 @@
     </encoder>
   </appender>
   <appender name="file" class="dev.varve.cli.MountLog"/>
-  <!-- Its debug lines hold whole requests, session tokens included. -->
+  <!-- Their debug lines hold whole requests, session tokens included. -->
   <logger name="software.amazon.awssdk" level="OFF"/>
+  <logger name="org.apache.hc" level="OFF"/>
   <root level="${varve.log.level}">
     <appender-ref ref="stderr"/>
     <appender-ref ref="file"/>

@@ -8,8 +8,9 @@
       <pattern>${varve.log.pattern}</pattern>
     </encoder>
   </appender>
-  <!-- Its debug lines hold whole requests, session tokens included. -->
+  <!-- Their debug lines hold whole requests, session tokens included. -->
   <logger name="software.amazon.awssdk" level="OFF"/>
+  <logger name="org.apache.hc" level="OFF"/>
   <root level="${varve.log.level}">
     <appender-ref ref="stderr"/>
   </root>

@@ -51,6 +51,11 @@ final class Calls {
                 || PASSING_CODES.contains(code(failure));
     }
 
+    /** Whether the server knows the caller, and denies this one request. */
+    static boolean isDenial(S3Exception failure) {
+        return failure.statusCode() == 403 && code(failure).equals("AccessDenied");
+    }
+
     <T> T make(String name, Supplier<T> call) throws IOException {
         Outage recent = outage;
         if (recent != null && System.nanoTime() - recent.since() < restNanos) {
@@ -70,8 +75,8 @@ final class Calls {
             }
         } catch (S3Exception e) {
             throw explain(name, e);
-        } catch (Credentials.Missing e) {
-            throw refused(Credentials.ADVICE);
+        } catch (Unusable e) {
+            throw refused(String.valueOf(e.getMessage()));
         } catch (ApiCallTimeoutException e) {
             throw unreachable("no answer in time");
         } catch (SdkException | UncheckedIOException e) {
@@ -110,6 +115,12 @@ final class Calls {
         }
         if (code.equals("InvalidObjectState")) {
             return refused(name + " has been archived; restore it, and let no lifecycle rule archive this prefix");
+        }
+        if (code.contains("QuotaExceeded")) {
+            return refused("the quota of the bucket or its owner is exceeded (" + answer + ")");
+        }
+        if (status == 407) {
+            return refused("the proxy wants another user name or password (" + answer + ")");
         }
         if (status == 401 || status == 403 || CREDENTIAL_CODES.contains(code)) {
             return refused("access is denied (" + answer + "); check the credentials and their rights");

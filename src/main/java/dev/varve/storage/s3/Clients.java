@@ -9,7 +9,6 @@ import software.amazon.awssdk.awscore.retry.AwsRetryStrategy;
 import software.amazon.awssdk.core.checksums.RequestChecksumCalculation;
 import software.amazon.awssdk.core.checksums.ResponseChecksumValidation;
 import software.amazon.awssdk.core.exception.SdkClientException;
-import software.amazon.awssdk.http.urlconnection.UrlConnectionHttpClient;
 import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.regions.providers.AwsProfileRegionProvider;
 import software.amazon.awssdk.regions.providers.AwsRegionProviderChain;
@@ -26,8 +25,9 @@ final class Clients {
 
     private Clients() {}
 
-    /** The pauses between the attempts of one call add up to less than half of {@code patience}. */
-    static S3Client create(BucketAddress address, AwsCredentialsProvider credentials, Duration patience) {
+    /** The pauses between the attempts of one call add up to less than half of its patience. */
+    static S3Client create(BucketAddress address, AwsCredentialsProvider credentials, Transport transport) {
+        Duration patience = transport.patience().base();
         BackoffStrategy backoff =
                 BackoffStrategy.exponentialDelayHalfJitter(patience.dividedBy(300), patience.dividedBy(8));
         RetryStrategy retries = AwsRetryStrategy.standardRetryStrategy().toBuilder()
@@ -41,9 +41,7 @@ final class Clients {
                 .defaultsMode(DefaultsMode.STANDARD)
                 .region(region(address))
                 .credentialsProvider(credentials)
-                .httpClientBuilder(UrlConnectionHttpClient.builder()
-                        .connectionTimeout(patience.dividedBy(4))
-                        .socketTimeout(patience.dividedBy(2)))
+                .httpClient(transport)
                 .overrideConfiguration(settings -> settings.retryStrategy(retries)
                         .apiCallTimeout(patience)
                         .addExecutionInterceptor(new ListingCheck()))
@@ -52,13 +50,24 @@ final class Clients {
                 .responseChecksumValidation(ResponseChecksumValidation.WHEN_REQUIRED)
                 .serviceConfiguration(s3 -> s3.pathStyleAccessEnabled(true).chunkedEncodingEnabled(false));
         if (!address.endpoint().isEmpty()) {
-            builder.endpointOverride(URI.create(address.endpoint()));
+            // The SDK refuses an endpoint where the environment asks for a variant of Amazon's.
+            builder.endpointOverride(URI.create(address.endpoint()))
+                    .fipsEnabled(false)
+                    .dualstackEnabled(false);
         }
         return builder.build();
     }
 
+    /** The server that a client's requests go to; empty if it is not reached by a path, as a few of Amazon's are not. */
+    static String endpoint(S3Client client, String bucket) {
+        String url =
+                client.utilities().getUrl(to -> to.bucket(bucket).key("key")).toString();
+        String path = "/" + bucket + "/key";
+        return url.endsWith(path) ? url.substring(0, url.length() - path.length()) : "";
+    }
+
     /** Unlike the SDK's own chain, this never waits for a metadata service. */
-    private static Region region(BucketAddress address) {
+    static Region region(BucketAddress address) {
         if (!address.region().isEmpty()) {
             return Region.of(address.region());
         }

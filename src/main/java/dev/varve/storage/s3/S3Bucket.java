@@ -16,12 +16,14 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.apache.commons.codec.binary.Hex;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.auth.credentials.AnonymousCredentialsProvider;
 import software.amazon.awssdk.auth.credentials.AwsCredentialsProvider;
-import software.amazon.awssdk.auth.credentials.DefaultCredentialsProvider;
 import software.amazon.awssdk.core.exception.SdkException;
 import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.http.ContentStreamProvider;
@@ -35,29 +37,49 @@ import software.amazon.awssdk.services.s3.model.S3Object;
 
 /** A {@link Bucket} over the S3 protocol. The client is made at the first call, since that takes a while. */
 public final class S3Bucket implements Bucket {
-    /** A transfer gets a second more than other calls for each this many bytes. */
-    private static final long SLOWEST_RATE = 64 << 10;
-
     private static final int PAGE = 1000;
     private static final int PIECE = 4 << 20;
     private static final int RANGE_NOT_SATISFIABLE = 416;
 
     private final BucketAddress address;
     private final Supplier<AwsCredentialsProvider> credentials;
-    private final Duration patience;
+    private final Transport transport;
     private final Calls calls;
     private @Nullable S3Client client;
 
-    S3Bucket(BucketAddress address, Supplier<AwsCredentialsProvider> credentials, Duration patience) {
+    S3Bucket(BucketAddress address, Supplier<AwsCredentialsProvider> credentials, Transport transport) {
         this.address = address;
         this.credentials = credentials;
-        this.patience = patience;
-        this.calls = new Calls(address, patience);
+        this.transport = transport;
+        this.calls = new Calls(address, transport.patience().base());
     }
 
     /** With the usual credentials: variables, profiles, roles. A call gives up after {@code patience}. */
     public static Bucket open(BucketAddress address, Duration patience) {
-        return new S3Bucket(address, () -> DefaultCredentialsProvider.builder().build(), patience);
+        Transport transport = new Transport(new Patience(patience), System.getenv());
+        return new S3Bucket(address, () -> Credentials.usual(transport, Clients.region(address)), transport);
+    }
+
+    /** Fills in the region and the endpoint that the environment and the profile give now. It makes no request. */
+    public static BucketAddress resolve(BucketAddress address) throws VarveException {
+        Transport unused = new Transport(new Patience(Duration.ofMinutes(1)), Map.of());
+        try (S3Client client = Clients.create(address, AnonymousCredentialsProvider.create(), unused)) {
+            return new BucketAddress(
+                    address.url(),
+                    address.endpoint().isEmpty()
+                            ? BucketAddress.parseEndpoint(Clients.endpoint(client, address.bucket()))
+                            : address.endpoint(),
+                    BucketAddress.parseRegion(Clients.region(address).id()));
+        } catch (VarveException
+                | SdkException
+                | IllegalArgumentException
+                | IllegalStateException
+                | NullPointerException e) {
+            // The SDK's message may quote a line of the credentials file. It meets a URL without a scheme with the
+            // last.
+            throw Bucket.refusal(
+                    "cannot use " + address + ": AWS_ENDPOINT_URL, AWS_REGION or the AWS profile is malformed");
+        }
     }
 
     @Override
@@ -118,7 +140,7 @@ public final class S3Bucket implements Bucket {
     public void delete(String name) throws IOException {
         S3Client s3 = client();
         try {
-            calls.make(
+            onObject(
                     name,
                     () -> s3.deleteObject(to -> to.bucket(address.bucket()).key(key(name))));
         } catch (NoSuchFileException e) {
@@ -131,6 +153,7 @@ public final class S3Bucket implements Bucket {
         if (client != null) {
             client.close();
         }
+        transport.close();
     }
 
     private void put(String name, ContentStreamProvider content, long length) throws IOException {
@@ -175,7 +198,7 @@ public final class S3Bucket implements Bucket {
 
     private Range get(String name, long position, int length) throws IOException {
         S3Client s3 = client();
-        return calls.make(name, () -> {
+        return onObject(name, () -> {
             try {
                 return s3.getObject(
                         from -> from.bucket(address.bucket())
@@ -192,8 +215,29 @@ public final class S3Bucket implements Bucket {
         });
     }
 
+    /** Where rights are confined to a prefix, a server may deny a key that is merely missing. A listing tells. */
+    private <T> T onObject(String name, Supplier<T> call) throws IOException {
+        AtomicBoolean denied = new AtomicBoolean();
+        try {
+            return calls.make(name, () -> {
+                try {
+                    return call.get();
+                } catch (S3Exception e) {
+                    denied.set(Calls.isDenial(e));
+                    throw e;
+                }
+            });
+        } catch (VarveException e) {
+            if (denied.get()
+                    && list(name, "", 1).stream().noneMatch(item -> item.name().equals(name))) {
+                throw new NoSuchFileException(address.url() + "/" + name);
+            }
+            throw e;
+        }
+    }
+
     private Duration timeFor(long bytes) {
-        return patience.plusSeconds(bytes / SLOWEST_RATE);
+        return transport.patience().forCall(bytes);
     }
 
     private String key(String name) {
@@ -204,7 +248,7 @@ public final class S3Bucket implements Bucket {
         if (client == null) {
             try {
                 // Closing the client closes the provider too.
-                client = Clients.create(address, new Credentials(credentials.get()), patience);
+                client = Clients.create(address, new Credentials(credentials.get()), transport);
             } catch (SdkException | IllegalArgumentException | IllegalStateException e) {
                 // The SDK's message may quote a line of the credentials file.
                 throw calls.refused(Credentials.ADVICE);

@@ -24,7 +24,7 @@ public interface Mirror extends Closeable {
      * @param role {@code writer}, {@code follower} or {@code superseded}
      * @param pendingBytes the packs and journal files that the bucket does not have yet
      * @param synced whether the bucket holds everything
-     * @param problem why the last exchange with the bucket failed, or null
+     * @param problem why the last exchange with the bucket failed, or that a sync is overdue; or null
      */
     record Status(
             String url,

@@ -37,7 +37,9 @@ public final class BucketMirror implements Mirror {
     private final RemoteStorage storage;
     private final ReentrantLock turn = new ReentrantLock(true);
     private final CountDownLatch stopping = new CountDownLatch(1);
-    private final ExecutorService thread = Tasks.pool("varve-remote", 1);
+    private final ExecutorService thread = Tasks.pool("varve-remote", 2);
+    private final SyncWatch watch;
+    private volatile @Nullable String overdue;
     private volatile @Nullable Sides sides;
     private volatile @Nullable String problem;
 
@@ -50,6 +52,7 @@ public final class BucketMirror implements Mirror {
 
     private BucketMirror(Link link, Storage local) throws IOException {
         this.link = link;
+        this.watch = new SyncWatch(link.settings, System::nanoTime);
         this.storage = new RemoteStorage(link.folder, local, link.bucket, link.heads, link.settings.cache());
     }
 
@@ -112,7 +115,9 @@ public final class BucketMirror implements Mirror {
             }
         }
         if (options.background()) {
+            watch.reset();
             thread.execute(this::work);
+            thread.execute(this::keepWatch);
         }
     }
 
@@ -149,6 +154,8 @@ public final class BucketMirror implements Mirror {
                 now.uploader().publish();
             }
         });
+        watch.reset();
+        overdue = null;
     }
 
     @Override
@@ -206,7 +213,7 @@ public final class BucketMirror implements Mirror {
                 link.settings.cache(),
                 state.role() == RemoteState.Role.SUPERSEDED
                         ? requireNonNull(refusal()).getMessage()
-                        : problem);
+                        : trouble(pending));
     }
 
     @Override
@@ -242,6 +249,19 @@ public final class BucketMirror implements Mirror {
         return !follows()
                 && !now.engine().isReadOnly()
                 && now.engine().committer().lastRecord() > now.idleAt();
+    }
+
+    private boolean syncs() {
+        return follows() || (uploads() && refusal() == null);
+    }
+
+    private @Nullable String trouble(long pending) {
+        if (pending > 0 && !syncs()) {
+            return "the last changes are not in the bucket; run `varve remote sync`";
+        }
+        String late = overdue;
+        String failure = problem;
+        return late == null ? failure : failure == null ? late : failure + "; " + late;
     }
 
     private boolean isBehind() {
@@ -282,7 +302,7 @@ public final class BucketMirror implements Mirror {
                 long now = System.nanoTime();
                 boolean known = problem != null;
                 try {
-                    if (now - restUntil < 0 || !(follows() || (uploads() && refusal() == null))) {
+                    if (now - restUntil < 0 || !syncs()) {
                         continue;
                     }
                     if (now - syncAt >= 0) {
@@ -298,6 +318,24 @@ public final class BucketMirror implements Mirror {
                     restUntil = System.nanoTime() + Math.min(period, RETRY_NANOS);
                     syncAt = restUntil;
                 }
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    /** Has a thread of its own, since the one that syncs may be the one that hangs. */
+    private void keepWatch() {
+        try {
+            while (!stopping.await(TICK_MILLIS, TimeUnit.MILLISECONDS)) {
+                if (!syncs()) {
+                    watch.reset();
+                }
+                String late = watch.warning();
+                if (late != null && overdue == null) {
+                    LoggerFactory.getLogger(BucketMirror.class).warn("{}", late);
+                }
+                overdue = late;
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();

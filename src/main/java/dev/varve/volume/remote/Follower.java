@@ -23,7 +23,11 @@ final class Follower {
     /** While a successor has claimed but not published, it is not known which head it began from: none is taken. */
     void catchUp() throws IOException {
         Heads.Newest newest = newest();
-        apply(newest.settled() ? newest.head() : link.state().head());
+        if (newest.settled()) {
+            apply(newest.head(), Heads.serialOf(newest.name()));
+        } else {
+            apply(link.state().head(), link.state().offered());
+        }
     }
 
     /**
@@ -44,7 +48,7 @@ final class Follower {
             throw new VarveException(
                     Reason.BUSY, "another machine has become the writer of " + link.settings.address());
         }
-        apply(pinned);
+        apply(pinned, 0);
         link.save(new RemoteState(RemoteState.Role.WRITER, claim, 0, pinned));
     }
 
@@ -76,7 +80,7 @@ final class Follower {
         }
     }
 
-    private void apply(Head head) throws IOException {
+    private void apply(Head head, long serial) throws IOException {
         checkContinues(head, link.state().head());
         boolean fresh = !head.equals(link.state().head());
         // With a loss, the records that are missing are not to be had.
@@ -85,7 +89,7 @@ final class Follower {
                 JournalCopy journal = new JournalCopy(link);
                 if (fresh) {
                     journal.fetch(head);
-                    link.save(RemoteState.following(head));
+                    link.save(new RemoteState(RemoteState.Role.FOLLOWER, "", serial, head));
                 }
                 Follow.to(engine, head.record());
                 engine.projection().flush();

@@ -31,11 +31,18 @@ final class Heads {
     private static final Pattern CLAIM = Pattern.compile("heads/[0-7][0-9a-f]{7}-[0-9a-f]{16}\\.claim");
     private static final int MAX_HEAD = 1 << 20;
     private static final int TRIES = 5;
+    private static final int KEPT = 2;
+
+    /** How far before a folder's last head its first listing begins, to find heads that a failed sync has left. */
+    private static final int LOOK_BACK = 16;
 
     private final Bucket bucket;
     private final BucketAddress address;
 
-    /** The names in the folder, in order. */
+    /** Listings begin after this name: in a bucket with versions, a delete marker for each pruned head precedes it. */
+    private volatile String start = "";
+
+    /** Names in the folder, in order. */
     record Listing(List<String> heads, List<String> claims) {
         int newestEpoch() {
             return claims.isEmpty() ? 0 : epochOf(claims.get(claims.size() - 1));
@@ -55,8 +62,17 @@ final class Heads {
         this.address = address;
     }
 
+    /** Spares the first listing what a folder has long left behind. */
+    void resume(RemoteState state) {
+        start = state.offered() > KEPT ? stem(state.epoch(), Math.max(0, state.offered() - LOOK_BACK)) : "";
+    }
+
     static int epochOf(String name) {
         return HexFormat.fromHexDigits(name, FOLDER.length(), FOLDER.length() + 8);
+    }
+
+    static long serialOf(String head) {
+        return HexFormat.fromHexDigitsToLong(head, FOLDER.length() + 9, FOLDER.length() + 25);
     }
 
     static String headName(int epoch, long serial) {
@@ -70,8 +86,22 @@ final class Heads {
         return name;
     }
 
+    /** The heads that are left, and the claims from their epochs on. */
     Listing list() throws IOException {
-        List<String> names = bucket.list(FOLDER).stream().map(Bucket.Item::name).toList();
+        String after = start;
+        Listing listing = listAfter(after);
+        if (!after.isEmpty() && (listing.heads().isEmpty() || listing.claims().isEmpty())) {
+            // The bucket has been rolled back, or holds something else.
+            listing = listAfter("");
+        }
+        start = listing.heads().isEmpty() ? "" : listing.heads().get(0).replace(".head", "");
+        return listing;
+    }
+
+    private Listing listAfter(String after) throws IOException {
+        List<String> names = bucket.list(FOLDER, after, Integer.MAX_VALUE).stream()
+                .map(Bucket.Item::name)
+                .toList();
         return new Listing(
                 names.stream().filter(HEAD.asMatchPredicate()).toList(),
                 names.stream().filter(CLAIM.asMatchPredicate()).toList());
@@ -118,7 +148,7 @@ final class Heads {
     /** Deletes all heads but the last two. Claims stay, since they are what tells an old writer to stop. */
     void prune(Listing listing) throws IOException {
         for (String name :
-                listing.heads().subList(0, Math.max(0, listing.heads().size() - 2))) {
+                listing.heads().subList(0, Math.max(0, listing.heads().size() - KEPT))) {
             bucket.delete(name);
         }
     }

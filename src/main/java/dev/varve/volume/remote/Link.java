@@ -38,6 +38,7 @@ final class Link implements Closeable {
         this.state = state;
         this.bucket = settings.connect();
         this.heads = new Heads(bucket, settings.address());
+        heads.resume(state);
     }
 
     RemoteState state() {

@@ -94,6 +94,11 @@ public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, 
         VolumeFolder.replace(volume.resolve(Mirror.SETTINGS), text.getBytes(UTF_8));
     }
 
+    /** What a new folder saves, so that it reaches the same server under any environment. */
+    RemoteSettings resolved() throws VarveException {
+        return new RemoteSettings(S3Bucket.resolve(address), cache, syncEvery, keepDeleted, timeout);
+    }
+
     Bucket connect() {
         return S3Bucket.open(address, Duration.ofMillis(timeout.millis()));
     }

@@ -17,7 +17,7 @@ import java.util.Locale;
  * What a folder knows of its bucket, kept in {@code bucket/state}.
  *
  * @param claim the name of this folder's claim to be the writer; empty for a follower
- * @param offered the serial number of the last head that this folder may have sent
+ * @param offered the serial number of the last head that this folder may have sent or, as a follower, has fetched
  * @param head what the bucket is known to hold; for a follower, what has been fetched
  */
 record RemoteState(Role role, String claim, long offered, Head head) {

@@ -36,7 +36,7 @@ public final class Remotes {
     public static void create(Path folder, VolumeConfig config, RemoteSettings settings, EngineOptions options)
             throws IOException {
         VolumeFolder.checkVacant(folder);
-        try (Link link = new Link(folder, settings, RemoteState.following(Head.none(config.id())))) {
+        try (Link link = new Link(folder, settings.resolved(), RemoteState.following(Head.none(config.id())))) {
             checkEmpty(link);
             String claim = link.heads.claim(1);
             try {
@@ -59,7 +59,7 @@ public final class Remotes {
         try (Engine engine = Engine.open(folder, options);
                 Link link = new Link(
                         folder,
-                        settings,
+                        settings.resolved(),
                         RemoteState.following(Head.none(engine.config().id())))) {
             checkEmpty(link);
             List<JournalFile> journal = engine.disk().journalFiles();
@@ -73,7 +73,7 @@ public final class Remotes {
     public static void attach(Path folder, RemoteSettings settings, Mode mode, EngineOptions options)
             throws IOException {
         VolumeFolder.checkVacant(folder);
-        try (Link link = new Link(folder, settings, RemoteState.following(Head.none(new UUID(0, 0))))) {
+        try (Link link = new Link(folder, settings.resolved(), RemoteState.following(Head.none(new UUID(0, 0))))) {
             Heads.Newest newest = link.heads.newest(null);
             if (mode == Mode.WRITE) {
                 Follower.checkReleased(newest, settings);
@@ -83,7 +83,7 @@ public final class Remotes {
                         "a takeover of " + settings.address().url()
                                 + " is under way; try again, or finish it with --take-over");
             }
-            build(link, newest.head(), options);
+            build(link, newest, options);
         }
         if (mode != Mode.FOLLOW) {
             takeOver(folder, mode == Mode.TAKE_OVER, options);
@@ -121,7 +121,8 @@ public final class Remotes {
     }
 
     /** After a failure the folder is as it was, so that the command can be repeated. */
-    private static void build(Link link, Head head, EngineOptions options) throws IOException {
+    private static void build(Link link, Heads.Newest newest, EngineOptions options) throws IOException {
+        Head head = newest.head();
         Path folder = link.folder;
         boolean existed = Files.exists(folder);
         Files.createDirectories(folder);
@@ -131,7 +132,7 @@ public final class Remotes {
         try {
             link.settings.write(folder);
             new JournalCopy(link).fetch(head);
-            link.save(RemoteState.following(head));
+            link.save(new RemoteState(RemoteState.Role.FOLLOWER, "", Heads.serialOf(newest.name()), head));
             VolumeFolder.configureFromJournal(folder, head.id());
             Engine.reindex(folder, options).close();
         } catch (IOException | RuntimeException e) {

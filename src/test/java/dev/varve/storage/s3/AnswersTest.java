@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.BucketAddress;
 import java.io.IOException;
+import java.nio.file.NoSuchFileException;
 import java.time.Duration;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.assertj.core.api.AbstractStringAssert;
@@ -36,9 +37,9 @@ class AnswersTest {
 
     @AutoClose
     private final Bucket bucket = new S3Bucket(
-            new BucketAddress("s3://bucket/p", "http://127.0.0.1:" + server.port(), "us-east-1"),
+            new BucketAddress("s3://bucket/p", "https://127.0.0.1:" + server.port(), "us-east-1"),
             () -> keys,
-            Duration.ofSeconds(6));
+            new Transport(new Patience(Duration.ofSeconds(6)), System.getenv()));
 
     private static final class Keys implements AwsCredentialsProvider, SdkAutoCloseable {
         boolean expired;
@@ -91,6 +92,9 @@ class AnswersTest {
         "400, IllegalLocationConstraintException, the region",
         "400, ExpiredToken, check the credentials",
         "403, InvalidObjectState, has been archived",
+        "403, QuotaExceeded, quota",
+        "400, XMinioAdminBucketQuotaExceeded, quota",
+        "403, InvalidAccessKeyId, check the credentials",
         "404, NotFound, HTTP 404",
         "501, NotImplemented, HTTP 501"
     })
@@ -106,6 +110,42 @@ class AnswersTest {
         server.script(answer(200, "", tag(pack)), error(403, "AccessDenied"));
         bucket.put("a", pack);
         assertRefused(() -> bucket.put("b", pack)).contains("access is denied");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "400, ExpiredToken, ExpiredToken",
+        "403, RequestTimeTooSkewed, clock",
+        "403, QuotaExceeded, quota",
+        "404, NoSuchBucket, does not exist"
+    })
+    void aRefusalBeforeTheBodyKeepsItsCode(int status, String code, String cause) {
+        server.script(error(status, code));
+        assertRefused(() -> bucket.put("a", new byte[3 << 20])).contains(cause);
+        // The SDK tries again by the server's clock.
+        assertThat(server.requests).hasSize(cause.equals("clock") ? 8 : 1);
+    }
+
+    @Test
+    void aDeniedKeyThatIsNotListedIsMissing() throws IOException {
+        String denied = error(403, "AccessDenied");
+        String longerKey = answer(
+                200,
+                "<ListBucketResult><IsTruncated>false</IsTruncated>" + ONE_KEY.replace("p/a", "p/bb")
+                        + "</ListBucketResult>");
+        server.script(denied, longerKey, denied, longerKey);
+        assertThatThrownBy(() -> bucket.size("b")).isInstanceOf(NoSuchFileException.class);
+        bucket.delete("b");
+        assertThat(server.requests.get(1)).contains("prefix=p%2Fb");
+    }
+
+    @Test
+    void aDeniedKeyIsNotMissingIfItIsListedOrNothingIsKnown() {
+        String denied = error(403, "AccessDenied");
+        server.script(denied, listing(false), denied, denied, denied, error(503, "SlowDown"));
+        assertRefused(() -> bucket.size("a")).contains("access is denied");
+        assertRefused(() -> bucket.size("a")).contains("access is denied");
+        assertOutage(() -> bucket.size("a"));
     }
 
     @Test
@@ -180,11 +220,11 @@ class AnswersTest {
                 "<ListBucketResult><IsTruncated>" + truncated + "</IsTruncated>" + ONE_KEY + "</ListBucketResult>");
     }
 
-    private static void assertOutage(ThrowingCallable call) {
+    static void assertOutage(ThrowingCallable call) {
         assertThatThrownBy(call).matches(e -> e instanceof IOException failure && Bucket.isOutage(failure));
     }
 
-    private static AbstractStringAssert<?> assertRefused(ThrowingCallable call) {
+    static AbstractStringAssert<?> assertRefused(ThrowingCallable call) {
         return assertThatThrownBy(call)
                 .hasCauseInstanceOf(Bucket.Refusal.class)
                 .message()

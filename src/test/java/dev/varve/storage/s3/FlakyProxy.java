@@ -15,13 +15,13 @@ import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Stands between a client and the {@link S3Server}, notes each request, and spoils those that a rule picks. */
+/** Serves https in front of the {@link S3Server}, notes each request, and spoils those that a rule picks. */
 public final class FlakyProxy implements AutoCloseable {
     private static final Pattern REQUEST = Pattern.compile("((?:GET|PUT|DELETE|HEAD|POST) /\\S*) HTTP/1.1\r\n");
 
@@ -31,6 +31,7 @@ public final class FlakyProxy implements AutoCloseable {
     private final ServerSocket listener = new ServerSocket(0, 64, InetAddress.getLoopbackAddress());
     private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
     private final int serverPort;
+    private final Tls tls = Tls.LOOPBACK;
     private volatile Function<String, Fault> rule = request -> Fault.NONE;
 
     public enum Fault {
@@ -42,10 +43,16 @@ public final class FlakyProxy implements AutoCloseable {
         DELAY,
         /** No answer ever comes. */
         HANG,
+        /** The request's first bytes are taken, and no more. */
+        STALL,
+        /** The request is taken at 1 MiB a second at most. */
+        SLOW,
+        /** The answer comes at 20 bytes a second after its headers. */
+        TRICKLE,
         BUSY
     }
 
-    private interface Pump {
+    interface Pump {
         void run() throws IOException, InterruptedException;
     }
 
@@ -55,7 +62,7 @@ public final class FlakyProxy implements AutoCloseable {
             while (true) {
                 Socket client = listener.accept();
                 sockets.add(client);
-                spawn(client, () -> serve(client));
+                spawn(client, () -> serve(tls.serve(client)));
             }
         });
     }
@@ -97,17 +104,19 @@ public final class FlakyProxy implements AutoCloseable {
 
     /** The client waits for each answer, so a request always starts a read. */
     private void serve(Socket client) throws IOException, InterruptedException {
-        AtomicBoolean cut = new AtomicBoolean();
+        AtomicReference<Fault> current = new AtomicReference<>(Fault.NONE);
         try (Socket server = new Socket(InetAddress.getLoopbackAddress(), serverPort)) {
-            client.setTcpNoDelay(true);
             server.setTcpNoDelay(true);
-            spawn(client, () -> answer(server, client, cut));
+            spawn(client, () -> answer(server, client, current));
             byte[] buffer = new byte[64 << 10];
             for (int count; (count = client.getInputStream().read(buffer)) > 0; ) {
                 Matcher start =
                         REQUEST.matcher(new String(buffer, 0, Math.min(count, 1024), StandardCharsets.ISO_8859_1));
-                Fault fault =
-                        start.lookingAt() && requests.add(start.group(1)) ? rule.apply(start.group(1)) : Fault.NONE;
+                boolean first = start.lookingAt() && requests.add(start.group(1));
+                if (first) {
+                    current.set(rule.apply(start.group(1)));
+                }
+                Fault fault = current.get();
                 if (fault == Fault.BUSY) {
                     client.getOutputStream()
                             .write("HTTP/1.1 503 Slow Down\r\nContent-Length: 0\r\nConnection: close\r\n\r\n"
@@ -120,28 +129,40 @@ public final class FlakyProxy implements AutoCloseable {
                 if (fault == Fault.DROP) {
                     return;
                 }
-                if (fault == Fault.DELAY) {
+                if (fault == Fault.DELAY && first) {
                     Thread.sleep(50);
                 }
-                cut.compareAndSet(false, fault == Fault.CUT);
+                if (fault == Fault.SLOW) {
+                    Thread.sleep(count >> 10);
+                }
+                while (fault == Fault.STALL && !first && !listener.isClosed()) {
+                    Thread.sleep(100);
+                }
                 server.getOutputStream().write(buffer, 0, count);
             }
         }
     }
 
-    private void answer(Socket server, Socket client, AtomicBoolean cut) throws IOException {
+    private void answer(Socket server, Socket client, AtomicReference<Fault> current)
+            throws IOException, InterruptedException {
         byte[] buffer = new byte[64 << 10];
         for (int count; (count = server.getInputStream().read(buffer)) > 0; ) {
             bytesDown.addAndGet(count);
-            if (cut.get() && !new String(buffer, 0, count, StandardCharsets.ISO_8859_1).startsWith("HTTP/1.1 100")) {
+            if (current.get() == Fault.CUT
+                    && !new String(buffer, 0, count, StandardCharsets.ISO_8859_1).startsWith("HTTP/1.1 100")) {
                 client.getOutputStream().write(buffer, 0, count > 2048 ? count / 2 : 0);
                 return;
             }
-            client.getOutputStream().write(buffer, 0, count);
+            int atOnce = current.get() == Fault.TRICKLE ? Math.min(count, 1024) : count;
+            client.getOutputStream().write(buffer, 0, atOnce);
+            for (int at = atOnce; at < count; at++) {
+                Thread.sleep(50);
+                client.getOutputStream().write(buffer[at]);
+            }
         }
     }
 
-    private static void spawn(Closeable socket, Pump pump) {
+    static void spawn(Closeable socket, Pump pump) {
         Thread thread = new Thread(() -> {
             try (socket) {
                 pump.run();

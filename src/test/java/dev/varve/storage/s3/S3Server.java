@@ -11,6 +11,7 @@ import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Map;
 import java.util.UUID;
 import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
 import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
@@ -34,12 +35,17 @@ public final class S3Server {
         return at("s3://" + BUCKET + "/" + UUID.randomUUID() + "/volume", port);
     }
 
+    /** The server itself speaks plain http; whatever stands in front of it speaks https. */
     public static BucketAddress at(String url, int port) {
-        return new BucketAddress(url, "http://127.0.0.1:" + port, "us-east-1");
+        return new BucketAddress(url, (port == PORT ? "http" : "https") + "://127.0.0.1:" + port, "us-east-1");
     }
 
     public static Bucket open(BucketAddress address, String secret, Duration patience) {
-        return new S3Bucket(address, () -> credentials(secret), patience);
+        return open(address, secret, new Transport(new Patience(patience), System.getenv()));
+    }
+
+    static Bucket open(BucketAddress address, String secret, Transport transport) {
+        return new S3Bucket(address, () -> credentials(secret), transport);
     }
 
     /** The same prefix, with no proxy between. */
@@ -53,7 +59,8 @@ public final class S3Server {
 
     private static String createBucket() {
         String name = "test-" + UUID.randomUUID();
-        try (S3Client client = Clients.create(at("s3://" + name, PORT), credentials(SECRET), Duration.ofSeconds(60))) {
+        try (Transport transport = new Transport(new Patience(Duration.ofSeconds(60)), Map.of());
+                S3Client client = Clients.create(at("s3://" + name, PORT), credentials(SECRET), transport)) {
             client.createBucket(request -> request.bucket(name));
         }
         return name;

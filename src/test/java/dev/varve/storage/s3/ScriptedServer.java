@@ -12,19 +12,27 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
 
-/** A server on loopback that gives set answers in turn, and the last one from then on. It never sends "100 Continue". */
-final class ScriptedServer implements AutoCloseable {
+/** An https server on loopback that gives set answers in turn, and the last one from then on. */
+public final class ScriptedServer implements AutoCloseable {
     /** The first line of each. */
-    final List<String> requests = new CopyOnWriteArrayList<>();
+    public final List<String> requests = new CopyOnWriteArrayList<>();
 
     private final ServerSocket listener = new ServerSocket(0, 8, InetAddress.getLoopbackAddress());
     private volatile List<String> answers = List.of();
 
-    ScriptedServer() throws IOException {
+    final AtomicInteger connections = new AtomicInteger();
+
+    public ScriptedServer() throws IOException {
+        this(Tls.LOOPBACK);
+    }
+
+    ScriptedServer(Tls tls) throws IOException {
         Thread thread = new Thread(() -> {
             while (!listener.isClosed()) {
-                try (Socket client = listener.accept()) {
+                try (Socket client = tls.serve(listener.accept())) {
+                    connections.incrementAndGet();
                     serve(client);
                 } catch (IOException e) {
                     // The client has hung up, or the test is over.
@@ -35,7 +43,7 @@ final class ScriptedServer implements AutoCloseable {
         thread.start();
     }
 
-    static String answer(int status, String body, String... headers) {
+    public static String answer(int status, String body, String... headers) {
         List<String> lines = new ArrayList<>(List.of("HTTP/1.1 " + status + " Scripted", "Connection: close"));
         lines.addAll(List.of(headers));
         lines.addAll(List.of("Content-Length: " + body.length(), "", body));
@@ -46,11 +54,11 @@ final class ScriptedServer implements AutoCloseable {
         return answer(status, "<Error><Code>" + code + "</Code><Message>quoted request</Message></Error>");
     }
 
-    int port() {
+    public int port() {
         return listener.getLocalPort();
     }
 
-    void script(String... next) {
+    public void script(String... next) {
         answers = List.of(next);
     }
 
@@ -73,6 +81,9 @@ final class ScriptedServer implements AutoCloseable {
         }
         // As S3 does, it refuses before the body if it is asked.
         if (!asksFirst || answer.startsWith("HTTP/1.1 2")) {
+            if (asksFirst) {
+                client.getOutputStream().write("HTTP/1.1 100 Continue\r\n\r\n".getBytes(ISO_8859_1));
+            }
             in.skip(length);
         }
         client.getOutputStream().write(answer.getBytes(ISO_8859_1));
