@@ -680,7 +680,7 @@
                 <configuration>
                   <executable>${java.home}/bin/java</executable>
                   <classpathScope>test</classpathScope>
-                  <commandlineArgs>-cp "target/jmh/classes:%classpath" dev.varve.kernel.KernelReport</commandlineArgs>
+                  <commandlineArgs>-cp "target/jmh/classes:%classpath" dev.varve.vector.KernelReport</commandlineArgs>
                 </configuration>
               </execution>
             </executions>

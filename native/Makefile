@@ -9,7 +9,7 @@ JAVA_HOME ?= $(shell dirname "$$(dirname "$$(readlink -f "$$(command -v javac)")
 
 KERNELS := cpu match marks_scalar marks_avx2 marks_avx512 sha256 sha256_avx2 sha256_avx512 sha256_ni
 SHARED := $(wildcard *.h) Makefile
-COPIES := $(TARGET)/lib/native/libvarve.so $(TARGET)/classes/dev/varve/kernel/linux-amd64/libvarve.so
+COPIES := $(TARGET)/lib/native/libvarve.so $(TARGET)/classes/dev/varve/vector/linux-amd64/libvarve.so
 
 COMMON := -std=c11 -Wall -Wextra -Wshadow -Wconversion -Werror
 RELEASE := -O3 -fPIC -fvisibility=hidden

@@ -30,12 +30,12 @@ static void unpin(JNIEnv *env, const jarray arrays[], void *elements[], int pinn
     }
 }
 
-JNIEXPORT jint JNICALL Java_dev_varve_kernel_NativeKernel_cpuFeatures(JNIEnv *env, jclass type) {
+JNIEXPORT jint JNICALL Java_dev_varve_vector_NativeKernel_cpuFeatures(JNIEnv *env, jclass type) {
     (void)env, (void)type;
     return cpu_features();
 }
 
-JNIEXPORT jint JNICALL Java_dev_varve_kernel_NativeKernel_findMarks(JNIEnv *env, jclass type, jint variant,
+JNIEXPORT jint JNICALL Java_dev_varve_vector_NativeKernel_findMarks(JNIEnv *env, jclass type, jint variant,
                                                                     jbyteArray data, jint from, jint to, jint limit,
                                                                     jintArray positions, jint room) {
     (void)type;
@@ -50,7 +50,7 @@ JNIEXPORT jint JNICALL Java_dev_varve_kernel_NativeKernel_findMarks(JNIEnv *env,
     return (jint)count;
 }
 
-JNIEXPORT void JNICALL Java_dev_varve_kernel_NativeKernel_hashMessages(JNIEnv *env, jclass type, jint variant,
+JNIEXPORT void JNICALL Java_dev_varve_vector_NativeKernel_hashMessages(JNIEnv *env, jclass type, jint variant,
                                                                        jbyteArray data, jintArray offsets,
                                                                        jintArray lengths, jint count, jbyte tag,
                                                                        jbyteArray digests) {
@@ -65,7 +65,7 @@ JNIEXPORT void JNICALL Java_dev_varve_kernel_NativeKernel_hashMessages(JNIEnv *e
     unpin(env, arrays, elements, pinned, 4);
 }
 
-JNIEXPORT jint JNICALL Java_dev_varve_kernel_NativeKernel_findRuns(JNIEnv *env, jclass type, jbyteArray target,
+JNIEXPORT jint JNICALL Java_dev_varve_vector_NativeKernel_findRuns(JNIEnv *env, jclass type, jbyteArray target,
                                                                    jintArray gaps, jint gap_count, jbyteArray basis,
                                                                    jint low, jint high, jint diagonal, jintArray work) {
     (void)type;
@@ -80,7 +80,7 @@ JNIEXPORT jint JNICALL Java_dev_varve_kernel_NativeKernel_findRuns(JNIEnv *env, 
     return (jint)count;
 }
 
-JNIEXPORT jboolean JNICALL Java_dev_varve_kernel_NativeKernel_sameBytes(JNIEnv *env, jclass type, jbyteArray a,
+JNIEXPORT jboolean JNICALL Java_dev_varve_vector_NativeKernel_sameBytes(JNIEnv *env, jclass type, jbyteArray a,
                                                                         jint a_from, jbyteArray b, jint b_from,
                                                                         jint length) {
     (void)type;

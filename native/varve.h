@@ -1,4 +1,4 @@
-/* The kernels behind dev.varve.kernel.Kernel, which defines their output. Callers check all bounds. */
+/* The kernels behind dev.varve.vector.Kernel, which defines their output. Callers check all bounds. */
 #ifndef VARVE_H
 #define VARVE_H
 

@@ -30,7 +30,7 @@ class ArchitectureTest {
             Set.of("dedup"),
             Set.of("pack", "journal", "index"),
             Set.of("segment", "fingerprint", "storage"),
-            Set.of("kernel"),
+            Set.of("vector", "libc"),
             Set.of(""));
 
     private static final Set<String> TERMINAL = Set.of(

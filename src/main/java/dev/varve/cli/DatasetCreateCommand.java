@@ -4,7 +4,7 @@ import dev.varve.dataset.ChunkTree;
 import dev.varve.dataset.Filler;
 import dev.varve.dataset.FolderWriter;
 import dev.varve.dataset.TarWriter;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.Libc;
 import java.io.IOException;
 import java.util.Set;
 

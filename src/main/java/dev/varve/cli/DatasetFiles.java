@@ -7,7 +7,7 @@ import dev.varve.dataset.FolderScanner;
 import dev.varve.dataset.Preset;
 import dev.varve.dataset.Profile;
 import dev.varve.dataset.TreeFormat;
-import dev.varve.kernel.HostPaths;
+import dev.varve.libc.HostPaths;
 import dev.varve.namespace.Name;
 import java.io.FilterInputStream;
 import java.io.IOException;

@@ -4,7 +4,7 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dataset.ChunkTree;
 import dev.varve.dataset.TreeFormat;
-import dev.varve.kernel.HostPaths;
+import dev.varve.libc.HostPaths;
 import dev.varve.namespace.Name;
 import dev.varve.storage.AtomicFile;
 import dev.varve.storage.Failures;

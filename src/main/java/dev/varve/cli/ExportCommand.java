@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.varve.control.ExportRequest;
 import dev.varve.control.Request;
-import dev.varve.kernel.ErrnoException;
-import dev.varve.kernel.HostEntry;
-import dev.varve.kernel.HostFile;
-import dev.varve.kernel.HostPaths;
-import dev.varve.kernel.HostStat;
+import dev.varve.libc.ErrnoException;
+import dev.varve.libc.HostEntry;
+import dev.varve.libc.HostFile;
+import dev.varve.libc.HostPaths;
+import dev.varve.libc.HostStat;
 import dev.varve.namespace.VolumePath;
 import dev.varve.transfer.HostWriter;
 import dev.varve.transfer.Meter;

@@ -1,7 +1,7 @@
 package dev.varve.cli;
 
 import dev.varve.control.GcRequest;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.Libc;
 import dev.varve.volume.gc.GcReport;
 import java.io.IOException;
 

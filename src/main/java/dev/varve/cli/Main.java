@@ -1,7 +1,7 @@
 package dev.varve.cli;
 
 import dev.varve.VarveException;
-import dev.varve.kernel.Kernel;
+import dev.varve.vector.Kernel;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.varve.cli;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.kernel.HostPaths;
+import dev.varve.libc.HostPaths;
 import dev.varve.namespace.Name;
 import dev.varve.storage.Unfinished;
 import java.io.IOException;

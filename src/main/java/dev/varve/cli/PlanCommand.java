@@ -4,7 +4,7 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.capacity.Migration;
 import dev.varve.capacity.SketchFile;
-import dev.varve.kernel.HostPaths;
+import dev.varve.libc.HostPaths;
 import dev.varve.namespace.Name;
 import dev.varve.namespace.VolumePath;
 import dev.varve.storage.Sizes;

@@ -1,6 +1,6 @@
 package dev.varve.cli;
 
-import dev.varve.kernel.Libc;
+import dev.varve.libc.Libc;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 

@@ -3,7 +3,7 @@ package dev.varve.cli;
 import dev.varve.capacity.Effort;
 import dev.varve.control.OverviewRequest;
 import dev.varve.control.Request;
-import dev.varve.kernel.HostPaths;
+import dev.varve.libc.HostPaths;
 import dev.varve.namespace.Name;
 import dev.varve.report.ReportPage;
 import java.io.IOException;

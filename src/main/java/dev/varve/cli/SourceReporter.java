@@ -5,7 +5,7 @@ import dev.varve.VarveException.Reason;
 import dev.varve.estimate.Observer;
 import dev.varve.estimate.Scratch;
 import dev.varve.estimate.Sources;
-import dev.varve.kernel.HostPaths;
+import dev.varve.libc.HostPaths;
 import java.nio.file.Path;
 import java.util.List;
 

@@ -1,6 +1,6 @@
 package dev.varve.cli;
 
-import dev.varve.kernel.Libc;
+import dev.varve.libc.Libc;
 import dev.varve.transfer.Content;
 import dev.varve.transfer.TreeEntry;
 import dev.varve.transfer.TreeSink;

@@ -3,7 +3,7 @@ package dev.varve.cli;
 import dev.varve.VarveException;
 import dev.varve.fuse.MountPoint;
 import dev.varve.fuse.MountRecord;
-import dev.varve.kernel.HostPaths;
+import dev.varve.libc.HostPaths;
 import dev.varve.volume.engine.Mirror;
 import dev.varve.volume.engine.VolumeFolder;
 import java.io.IOException;

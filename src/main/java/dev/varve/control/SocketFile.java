@@ -2,10 +2,10 @@ package dev.varve.control;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.varve.kernel.HostEntry;
-import dev.varve.kernel.HostFile;
-import dev.varve.kernel.HostPaths;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.HostEntry;
+import dev.varve.libc.HostFile;
+import dev.varve.libc.HostPaths;
+import dev.varve.libc.Libc;
 import dev.varve.namespace.Caller;
 import java.io.IOException;
 import java.net.StandardProtocolFamily;

@@ -1,7 +1,7 @@
 package dev.varve.dataset;
 
-import dev.varve.kernel.HostFile;
-import dev.varve.kernel.Kernel;
+import dev.varve.libc.HostFile;
+import dev.varve.vector.Kernel;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.function.LongConsumer;

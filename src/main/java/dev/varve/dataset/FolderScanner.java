@@ -1,12 +1,12 @@
 package dev.varve.dataset;
 
-import dev.varve.kernel.Errno;
-import dev.varve.kernel.ErrnoException;
-import dev.varve.kernel.HostEntry;
-import dev.varve.kernel.HostFile;
-import dev.varve.kernel.HostListing;
-import dev.varve.kernel.HostStat;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.Errno;
+import dev.varve.libc.ErrnoException;
+import dev.varve.libc.HostEntry;
+import dev.varve.libc.HostFile;
+import dev.varve.libc.HostListing;
+import dev.varve.libc.HostStat;
+import dev.varve.libc.Libc;
 import dev.varve.namespace.Name;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;

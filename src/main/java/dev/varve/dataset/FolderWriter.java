@@ -2,11 +2,11 @@ package dev.varve.dataset;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.kernel.Errno;
-import dev.varve.kernel.ErrnoException;
-import dev.varve.kernel.HostEntry;
-import dev.varve.kernel.HostFile;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.Errno;
+import dev.varve.libc.ErrnoException;
+import dev.varve.libc.HostEntry;
+import dev.varve.libc.HostFile;
+import dev.varve.libc.Libc;
 import dev.varve.namespace.Name;
 import dev.varve.storage.Unfinished;
 import java.io.IOException;

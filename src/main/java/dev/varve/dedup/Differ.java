@@ -1,9 +1,9 @@
 package dev.varve.dedup;
 
-import dev.varve.kernel.Kernel;
-import dev.varve.kernel.Matches;
 import dev.varve.pack.Body;
 import dev.varve.pack.Run;
+import dev.varve.vector.Kernel;
+import dev.varve.vector.Matches;
 import java.util.ArrayList;
 import java.util.List;
 

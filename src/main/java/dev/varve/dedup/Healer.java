@@ -2,13 +2,13 @@ package dev.varve.dedup;
 
 import dev.varve.fingerprint.Merkle;
 import dev.varve.fingerprint.SegmentPrint;
-import dev.varve.kernel.Kernel;
 import dev.varve.pack.Body;
 import dev.varve.pack.Hints;
 import dev.varve.pack.Recipe;
 import dev.varve.pack.Run;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.storage.Failures;
+import dev.varve.vector.Kernel;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.BitSet;

@@ -4,11 +4,11 @@ import dev.varve.fingerprint.Fingerprint;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.fingerprint.SegmentPrint;
 import dev.varve.index.Hint;
-import dev.varve.kernel.Kernel;
 import dev.varve.pack.Hints;
 import dev.varve.pack.Recipe;
 import dev.varve.pack.Run;
 import dev.varve.segment.Features;
+import dev.varve.vector.Kernel;
 import java.util.Arrays;
 
 /** Decides under which short keys a stored segment can be found, and enters them in the index. */

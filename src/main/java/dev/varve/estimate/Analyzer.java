@@ -4,7 +4,7 @@ import dev.varve.fingerprint.Fingerprint;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.fingerprint.ObjectHasher;
 import dev.varve.fingerprint.SegmentPrint;
-import dev.varve.kernel.Kernel;
+import dev.varve.vector.Kernel;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;

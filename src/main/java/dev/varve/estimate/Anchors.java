@@ -1,8 +1,8 @@
 package dev.varve.estimate;
 
-import dev.varve.kernel.Kernel;
-import dev.varve.kernel.RollingHash;
 import dev.varve.segment.Segmenter;
+import dev.varve.vector.Kernel;
+import dev.varve.vector.RollingHash;
 
 /**
  * Finds cuts in the middle of a file without cutting it from its start.

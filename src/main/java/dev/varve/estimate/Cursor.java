@@ -2,8 +2,8 @@ package dev.varve.estimate;
 
 import dev.varve.fingerprint.Merkle;
 import dev.varve.fingerprint.SegmentPrint;
-import dev.varve.kernel.Kernel;
 import dev.varve.segment.Segmenter;
+import dev.varve.vector.Kernel;
 import java.util.List;
 
 /**

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.kernel.HostPaths;
+import dev.varve.libc.HostPaths;
 import dev.varve.namespace.Name;
 import dev.varve.storage.AtomicFile;
 import dev.varve.storage.Decoder;

@@ -3,7 +3,7 @@ package dev.varve.estimate;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.fingerprint.Merkle;
-import dev.varve.kernel.Kernel;
+import dev.varve.vector.Kernel;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;

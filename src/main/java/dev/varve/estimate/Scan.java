@@ -2,7 +2,7 @@ package dev.varve.estimate;
 
 import dev.varve.fingerprint.Merkle;
 import dev.varve.fingerprint.SegmentPrint;
-import dev.varve.kernel.Kernel;
+import dev.varve.vector.Kernel;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;

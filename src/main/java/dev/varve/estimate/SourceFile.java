@@ -1,9 +1,9 @@
 package dev.varve.estimate;
 
-import dev.varve.kernel.Errno;
-import dev.varve.kernel.ErrnoException;
-import dev.varve.kernel.HostFile;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.Errno;
+import dev.varve.libc.ErrnoException;
+import dev.varve.libc.HostFile;
+import dev.varve.libc.Libc;
 import java.io.Closeable;
 import java.io.IOException;
 

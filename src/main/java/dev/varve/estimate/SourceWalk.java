@@ -1,11 +1,11 @@
 package dev.varve.estimate;
 
-import dev.varve.kernel.ErrnoException;
-import dev.varve.kernel.HostEntry;
-import dev.varve.kernel.HostFile;
-import dev.varve.kernel.HostStat;
-import dev.varve.kernel.Libc;
-import dev.varve.kernel.SortedListing;
+import dev.varve.libc.ErrnoException;
+import dev.varve.libc.HostEntry;
+import dev.varve.libc.HostFile;
+import dev.varve.libc.HostStat;
+import dev.varve.libc.Libc;
+import dev.varve.libc.SortedListing;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayDeque;

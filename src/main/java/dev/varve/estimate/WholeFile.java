@@ -4,7 +4,7 @@ import dev.varve.fingerprint.Fingerprint;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.fingerprint.ObjectHasher;
 import dev.varve.fingerprint.SegmentPrint;
-import dev.varve.kernel.Kernel;
+import dev.varve.vector.Kernel;
 import java.util.function.LongConsumer;
 
 /** The keys by which whole files are compared, cheapest first: length, first block, all content. For one thread. */

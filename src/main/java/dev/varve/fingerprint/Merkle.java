@@ -1,6 +1,6 @@
 package dev.varve.fingerprint;
 
-import dev.varve.kernel.Kernel;
+import dev.varve.vector.Kernel;
 import java.util.ArrayList;
 import java.util.List;
 

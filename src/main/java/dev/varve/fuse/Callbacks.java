@@ -1,7 +1,7 @@
 package dev.varve.fuse;
 
 import dev.varve.index.Counter;
-import dev.varve.kernel.Errno;
+import dev.varve.libc.Errno;
 import dev.varve.namespace.Caller;
 import dev.varve.namespace.FileType;
 import dev.varve.namespace.Name;

@@ -2,7 +2,7 @@ package dev.varve.fuse;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.kernel.Errno;
+import dev.varve.libc.Errno;
 import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -1,6 +1,6 @@
 package dev.varve.fuse;
 
-import dev.varve.kernel.Errno;
+import dev.varve.libc.Errno;
 import dev.varve.namespace.Namespace;
 import dev.varve.storage.Budget;
 import java.io.IOException;

@@ -2,10 +2,10 @@ package dev.varve.fuse;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.kernel.ErrnoException;
-import dev.varve.kernel.HostEntry;
-import dev.varve.kernel.HostFile;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.ErrnoException;
+import dev.varve.libc.HostEntry;
+import dev.varve.libc.HostFile;
+import dev.varve.libc.Libc;
 import dev.varve.volume.engine.Engine;
 import java.io.Closeable;
 import java.io.IOException;

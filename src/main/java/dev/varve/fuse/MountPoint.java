@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.kernel.Errno;
-import dev.varve.kernel.ErrnoException;
-import dev.varve.kernel.HostEntry;
-import dev.varve.kernel.HostFile;
-import dev.varve.kernel.HostPaths;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.Errno;
+import dev.varve.libc.ErrnoException;
+import dev.varve.libc.HostEntry;
+import dev.varve.libc.HostFile;
+import dev.varve.libc.HostPaths;
+import dev.varve.libc.Libc;
 import dev.varve.namespace.Name;
 import dev.varve.volume.engine.VolumeFolder;
 import java.io.IOException;

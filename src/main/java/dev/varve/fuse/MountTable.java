@@ -2,7 +2,7 @@ package dev.varve.fuse;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import dev.varve.kernel.HostPaths;
+import dev.varve.libc.HostPaths;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package dev.varve.fuse;
 
-import dev.varve.kernel.Errno;
-import dev.varve.kernel.HostStat;
+import dev.varve.libc.Errno;
+import dev.varve.libc.HostStat;
 import jnr.ffi.Pointer;
 
 /**

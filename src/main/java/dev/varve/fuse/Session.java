@@ -2,7 +2,7 @@ package dev.varve.fuse;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.kernel.Errno;
+import dev.varve.libc.Errno;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;

@@ -2,10 +2,10 @@ package dev.varve.index;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import dev.varve.kernel.ErrnoException;
-import dev.varve.kernel.HostEntry;
-import dev.varve.kernel.HostFile;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.ErrnoException;
+import dev.varve.libc.HostEntry;
+import dev.varve.libc.HostFile;
+import dev.varve.libc.Libc;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 

@@ -1,7 +1,7 @@
 package dev.varve.segment;
 
-import dev.varve.kernel.Kernel;
-import dev.varve.kernel.RollingHash;
+import dev.varve.vector.Kernel;
+import dev.varve.vector.RollingHash;
 import java.util.Arrays;
 
 /**

@@ -1,6 +1,6 @@
 package dev.varve.segment;
 
-import dev.varve.kernel.Kernel;
+import dev.varve.vector.Kernel;
 
 /** Cuts an object into segments. Stateless and thread-safe. */
 public final class Segmenter {

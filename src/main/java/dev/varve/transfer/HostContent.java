@@ -1,11 +1,11 @@
 package dev.varve.transfer;
 
 import dev.varve.dedup.ByteSource;
-import dev.varve.kernel.Errno;
-import dev.varve.kernel.ErrnoException;
-import dev.varve.kernel.HostFile;
-import dev.varve.kernel.HostStat;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.Errno;
+import dev.varve.libc.ErrnoException;
+import dev.varve.libc.HostFile;
+import dev.varve.libc.HostStat;
+import dev.varve.libc.Libc;
 import java.io.IOException;
 
 /** The content of an open regular file of the host. It fails unless the file stays as it was when it was listed. */

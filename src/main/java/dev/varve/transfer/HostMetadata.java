@@ -1,10 +1,10 @@
 package dev.varve.transfer;
 
-import dev.varve.kernel.ErrnoException;
-import dev.varve.kernel.HostEntry;
-import dev.varve.kernel.HostFile;
-import dev.varve.kernel.HostXattrs;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.ErrnoException;
+import dev.varve.libc.HostEntry;
+import dev.varve.libc.HostFile;
+import dev.varve.libc.HostXattrs;
+import dev.varve.libc.Libc;
 import dev.varve.namespace.FileType;
 import dev.varve.namespace.Metadata;
 import dev.varve.namespace.Name;

@@ -1,9 +1,9 @@
 package dev.varve.transfer;
 
-import dev.varve.kernel.ErrnoException;
-import dev.varve.kernel.HostEntry;
-import dev.varve.kernel.HostStat;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.ErrnoException;
+import dev.varve.libc.HostEntry;
+import dev.varve.libc.HostStat;
+import dev.varve.libc.Libc;
 import java.util.Arrays;
 
 /** Tells whether one host path lies inside a folder, by inode, so that links and bind mounts make no difference. */

@@ -2,8 +2,8 @@ package dev.varve.transfer;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.kernel.HostEntry;
-import dev.varve.kernel.HostPaths;
+import dev.varve.libc.HostEntry;
+import dev.varve.libc.HostPaths;
 import dev.varve.namespace.VolumePath;
 import java.io.IOException;
 import java.nio.file.FileStore;

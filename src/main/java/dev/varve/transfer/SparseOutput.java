@@ -2,10 +2,10 @@ package dev.varve.transfer;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.varve.kernel.ErrnoException;
-import dev.varve.kernel.HostFile;
-import dev.varve.kernel.Kernel;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.ErrnoException;
+import dev.varve.libc.HostFile;
+import dev.varve.libc.Libc;
+import dev.varve.vector.Kernel;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 

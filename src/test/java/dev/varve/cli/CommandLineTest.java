@@ -3,7 +3,7 @@ package dev.varve.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.kernel.Kernel;
+import dev.varve.vector.Kernel;
 import dev.varve.volume.TestVolume;
 import dev.varve.volume.engine.VolumeConfig;
 import dev.varve.volume.engine.VolumeFolder;

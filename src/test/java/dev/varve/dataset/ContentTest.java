@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.github.luben.zstd.Zstd;
-import dev.varve.kernel.HostEntry;
-import dev.varve.kernel.HostPaths;
-import dev.varve.kernel.HostStat;
+import dev.varve.libc.HostEntry;
+import dev.varve.libc.HostPaths;
+import dev.varve.libc.HostStat;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;

@@ -3,9 +3,9 @@ package dev.varve.estimate;
 import static dev.varve.volume.TestVolume.random;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.kernel.HostPaths;
-import dev.varve.kernel.Kernel;
+import dev.varve.libc.HostPaths;
 import dev.varve.segment.Segmenter;
+import dev.varve.vector.Kernel;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -2,8 +2,8 @@ package dev.varve.estimate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.kernel.Kernel;
 import dev.varve.segment.Segmenter;
+import dev.varve.vector.Kernel;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.io.RandomAccessFile;

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.varve.VarveException.Reason;
-import dev.varve.kernel.HostPaths;
+import dev.varve.libc.HostPaths;
 import dev.varve.namespace.Name;
 import dev.varve.namespace.Policy;
 import dev.varve.storage.Compressor;

@@ -1,6 +1,6 @@
 package dev.varve.estimate;
 
-import dev.varve.kernel.HostPaths;
+import dev.varve.libc.HostPaths;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.RandomAccessFile;

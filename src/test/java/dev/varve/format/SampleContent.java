@@ -11,7 +11,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.dedup.ObjectWriter;
 import dev.varve.dedup.StoredObject;
-import dev.varve.kernel.Kernel;
 import dev.varve.namespace.Attributes;
 import dev.varve.namespace.Caller;
 import dev.varve.namespace.FileType;
@@ -25,6 +24,7 @@ import dev.varve.namespace.Retention;
 import dev.varve.namespace.Span;
 import dev.varve.segment.Segmenter;
 import dev.varve.storage.Compressor;
+import dev.varve.vector.Kernel;
 import dev.varve.volume.TestVolume;
 import dev.varve.volume.engine.VolumeConfig;
 import java.io.ByteArrayOutputStream;

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.kernel.Errno;
+import dev.varve.libc.Errno;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.NoSuchFileException;

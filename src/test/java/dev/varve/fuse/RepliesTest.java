@@ -2,7 +2,7 @@ package dev.varve.fuse;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.kernel.Errno;
+import dev.varve.libc.Errno;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;

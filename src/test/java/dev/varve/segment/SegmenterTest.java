@@ -2,7 +2,7 @@ package dev.varve.segment;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.kernel.Kernel;
+import dev.varve.vector.Kernel;
 import dev.varve.volume.TestVolume;
 import java.util.ArrayList;
 import java.util.Arrays;

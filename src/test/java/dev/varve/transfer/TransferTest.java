@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.varve.FileState;
 import dev.varve.VarveException;
 import dev.varve.dedup.Split;
-import dev.varve.kernel.HostPaths;
+import dev.varve.libc.HostPaths;
 import dev.varve.namespace.Attributes;
 import dev.varve.namespace.Caller;
 import dev.varve.namespace.Entry;

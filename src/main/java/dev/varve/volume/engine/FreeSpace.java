@@ -2,7 +2,7 @@ package dev.varve.volume.engine;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.kernel.Libc;
+import dev.varve.libc.Libc;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

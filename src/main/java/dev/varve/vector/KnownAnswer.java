@@ -1,0 +1,57 @@
+package dev.varve.vector;
+
+import java.util.Arrays;
+
+/**
+ * The check that a kernel passes before it is trusted with data. The answers are the Java twin's, kept as constants
+ * because running the twin would slow every start.
+ */
+final class KnownAnswer {
+    private static final int MARKS = 0x193d78f6;
+    private static final int DIGESTS = 0xf2e77d1d;
+
+    /** Enough to fill every lane, refill some, and end on few. */
+    private static final int MESSAGES = 20;
+
+    private KnownAnswer() {}
+
+    static boolean isGivenBy(Kernel kernel) {
+        byte[] data = new byte[1024];
+        int state = 1;
+        for (int i = 0; i < data.length; i++) {
+            state = state * 1664525 + 1013904223;
+            data[i] = (byte) (state >>> 24);
+        }
+        return marks(kernel, data) == MARKS && digests(kernel, data) == DIGESTS && compares(kernel, data);
+    }
+
+    /** A shifted copy with one byte changed is two runs, on a diagonal that has to be searched for. */
+    private static boolean compares(Kernel kernel, byte[] data) {
+        byte[] copy = Arrays.copyOfRange(data, 7, 907);
+        copy[500]++;
+        Matches found = new Matches();
+        kernel.match(copy, new int[] {0, 900}, data, 0, data.length, 0, found);
+        int[] runs = Arrays.copyOfRange(found.work, Matches.TABLE, Matches.TABLE + 3 * found.count);
+        return Arrays.equals(runs, new int[] {0, 500, 7, 501, 399, 508})
+                && kernel.same(copy, 0, data, 7, 500)
+                && !kernel.same(copy, 0, data, 7, 501);
+    }
+
+    private static int marks(Kernel kernel, byte[] data) {
+        int[] positions = new int[128];
+        int count = kernel.marks(data, RollingHash.WINDOW, data.length + 1, 1 << 28, positions);
+        return 31 * Arrays.hashCode(positions) + count;
+    }
+
+    private static int digests(Kernel kernel, byte[] data) {
+        int[] offsets = new int[MESSAGES];
+        int[] lengths = new int[MESSAGES];
+        for (int i = 0; i < MESSAGES; i++) {
+            offsets[i] = i;
+            lengths[i] = 29 * i;
+        }
+        byte[] digests = new byte[32 * MESSAGES];
+        kernel.sha256(data, offsets, lengths, MESSAGES, (byte) 0xa5, digests);
+        return Arrays.hashCode(digests);
+    }
+}
