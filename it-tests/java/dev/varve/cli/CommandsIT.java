@@ -176,7 +176,7 @@ class CommandsIT extends OnWorkbench {
         bench.shell("VARVE_JAVA_OPTS=-Xlog:class+load:file=classes varve ls v").succeeded();
         // Java 17 archives only its own classes if the jar's path needs escaping in a URL, as a space does.
         boolean archivable = System.getProperty("varve.home").matches("[\\w/.+-]+");
-        String archived = archivable ? "dev.varve.cli.LsCommand" : "java.nio.channels.ServerSocketChannel";
+        String archived = archivable ? "dev.varve.cli.files.LsCommand" : "java.nio.channels.ServerSocketChannel";
         assertThat(Files.readString(bench.folder.resolve("classes")))
                 .contains(archived + " source: shared objects file")
                 .doesNotContain("ch.qos.logback", "com.fasterxml", "me.tongfei");

@@ -1,5 +1,31 @@
 package dev.varve.cli;
 
+import dev.varve.cli.admin.CheckCommand;
+import dev.varve.cli.admin.GcCommand;
+import dev.varve.cli.admin.InitCommand;
+import dev.varve.cli.admin.ReindexCommand;
+import dev.varve.cli.admin.RemoteCommand;
+import dev.varve.cli.admin.StatsCommand;
+import dev.varve.cli.capacity.DuCommand;
+import dev.varve.cli.capacity.PlanCommand;
+import dev.varve.cli.capacity.ReportCommand;
+import dev.varve.cli.capacity.SketchCommand;
+import dev.varve.cli.command.Command;
+import dev.varve.cli.command.UsageException;
+import dev.varve.cli.command.Words;
+import dev.varve.cli.dataset.DatasetCommand;
+import dev.varve.cli.estimate.AnalyzeCommand;
+import dev.varve.cli.estimate.EstimateCommand;
+import dev.varve.cli.files.ExportCommand;
+import dev.varve.cli.files.ImportCommand;
+import dev.varve.cli.files.LsCommand;
+import dev.varve.cli.files.RmCommand;
+import dev.varve.cli.mount.MountCommand;
+import dev.varve.cli.mount.UmountCommand;
+import dev.varve.cli.retention.ClockCommand;
+import dev.varve.cli.retention.HoldCommand;
+import dev.varve.cli.retention.LogCommand;
+import dev.varve.cli.retention.RetainCommand;
 import java.util.Locale;
 
 /** The subcommands, in the order of {@code varve --help}. */

@@ -1,6 +1,11 @@
 package dev.varve.cli;
 
-import dev.varve.VarveException;
+import dev.varve.cli.command.Arguments;
+import dev.varve.cli.command.Console;
+import dev.varve.cli.command.Exit;
+import dev.varve.cli.command.Logging;
+import dev.varve.cli.command.Syntax;
+import dev.varve.cli.command.UsageException;
 import dev.varve.vector.Kernel;
 import java.io.Closeable;
 import java.io.IOException;
@@ -57,22 +62,7 @@ public final class Main {
     }
 
     private static int execute(Commands listed, List<String> arguments, Console console) throws IOException {
-        return execute(listed.create(), new Syntax(listed.label(), listed.summary()), arguments, console);
-    }
-
-    /** Parses a command's arguments, and runs it or prints its help. */
-    static int execute(Command command, Syntax syntax, List<String> arguments, Console console) throws IOException {
-        command.describe(syntax);
-        Input input = syntax.parse(arguments);
-        if (input.flag("--help")) {
-            console.help(syntax);
-            return Exit.DONE;
-        }
-        try {
-            return command.run(input, console);
-        } catch (VarveException e) {
-            throw input.explained(e);
-        }
+        return listed.create().execute(new Syntax(listed.label(), listed.summary()), arguments, console);
     }
 
     private static String version() {

@@ -1,5 +1,7 @@
 package dev.varve.cli;
 
+import dev.varve.cli.command.Console;
+import dev.varve.cli.command.Syntax;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

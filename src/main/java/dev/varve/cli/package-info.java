@@ -1,5 +1,6 @@
 /**
- * The varve command: one class per subcommand, listed in {@link dev.varve.cli.Commands}. It is the only package that prints or exits.
+ * The entry point of the varve command, the list of its subcommands, and the manual made from that list. The
+ * subcommands are in sub-packages by subject. Only this package and those beneath it print or exit.
  */
 @NullMarked
 package dev.varve.cli;

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The properties come from dev.varve.cli.Logging. -->
+<!-- The properties come from dev.varve.cli.command.Logging. -->
 <configuration>
   <appender name="stderr" class="ch.qos.logback.core.ConsoleAppender">
     <target>System.err</target>
@@ -8,7 +8,7 @@
       <pattern>${varve.log.pattern}</pattern>
     </encoder>
   </appender>
-  <appender name="file" class="dev.varve.cli.MountLog"/>
+  <appender name="file" class="dev.varve.cli.mount.MountLog"/>
   <!-- Their debug lines hold whole requests, session tokens included. -->
   <logger name="software.amazon.awssdk" level="OFF"/>
   <logger name="org.apache.hc" level="OFF"/>

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The properties come from dev.varve.cli.Logging. -->
+<!-- The properties come from dev.varve.cli.command.Logging. -->
 <configuration>
   <appender name="stderr" class="ch.qos.logback.core.ConsoleAppender">
     <target>System.err</target>

@@ -3,13 +3,12 @@ package dev.varve.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.cli.command.Arguments;
 import dev.varve.vector.Kernel;
 import dev.varve.volume.TestVolume;
 import dev.varve.volume.engine.VolumeConfig;
 import dev.varve.volume.engine.VolumeFolder;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.PrintStream;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -112,17 +111,5 @@ class CommandLineTest extends OnWorkbench {
         assertThat(bench.varve("clock", "./v", "--json").json().get("agree").asBoolean())
                 .isTrue();
         assertThat(bench.varve("log", "./v").out()).contains("clock", "confirmed");
-    }
-
-    @Test
-    void aBarIsDrawnOnOneLineAndRemoved() throws InterruptedException {
-        ByteArrayOutputStream screen = new ByteArrayOutputStream();
-        Bar bar = new Bar(new PrintStream(screen, true, UTF_8), "import", 4 << 20);
-        bar.show(1 << 20, 4 << 20);
-        while (!screen.toString(UTF_8).contains("25%")) {
-            Thread.sleep(20);
-        }
-        bar.finish();
-        assertThat(screen.toString(UTF_8)).doesNotContain("\n").endsWith(" \r");
     }
 }

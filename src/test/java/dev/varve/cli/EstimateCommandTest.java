@@ -3,6 +3,7 @@ package dev.varve.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.varve.cli.command.Exit;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Files;

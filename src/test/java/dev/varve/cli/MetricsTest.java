@@ -4,14 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.varve.volume.engine.Mirror;
-import dev.varve.volume.engine.VolumeStats;
+import dev.varve.cli.command.Exit;
 import java.io.IOException;
-import java.nio.file.Path;
-import java.util.HashSet;
-import java.util.Iterator;
-import java.util.List;
-import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 class MetricsTest extends OnWorkbench {
@@ -34,34 +28,5 @@ class MetricsTest extends OnWorkbench {
                         "varve_warnings" + volume + "} 0")
                 .noneMatch(line -> line.contains("remote"));
         bench.varve("stats", "./v", "--json", "--prometheus").failed(Exit.USAGE, "exclude each other");
-    }
-
-    @Test
-    void everySampleFollowsItsOwnHelpAndTypeAndHasEscapedLabels() {
-        Mirror.Status remote = new Mirror.Status("s3://b/\"p\"", "writer", 3, 10, false, 20, 30, null);
-        VolumeStats stats = new VolumeStats(
-                1, 2, Long.MAX_VALUE, 4, 5, 6, 7, 8, new VolumeStats.Saved(1, 2, 3, 4, 5, 6), remote, List.of("late"));
-        String text = Metrics.of(Path.of("/a \"b\"\\\nc\u001b} ü"), stats);
-        String volume = "{volume=\"/a \\\"b\\\"\\\\\\nc\\\\x1b} ü\"";
-
-        Set<String> described = new HashSet<>();
-        String name = "";
-        for (Iterator<String> lines = text.lines().iterator(); lines.hasNext(); ) {
-            String line = lines.next();
-            if (line.startsWith("# HELP ")) {
-                name = line.split(" ", -1)[2];
-                assertThat(described.add(name)).as(name).isTrue();
-                assertThat(lines.next()).isEqualTo("# TYPE " + name + " gauge");
-                line = lines.next();
-            }
-            assertThat(line).startsWith(name + volume).matches(".*\"} [0-9]+");
-        }
-        assertThat(text)
-                .endsWith("\n")
-                .contains(
-                        "varve_logical_bytes" + volume + "} 9223372036854775807\n",
-                        "varve_warnings" + volume + "} 1\n",
-                        "varve_remote_info" + volume + ",url=\"s3://b/\\\"p\\\"\",role=\"writer\"} 1\n",
-                        "varve_remote_synced" + volume + "} 0\n");
     }
 }

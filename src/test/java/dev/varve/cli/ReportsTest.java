@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.varve.cli.command.Arguments;
 import dev.varve.namespace.Caller;
 import java.io.IOException;
 import org.junit.jupiter.api.BeforeEach;

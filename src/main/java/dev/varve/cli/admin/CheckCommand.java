@@ -1,0 +1,97 @@
+package dev.varve.cli.admin;
+
+import dev.varve.cli.command.Command;
+import dev.varve.cli.command.Console;
+import dev.varve.cli.command.Exit;
+import dev.varve.cli.command.Input;
+import dev.varve.cli.command.Json;
+import dev.varve.cli.command.Reporter;
+import dev.varve.cli.command.Syntax;
+import dev.varve.cli.command.UsageException;
+import dev.varve.cli.command.Words;
+import dev.varve.control.CheckRequest;
+import dev.varve.namespace.VolumePath;
+import dev.varve.volume.check.CheckReport;
+import dev.varve.volume.check.Checker;
+import dev.varve.volume.check.Finding;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+public final class CheckCommand implements Command {
+    @Override
+    public void describe(Syntax syntax) {
+        syntax.volume()
+                .flag("--repair", "Withdraw damaged data, so that storing a good copy heals it, and mend the journal.")
+                .flag("--accept-loss", "With --repair: give up journal records that are lost from both copies.")
+                .json()
+                .notes(
+                        "Reads everything and verifies every fingerprint. Without --repair it changes nothing. The exit code is 3 if it finds damage, whether or not it repairs it.");
+    }
+
+    @Override
+    public int run(Input input, Console console) throws IOException {
+        Checker.Mode mode = mode(input.flag("--repair"), input.flag("--accept-loss"));
+        Printer printer = new Printer(console, input.flag("--json"));
+        CheckReport report = printer.ask(input.volume(), new CheckRequest(mode));
+        if (input.flag("--json")) {
+            printer.json()
+                    .end()
+                    .flag("clean", report.isClean())
+                    .number("files", report.files())
+                    .number("damaged_files", report.damagedFiles())
+                    .number("segments", report.segments())
+                    .number("verified_bytes", report.bytes())
+                    .texts("advice", report.advice())
+                    .end();
+        } else {
+            String verdict = report.isClean()
+                    ? "no damage"
+                    : Words.count(report.findings(), "finding", "findings") + ", "
+                            + Words.count(report.damagedFiles(), "damaged file", "damaged files");
+            console.println("checked " + Words.count(report.files(), "file", "files") + " and "
+                    + Words.size(report.bytes()) + " of distinct content: " + verdict);
+            console.warnAfterResult(report.advice());
+        }
+        return report.isClean() ? Exit.DONE : Exit.DAMAGE;
+    }
+
+    private static Checker.Mode mode(boolean repair, boolean acceptLoss) {
+        if (acceptLoss && !repair) {
+            throw new UsageException("--accept-loss needs --repair");
+        }
+        return acceptLoss ? Checker.Mode.ACCEPT_LOSS : repair ? Checker.Mode.REPAIR : Checker.Mode.REPORT;
+    }
+
+    private static final class Printer extends Reporter<Finding> {
+        private final Console console;
+        private final boolean asJson;
+        private @Nullable Json json;
+
+        Printer(Console console, boolean asJson) {
+            super(console, "check");
+            this.console = console;
+            this.asJson = asJson;
+        }
+
+        /** The output, inside its array of findings. It is begun late, so that a failure to open prints none. */
+        Json json() throws IOException {
+            if (json == null) {
+                json = console.jsonObject().array("findings");
+            }
+            return json;
+        }
+
+        @Override
+        public void item(Finding finding) throws IOException {
+            VolumePath path = finding.path();
+            if (asJson) {
+                Json object = json().object().text("kind", finding.kind().label());
+                (path == null ? object : object.bytes("path", path.bytes()))
+                        .text("message", finding.message())
+                        .end();
+            } else {
+                console.println((path == null ? finding.kind().label() : path.toString()) + ": " + finding.message());
+            }
+        }
+    }
+}

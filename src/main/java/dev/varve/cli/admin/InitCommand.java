@@ -1,0 +1,78 @@
+package dev.varve.cli.admin;
+
+import dev.varve.VarveException;
+import dev.varve.cli.command.Command;
+import dev.varve.cli.command.Console;
+import dev.varve.cli.command.Exit;
+import dev.varve.cli.command.Input;
+import dev.varve.cli.command.Syntax;
+import dev.varve.dedup.Split;
+import dev.varve.namespace.Glob;
+import dev.varve.namespace.Name;
+import dev.varve.namespace.Policy;
+import dev.varve.namespace.Span;
+import dev.varve.volume.engine.EngineOptions;
+import dev.varve.volume.engine.VolumeConfig;
+import dev.varve.volume.engine.VolumeFolder;
+import dev.varve.volume.remote.Remotes;
+import java.io.IOException;
+import java.util.List;
+
+public final class InitCommand implements Command {
+    @Override
+    public void describe(Syntax syntax) {
+        syntax.volume()
+                .option("--align", "64", "Cut segments only at multiples of 64 bytes. Fixed for the volume's life.")
+                .option("--compression", "CODEC", "zstd (level 3, the default), zstd:1 to zstd:19, or none.")
+                .flag("--no-deviations", "Share only identical data, not similar data.")
+                .option(
+                        "--generalized",
+                        "CHUNK_BYTES:BITS[:le|be]",
+                        "Store the lowest BITS of every chunk apart, so that data that differs only there is shared: 2:4 for 16-bit samples with 4 noisy bits. Little-endian unless :be.")
+                .option("--grace", "SPAN", "Seal a file this long after its last writer closes it (default: 5s).")
+                .option("--retain", "SPAN", "Lock every file for this long (default: 0, no locking).")
+                .option("--lock-after", "SPAN", "With --retain, lock a file this long after sealing (default: 5m).")
+                .repeatedOption(
+                        "--lock-exclude",
+                        "GLOB",
+                        "Names that do not lock until renamed; may be repeated, or '' for none"
+                                + " (default: the temporary and lock files of rsync, Office, LibreOffice, Explorer"
+                                + " and Finder).")
+                .option("--remote", "URL", "s3://BUCKET/PREFIX: keep the volume in object storage there.");
+        RemoteOptions.describe(syntax).notes("A SPAN is 0, 30s, 5m, 12h, 30d or 7y.", RemoteOptions.CREDENTIALS);
+    }
+
+    @Override
+    public int run(Input input, Console console) throws IOException {
+        List<String> globs = input.values("--lock-exclude", InitCommand::glob);
+        globs.removeIf(String::isEmpty);
+        Policy policy = new Policy(
+                input.value("--grace", Span::parse, Policy.DEFAULT.grace()),
+                input.value("--retain", Span::parse, Policy.DEFAULT.retain()),
+                input.value("--lock-after", Span::parse, Policy.DEFAULT.lockAfter()),
+                input.has("--lock-exclude") ? globs : Policy.DEFAULT.lockExclude());
+        VolumeConfig config = VolumeConfig.of(
+                        input.value("--align", VolumeConfig::parseAlignment, 1),
+                        input.value("--compression", VolumeConfig::parseCompression, VolumeConfig.DEFAULT_LEVEL),
+                        !input.flag("--no-deviations"),
+                        policy)
+                .withSplit(input.value("--generalized", VolumeConfig::parseSplit, Split.NONE));
+        EngineOptions options = EngineOptions.of(EngineOptions.Access.READ_WRITE);
+        if (input.has("--remote")) {
+            Remotes.create(input.volume(), config, RemoteOptions.read(input, "--remote"), options);
+        } else {
+            input.refuse(RemoteOptions.NAMES, "goes only with --remote");
+            VolumeFolder.create(input.volume(), config, options);
+        }
+        if (input.has("--lock-after") && policy.retain().equals(Span.ZERO)) {
+            console.warn("without --retain no file locks by itself, so --lock-after has no effect");
+        }
+        return Exit.DONE;
+    }
+
+    private static String glob(String text) throws VarveException {
+        // The configuration file is UTF-8.
+        Name.utf8(text);
+        return text.isEmpty() ? text : Glob.checked(text);
+    }
+}

@@ -1,0 +1,91 @@
+package dev.varve.cli.admin;
+
+import dev.varve.cli.command.Words;
+import dev.varve.volume.engine.Mirror;
+import dev.varve.volume.engine.VolumeStats;
+import java.nio.file.Path;
+import java.util.HexFormat;
+
+/** A volume's totals in Prometheus's text format. All are gauges, since a collection recounts even the savings. */
+final class Metrics {
+    private final StringBuilder text = new StringBuilder();
+    private final String volume;
+
+    private Metrics(Path volume) {
+        this.volume = label("volume", volume.toString());
+    }
+
+    /** The exporter refuses files that describe one metric differently, so the help must not name the volume. */
+    static String of(Path volume, VolumeStats stats) {
+        Metrics metrics = new Metrics(volume);
+        metrics.gauge("files", "Files in the volume.", stats.files());
+        metrics.gauge("folders", "Folders in the volume.", stats.folders());
+        metrics.gauge("logical_bytes", "The sizes of all files.", stats.logicalBytes());
+        metrics.gauge("stored_bytes", "What the volume takes, journal and index included.", stats.storedBytes());
+        metrics.saved(stats.saved());
+        metrics.gauge("journal_bytes", "What the journal takes.", stats.journalBytes());
+        metrics.gauge("index_bytes", "What the index takes.", stats.indexBytes());
+        metrics.gauge("audit_bytes", "The audit log before compression.", stats.auditBytes());
+        metrics.gauge("reserve_bytes", "Space set aside for a full disk.", stats.reserveBytes());
+        metrics.gauge(
+                "warnings",
+                "Problems that need an operator; varve stats names them.",
+                stats.warnings().size());
+        Mirror.Status remote = stats.remote();
+        if (remote != null) {
+            metrics.remote(remote);
+        }
+        return metrics.text.toString();
+    }
+
+    private void saved(VolumeStats.Saved saved) {
+        String name = "saved_bytes";
+        describe(name, "Bytes saved, by level.");
+        Words.levels(saved).forEach((level, bytes) -> sample(name, bytes, label("level", level)));
+    }
+
+    private void remote(Mirror.Status remote) {
+        describe("remote_info", "The volume's bucket, and this folder's role.");
+        sample("remote_info", 1, label("url", remote.url()), label("role", remote.role()));
+        gauge("remote_epoch", "The writer's epoch.", remote.epoch());
+        gauge("remote_pending_bytes", "What is still to be uploaded.", remote.pendingBytes());
+        gauge("remote_synced", "1 if the bucket holds everything, else 0.", remote.synced() ? 1 : 0);
+        gauge("remote_cache_bytes", "What the cache of packs takes.", remote.cacheBytes());
+        gauge("remote_cache_limit_bytes", "What the cache of packs may take.", remote.cacheLimit());
+    }
+
+    private void gauge(String name, String help, long value) {
+        describe(name, help);
+        sample(name, value);
+    }
+
+    private void describe(String name, String help) {
+        text.append("# HELP varve_" + name + " " + help + "\n# TYPE varve_" + name + " gauge\n");
+    }
+
+    private void sample(String name, long value, String... labels) {
+        text.append("varve_" + name + "{" + volume);
+        for (String label : labels) {
+            text.append(',').append(label);
+        }
+        text.append("} " + value + "\n");
+    }
+
+    /** The format has no escape for control characters other than a newline, so those become the text {@code \xNN}. */
+    private static String label(String name, String value) {
+        StringBuilder label = new StringBuilder(name + "=\"");
+        for (int at = 0; at < value.length(); at++) {
+            char next = value.charAt(at);
+            switch (next) {
+                case '\n' -> label.append("\\n");
+                case '"', '\\' -> label.append('\\').append(next);
+                default ->
+                    label.append(
+                            Character.isISOControl(next)
+                                    ? "\\\\x" + HexFormat.of().toHexDigits((byte) next)
+                                    : next);
+            }
+        }
+        return label.append('"').toString();
+    }
+}

@@ -1,0 +1,88 @@
+package dev.varve.cli.admin;
+
+import dev.varve.cli.command.Command;
+import dev.varve.cli.command.Console;
+import dev.varve.cli.command.Exit;
+import dev.varve.cli.command.Input;
+import dev.varve.cli.command.Json;
+import dev.varve.cli.command.Reporter;
+import dev.varve.cli.command.Syntax;
+import dev.varve.cli.command.Words;
+import dev.varve.control.StatsRequest;
+import dev.varve.volume.engine.Mirror;
+import dev.varve.volume.engine.VolumeStats;
+import java.io.IOException;
+import java.util.Map;
+
+public final class StatsCommand implements Command {
+    @Override
+    public void describe(Syntax syntax) {
+        syntax.volume()
+                .json()
+                .flag("--prometheus", "Print the result as metrics, for a node exporter's text-file collector.")
+                .notes("Savings are counted as data arrives; `varve gc` recounts them for what is left.");
+    }
+
+    @Override
+    public int run(Input input, Console console) throws IOException {
+        input.refuseBoth("--json", "--prometheus");
+        VolumeStats stats = Reporter.ask(console, "stats", input.volume(), new StatsRequest());
+        if (input.flag("--json")) {
+            Json json = console.jsonObject()
+                    .number("files", stats.files())
+                    .number("folders", stats.folders())
+                    .number("logical_bytes", stats.logicalBytes())
+                    .number("stored_bytes", stats.storedBytes())
+                    .saved(stats.saved())
+                    .number("journal_bytes", stats.journalBytes())
+                    .number("index_bytes", stats.indexBytes())
+                    .number("audit_bytes", stats.auditBytes())
+                    .number("reserve_bytes", stats.reserveBytes());
+            Mirror.Status remote = stats.remote();
+            if (remote != null) {
+                json.object("remote")
+                        .text("url", remote.url())
+                        .text("role", remote.role())
+                        .number("epoch", remote.epoch())
+                        .number("pending_bytes", remote.pendingBytes())
+                        .flag("synced", remote.synced())
+                        .number("cache_bytes", remote.cacheBytes())
+                        .number("cache_limit_bytes", remote.cacheLimit())
+                        .end();
+            }
+            json.texts("warnings", stats.warnings()).end();
+        } else if (input.flag("--prometheus")) {
+            console.print(Metrics.of(input.volume().toRealPath(), stats));
+        } else {
+            print(stats, console);
+        }
+        console.warnAfterResult(stats.warnings());
+        return Exit.DONE;
+    }
+
+    private static void print(VolumeStats stats, Console console) throws IOException {
+        long logical = stats.logicalBytes();
+        console.println(Words.row("files", stats.files()));
+        console.println(Words.row("folders", stats.folders()));
+        console.println(Words.row("logical size", Words.size(logical)));
+        String share = stats.storedBytes() < logical
+                ? "  " + Words.percent(stats.storedBytes(), logical) + " of the logical size"
+                : "";
+        console.println(Words.row("stored size", Words.size(stats.storedBytes())) + share);
+        console.println(Words.row("  journal", Words.size(stats.journalBytes())));
+        console.println(Words.row("  index", Words.size(stats.indexBytes())));
+        console.println("saved by");
+        for (Map.Entry<String, Long> level : Words.levels(stats.saved()).entrySet()) {
+            console.println(Words.row("  " + Words.levelName(level.getKey()), Words.size(level.getValue())));
+        }
+        console.println(Words.row("audit log", Words.size(stats.auditBytes())) + "  before compression");
+        console.println(Words.row("reserve", Words.size(stats.reserveBytes())) + "  set aside for a full disk");
+        Mirror.Status remote = stats.remote();
+        if (remote != null) {
+            console.println(Words.row("remote", remote.role()) + "  " + remote.url() + ", epoch " + remote.epoch());
+            console.println(Words.row("  to upload", Words.size(remote.pendingBytes())));
+            console.println(
+                    Words.row("  cache", Words.size(remote.cacheBytes())) + "  of " + Words.size(remote.cacheLimit()));
+        }
+    }
+}

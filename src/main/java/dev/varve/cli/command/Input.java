@@ -1,0 +1,165 @@
+package dev.varve.cli.command;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.fuse.MountPoint;
+import dev.varve.namespace.Name;
+import dev.varve.namespace.VolumePath;
+import dev.varve.volume.engine.VolumeFolder;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.ArgSpec;
+import picocli.CommandLine.Model.CommandSpec;
+
+/**
+ * A parsed command line. A key is an option's name, such as {@code --grace}, or a parameter's label, such as
+ * {@code PATH}. A value that makes no sense is a {@link UsageException}.
+ */
+public final class Input {
+    private final CommandSpec spec;
+    private final List<String> arguments;
+
+    public interface Parser<T> {
+        T parse(String text) throws VarveException;
+    }
+
+    Input(CommandSpec spec, List<String> arguments) {
+        this.spec = spec;
+        this.arguments = arguments;
+    }
+
+    /** All that followed the command's name. */
+    public List<String> arguments() {
+        return arguments;
+    }
+
+    /** Whether an option or parameter was given. */
+    public boolean has(String key) {
+        return !all(key).isEmpty();
+    }
+
+    public boolean flag(String name) {
+        return Boolean.TRUE.equals(find(name).getValue());
+    }
+
+    /** The values given, in the form of {@link Arguments}. */
+    public List<String> all(String key) {
+        return find(key).originalStringValues();
+    }
+
+    @Nullable
+    public String text(String key) {
+        return has(key) ? all(key).get(0) : null;
+    }
+
+    /** The value of an option or parameter that was given. */
+    public <T> T value(String key, Parser<T> parser) {
+        return values(key, parser).get(0);
+    }
+
+    public <T> T value(String key, Parser<T> parser, T fallback) {
+        return has(key) ? value(key, parser) : fallback;
+    }
+
+    public <T> List<T> values(String key, Parser<T> parser) {
+        List<T> values = new ArrayList<>();
+        for (String text : all(key)) {
+            values.add(parse(key, text, parser));
+        }
+        return values;
+    }
+
+    /** Parses a text that belongs to {@code key}. A failure is a usage error that names the key. */
+    public static <T> T parse(String key, String text, Parser<T> parser) {
+        try {
+            return parser.parse(text);
+        } catch (VarveException e) {
+            throw new UsageException(key + ": " + e.getMessage());
+        }
+    }
+
+    /** Fails if one of the options was given. The message is its name, followed by {@code reason}. */
+    public void refuse(List<String> options, String reason) {
+        for (String option : options) {
+            if (has(option)) {
+                throw new UsageException(option + " " + reason);
+            }
+        }
+    }
+
+    /** Fails if the flag and the other option are both in effect. */
+    public void refuseBoth(String flag, String other) {
+        if (flag(flag) && (find(other).type() == boolean.class ? flag(other) : has(other))) {
+            throw new UsageException(flag + " and " + other + " exclude each other");
+        }
+    }
+
+    /** A required host path, as raw bytes. */
+    public byte[] bytes(String key) {
+        String text = all(key).get(0);
+        if (text.isEmpty()) {
+            throw new UsageException(key + " is empty");
+        }
+        return Arguments.bytes(text);
+    }
+
+    /** A path inside the volume; the root if it was left out. */
+    public VolumePath path(String key) {
+        return has(key) ? paths(key).get(0) : VolumePath.ROOT;
+    }
+
+    public List<VolumePath> paths(String key) {
+        return values(key, text -> VolumePath.of(Arguments.bytes(text)));
+    }
+
+    /** The volume's folder. */
+    public Path volume() throws VarveException {
+        byte[] bytes = bytes("VOLUME");
+        String text = all("VOLUME").get(0);
+        if (!Arguments.isText(text)) {
+            throw new VarveException(
+                    Reason.INVALID, Name.display(bytes) + ": the path of a volume's folder must be valid UTF-8");
+        }
+        return Path.of(text);
+    }
+
+    /** The same, after making sure that it is a volume's. */
+    public Path existingVolume() throws IOException {
+        VolumeFolder.read(volume());
+        return volume();
+    }
+
+    /** The failure, or one that names the right folder if it came of giving a mount point as VOLUME. */
+    VarveException explained(VarveException failure) {
+        if (failure.reason() != Reason.NOT_A_VOLUME
+                || spec.positionalParameters().stream()
+                        .noneMatch(p -> p.paramLabel().equals("VOLUME"))
+                || !has("VOLUME")) {
+            return failure;
+        }
+        try {
+            MountPoint point = MountPoint.of(bytes("VOLUME"));
+            return new VarveException(
+                    Reason.NOT_A_VOLUME,
+                    point + " is a mount point; VOLUME is the folder behind it, " + VolumeFolder.shown(point.volume()),
+                    failure);
+        } catch (IOException notMounted) {
+            return failure;
+        }
+    }
+
+    private ArgSpec find(String key) {
+        if (key.startsWith("-")) {
+            return spec.findOption(key);
+        }
+        for (ArgSpec parameter : spec.positionalParameters()) {
+            if (parameter.paramLabel().equals(key)) {
+                return parameter;
+            }
+        }
+        throw new IllegalArgumentException("no parameter " + key);
+    }
+}

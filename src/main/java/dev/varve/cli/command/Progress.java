@@ -1,0 +1,61 @@
+package dev.varve.cli.command;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.varve.libc.Libc;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** Shows a bar on standard error if that is a terminal and the work is not over at once. Thread-safe. */
+public final class Progress implements AutoCloseable {
+    private static final long DELAY_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+    private static final int STANDARD_ERROR = 2;
+
+    private final Console console;
+    private final String activity;
+    private final long start = System.nanoTime();
+    private volatile boolean off;
+
+    @GuardedBy("this")
+    private @Nullable Bar bar;
+
+    public Progress(Console console, String activity) {
+        this.console = console;
+        this.activity = activity;
+        this.off = !console.isReal();
+    }
+
+    public void show(long done, long total) {
+        if (off || System.nanoTime() - start < DELAY_NANOS) {
+            return;
+        }
+        synchronized (this) {
+            if (bar == null && !off) {
+                off = !Libc.isatty(STANDARD_ERROR) || "dumb".equals(System.getenv("TERM"));
+                bar = off ? null : new Bar(console.err(), activity, total);
+            }
+            if (bar != null) {
+                bar.show(done, total);
+            }
+        }
+    }
+
+    /** Prints a message without mixing it up with the bar. */
+    public synchronized void warn(String message) {
+        synchronized (console.err()) {
+            if (bar != null) {
+                bar.clear();
+            }
+            console.warn(message);
+        }
+    }
+
+    /** Removes the bar. */
+    @Override
+    public synchronized void close() {
+        off = true;
+        if (bar != null) {
+            bar.finish();
+            bar = null;
+        }
+    }
+}

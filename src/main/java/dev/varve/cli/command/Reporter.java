@@ -1,0 +1,68 @@
+package dev.varve.cli.command;
+
+import dev.varve.control.Client;
+import dev.varve.control.Connection;
+import dev.varve.control.Request;
+import dev.varve.transfer.Problem;
+import dev.varve.volume.engine.EngineOptions.Access;
+import java.io.IOException;
+import java.nio.file.Path;
+
+/**
+ * Makes a request of a volume for a command, and shows its problems and progress. A command whose request streams
+ * items, or a tree, overrides the matching method.
+ */
+public class Reporter<I> implements Client<I> {
+    private final Console console;
+    private final Progress progress;
+    private int exitCode = Exit.DONE;
+    private long problems;
+
+    /** {@code activity} is what a progress bar is called. */
+    public Reporter(Console console, String activity) {
+        this.console = console;
+        this.progress = new Progress(console, activity);
+    }
+
+    /** If this process comes to own the volume, it keeps it, for other commands too, until its own output is complete. */
+    public final <R> R ask(Path volume, Request<I, R> request) throws IOException {
+        Connection connection = Connection.open(
+                volume,
+                request.changes() ? Access.READ_WRITE : Access.MOSTLY_READ,
+                () -> console.warn("done; waiting for the other commands that use the volume through this one"));
+        console.closeLast(connection);
+        try (progress) {
+            return connection.call(request, this);
+        }
+    }
+
+    /** Makes a request that streams no items and reports no problems. */
+    public static <R> R ask(Console console, String activity, Path volume, Request<Request.None, R> request)
+            throws IOException {
+        return new Reporter<Request.None>(console, activity).ask(volume, request);
+    }
+
+    /** The exit code for the worst problem so far. */
+    public final synchronized int exitCode() {
+        return exitCode;
+    }
+
+    public final synchronized long problems() {
+        return problems;
+    }
+
+    @Override
+    public void item(I item) throws IOException {}
+
+    @Override
+    public final synchronized void problem(Problem problem) {
+        problems++;
+        exitCode = Math.max(exitCode, problem.damage() ? Exit.DAMAGE : Exit.FAILED);
+        progress.warn(problem.message());
+    }
+
+    @Override
+    public final void progress(long done, long total) {
+        progress.show(done, total);
+    }
+}

@@ -1,0 +1,78 @@
+package dev.varve.cli.estimate;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.cli.command.Arguments;
+import dev.varve.cli.command.Console;
+import dev.varve.cli.command.Exit;
+import dev.varve.cli.command.Input;
+import dev.varve.cli.command.Progress;
+import dev.varve.estimate.Observer;
+import dev.varve.estimate.Scratch;
+import dev.varve.estimate.Sources;
+import dev.varve.libc.HostPaths;
+import java.nio.file.Path;
+import java.util.List;
+
+/** Shows the problems and progress of work on sources of the host, with one bar for each phase. */
+final class SourceReporter implements Observer, AutoCloseable {
+    private final Console console;
+    private String phase = "";
+    private Progress progress;
+    private long problems;
+
+    SourceReporter(Console console) {
+        this.console = console;
+        this.progress = new Progress(console, phase);
+    }
+
+    /** The host path that an argument names. */
+    static Path hostPath(String text) throws VarveException {
+        if (text.isEmpty()) {
+            throw new VarveException(Reason.INVALID, "the path is empty");
+        }
+        return HostPaths.toPath(Arguments.bytes(text));
+    }
+
+    /** The command's SOURCE parameters. */
+    Sources sources(Input input, Scratch scratch) {
+        List<byte[]> paths = input.values("SOURCE", text -> {
+            if (text.equals("-")) {
+                throw new VarveException(
+                        Reason.INVALID, "standard input cannot be read twice; save it to a file first");
+            }
+            return HostPaths.toBytes(hostPath(text));
+        });
+        return new Sources(paths, scratch, this);
+    }
+
+    synchronized long problems() {
+        return problems;
+    }
+
+    int exitCode() {
+        return problems() == 0 ? Exit.DONE : Exit.FAILED;
+    }
+
+    @Override
+    public synchronized void problem(String message) {
+        problems++;
+        progress.warn(message);
+    }
+
+    @Override
+    public synchronized void progress(String current, long done, long total) {
+        if (!current.equals(phase)) {
+            progress.close();
+            phase = current;
+            progress = new Progress(console, current);
+        }
+        progress.show(done, total);
+    }
+
+    /** Removes the bar. */
+    @Override
+    public synchronized void close() {
+        progress.close();
+    }
+}

@@ -1,0 +1,35 @@
+package dev.varve.cli.files;
+
+import dev.varve.cli.command.Command;
+import dev.varve.cli.command.Console;
+import dev.varve.cli.command.Input;
+import dev.varve.cli.command.Reporter;
+import dev.varve.cli.command.Syntax;
+import dev.varve.control.RemoveRequest;
+import dev.varve.control.Request;
+import java.io.IOException;
+
+public final class RmCommand implements Command {
+    @Override
+    public void describe(Syntax syntax) {
+        syntax.volume()
+                .parameters("PATH", "What to delete.")
+                .flag("-r -R --recursive", "Delete folders and all in them.")
+                .json()
+                .notes("Locked entries are named and stay, with the folders above them. `varve gc` frees the space.");
+    }
+
+    @Override
+    public int run(Input input, Console console) throws IOException {
+        RemoveRequest request = new RemoveRequest(input.paths("PATH"), input.flag("--recursive"));
+        Reporter<Request.None> reporter = new Reporter<>(console, "rm");
+        long deleted = reporter.ask(input.volume(), request);
+        if (input.flag("--json")) {
+            console.jsonObject()
+                    .number("deleted", deleted)
+                    .number("failed", reporter.problems())
+                    .end();
+        }
+        return reporter.exitCode();
+    }
+}

@@ -1,0 +1,126 @@
+package dev.varve.cli.mount;
+
+import dev.varve.VarveException;
+import dev.varve.cli.command.Command;
+import dev.varve.cli.command.Console;
+import dev.varve.cli.command.Exit;
+import dev.varve.cli.command.Input;
+import dev.varve.cli.command.Syntax;
+import dev.varve.control.ControlServer;
+import dev.varve.fuse.Mount;
+import dev.varve.fuse.MountOptions;
+import dev.varve.fuse.MountPoint;
+import dev.varve.fuse.MountRecord;
+import dev.varve.storage.Failures;
+import dev.varve.volume.engine.Engine;
+import dev.varve.volume.engine.EngineOptions;
+import dev.varve.volume.gc.AutoCollector;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.stream.Collectors;
+
+public final class MountCommand implements Command {
+    @Override
+    public void describe(Syntax syntax) {
+        syntax.volume()
+                .parameter("DIR", "An empty folder to mount it on.")
+                .flag("-f --foreground", "Stay until it is unmounted, and log to standard error too.")
+                .flag("--read-only", "Refuse every change, by commands too.")
+                .repeatedOption("-o", "OPTIONS", "Mount options, separated by commas, such as allow_other,noexec.")
+                .hiddenFlag(MountDaemon.FLAG)
+                // For mount.varve: mount(8)'s -s and -f.
+                .hiddenFlag("--sloppy")
+                .hiddenFlag("--fake")
+                .notes("Refusals and failures are logged in VOLUME/" + MountLog.NAME
+                        + ". `varve umount DIR` unmounts.");
+    }
+
+    @Override
+    public int run(Input input, Console console) throws IOException {
+        String chosen = String.join(",", input.all("-o")) + (input.flag("--read-only") ? ",ro" : "");
+        if (input.flag("--sloppy")) {
+            chosen = Arrays.stream(chosen.split(",", -1))
+                    .filter(MountCommand::isOption)
+                    .collect(Collectors.joining(","));
+        }
+        MountOptions options = Input.parse("-o", chosen, MountOptions::parse);
+        byte[] dir = input.bytes("DIR");
+        Path volume = input.existingVolume().toRealPath();
+        MountPoint point = MountPoint.of(dir);
+        if (input.flag("--fake")) {
+            return Exit.DONE;
+        }
+        boolean daemon = input.flag(MountDaemon.FLAG);
+        if (!daemon && !input.flag("--foreground")) {
+            return MountDaemon.launch(volume, point, chosen, console);
+        }
+        MountLog.install(volume);
+        point.prepare(volume);
+        Mount.checkHost(options);
+        MountRecord.awaitVacant(volume);
+        holdJars();
+        try (Termination termination = new Termination()) {
+            serve(volume, point, options, daemon, termination, console);
+            termination.succeed();
+        }
+        return Exit.DONE;
+    }
+
+    private static boolean isOption(String text) {
+        try {
+            MountOptions.parse(text);
+            return true;
+        } catch (VarveException e) {
+            return false;
+        }
+    }
+
+    /**
+     * A search that fails opens every jar, and Java keeps them open. So a mount goes on loading its own release's
+     * classes after an upgrade has replaced the files.
+     */
+    private static void holdJars() {
+        Thread holder = new Thread(() -> ClassLoader.getSystemResource("dev/varve/absent"), "varve-jars");
+        holder.setDaemon(true);
+        holder.start();
+    }
+
+    private static void serve(
+            Path volume,
+            MountPoint point,
+            MountOptions options,
+            boolean daemon,
+            Termination termination,
+            Console console)
+            throws IOException {
+        EngineOptions.Access access =
+                options.isReadOnly() ? EngineOptions.Access.READ_ONLY : EngineOptions.Access.READ_WRITE;
+        MountRecord.Owner record = null;
+        boolean mounted = false;
+        try (Engine engine = Engine.open(volume, EngineOptions.of(access))) {
+            record = MountRecord.claim(volume);
+            try (ControlServer server = ControlServer.start(engine);
+                    Closeable collector = AutoCollector.start(engine);
+                    Mount mount = Mount.start(engine, point, options)) {
+                mounted = true;
+                if (daemon) {
+                    MountDaemon.detach(console);
+                }
+                mount.await(termination.requested());
+                if (record != null) {
+                    record.markUnmounted();
+                }
+            }
+        } catch (IOException | RuntimeException | Error e) {
+            if (mounted) {
+                MountLog.noteFailure(volume, "the mount did not end cleanly: " + Failures.describe(e));
+            }
+            throw e;
+        }
+        if (record != null) {
+            record.markDurable();
+        }
+    }
+}
