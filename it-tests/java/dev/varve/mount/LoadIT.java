@@ -2,9 +2,9 @@ package dev.varve.mount;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.namespace.Caller;
-import dev.varve.namespace.FileType;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.EngineOptions;
 import java.io.IOException;

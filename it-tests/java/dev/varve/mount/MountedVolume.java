@@ -2,7 +2,7 @@ package dev.varve.mount;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.namespace.Caller;
+import dev.varve.namespace.inode.Caller;
 import dev.varve.volume.check.Checker;
 import dev.varve.volume.check.Finding;
 import dev.varve.volume.engine.Engine;

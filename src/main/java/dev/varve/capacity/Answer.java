@@ -1,7 +1,7 @@
 package dev.varve.capacity;
 
 import dev.varve.dedup.Sampling;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.path.VolumePath;
 import java.util.List;
 
 /**

@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.Entry;
-import dev.varve.namespace.FileType;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.Node;
-import dev.varve.namespace.Totals;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.inode.Entry;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.ledger.Totals;
+import dev.varve.namespace.path.VolumePath;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.path.VolumePath;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashSet;

@@ -1,10 +1,10 @@
 package dev.varve.capacity;
 
-import dev.varve.namespace.FileType;
 import dev.varve.namespace.Holdings;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.Node;
-import dev.varve.namespace.Totals;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.ledger.Totals;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.BitSet;

@@ -2,7 +2,7 @@ package dev.varve.capacity;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.path.VolumePath;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;

@@ -6,7 +6,7 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.Sampling;
 import dev.varve.dedup.Use;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;

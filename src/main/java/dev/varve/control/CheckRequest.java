@@ -1,6 +1,6 @@
 package dev.varve.control;
 
-import dev.varve.namespace.Caller;
+import dev.varve.namespace.inode.Caller;
 import dev.varve.volume.check.CheckReport;
 import dev.varve.volume.check.Checker;
 import dev.varve.volume.check.Finding;

@@ -1,7 +1,7 @@
 package dev.varve.control;
 
-import dev.varve.namespace.Caller;
-import dev.varve.namespace.VolumeClock;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.time.Instant;

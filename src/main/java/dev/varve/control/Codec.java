@@ -3,8 +3,8 @@ package dev.varve.control;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.VarveException;
-import dev.varve.namespace.Name;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.path.Name;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import java.lang.invoke.MethodType;

@@ -2,10 +2,10 @@ package dev.varve.control;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.Caller;
-import dev.varve.namespace.FileType;
-import dev.varve.namespace.Node;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.transfer.VolumeReader;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;

@@ -1,8 +1,8 @@
 package dev.varve.control;
 
-import dev.varve.namespace.Caller;
 import dev.varve.namespace.Retention;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 

@@ -1,9 +1,9 @@
 package dev.varve.control;
 
-import dev.varve.namespace.AuditEntry;
-import dev.varve.namespace.AuditLog;
-import dev.varve.namespace.Caller;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.audit.AuditEntry;
+import dev.varve.namespace.audit.AuditLog;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 

@@ -3,7 +3,7 @@ package dev.varve.control;
 import dev.varve.capacity.Answer;
 import dev.varve.capacity.Capacity;
 import dev.varve.capacity.Effort;
-import dev.varve.namespace.Caller;
+import dev.varve.namespace.inode.Caller;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.VolumeStats;
 import java.io.IOException;

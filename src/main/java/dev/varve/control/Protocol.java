@@ -2,7 +2,7 @@ package dev.varve.control;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.Caller;
+import dev.varve.namespace.inode.Caller;
 import dev.varve.storage.Failures;
 import dev.varve.transfer.Problem;
 import dev.varve.transfer.TreeEntry;

@@ -1,7 +1,7 @@
 package dev.varve.control;
 
 import dev.varve.control.Protocol.Kind;
-import dev.varve.namespace.Caller;
+import dev.varve.namespace.inode.Caller;
 import dev.varve.storage.Failures;
 import dev.varve.transfer.Problem;
 import java.io.IOException;

@@ -2,8 +2,8 @@ package dev.varve.control;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.Caller;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.transfer.Problem;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;

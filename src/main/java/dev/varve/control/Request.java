@@ -1,6 +1,6 @@
 package dev.varve.control;
 
-import dev.varve.namespace.Caller;
+import dev.varve.namespace.inode.Caller;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 

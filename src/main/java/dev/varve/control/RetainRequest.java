@@ -1,10 +1,10 @@
 package dev.varve.control;
 
-import dev.varve.namespace.Caller;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.Retention;
-import dev.varve.namespace.Span;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.rules.Span;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.time.Instant;

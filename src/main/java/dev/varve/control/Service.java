@@ -3,7 +3,7 @@ package dev.varve.control;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.control.Protocol.Kind;
-import dev.varve.namespace.Caller;
+import dev.varve.namespace.inode.Caller;
 import dev.varve.transfer.Problem;
 import dev.varve.transfer.TreeSink;
 import dev.varve.transfer.TreeSource;

@@ -1,8 +1,8 @@
 package dev.varve.control;
 
 import dev.varve.capacity.Capacity;
-import dev.varve.namespace.Caller;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.util.Arrays;

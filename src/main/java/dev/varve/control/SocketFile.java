@@ -6,7 +6,7 @@ import dev.varve.libc.HostEntry;
 import dev.varve.libc.HostFile;
 import dev.varve.libc.HostPaths;
 import dev.varve.libc.Libc;
-import dev.varve.namespace.Caller;
+import dev.varve.namespace.inode.Caller;
 import java.io.IOException;
 import java.net.StandardProtocolFamily;
 import java.net.UnixDomainSocketAddress;

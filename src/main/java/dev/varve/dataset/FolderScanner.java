@@ -7,7 +7,7 @@ import dev.varve.libc.HostFile;
 import dev.varve.libc.HostListing;
 import dev.varve.libc.HostStat;
 import dev.varve.libc.Libc;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayDeque;

@@ -7,7 +7,7 @@ import dev.varve.libc.ErrnoException;
 import dev.varve.libc.HostEntry;
 import dev.varve.libc.HostFile;
 import dev.varve.libc.Libc;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import dev.varve.storage.Unfinished;
 import java.io.IOException;
 

@@ -5,7 +5,7 @@ import dev.varve.libc.HostEntry;
 import dev.varve.libc.HostFile;
 import dev.varve.libc.HostStat;
 import dev.varve.libc.Libc;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;

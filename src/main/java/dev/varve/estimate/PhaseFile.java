@@ -6,7 +6,7 @@ import static java.util.Objects.requireNonNull;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.libc.HostPaths;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import dev.varve.storage.AtomicFile;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;

@@ -1,12 +1,12 @@
 package dev.varve.fuse;
 
-import dev.varve.namespace.AttributeChange;
 import dev.varve.namespace.Attributes;
-import dev.varve.namespace.FileType;
-import dev.varve.namespace.Inode;
-import dev.varve.namespace.Name;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.Node;
+import dev.varve.namespace.inode.AttributeChange;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Inode;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.Name;
 import java.io.IOException;
 import java.time.Instant;
 import jnr.ffi.Pointer;

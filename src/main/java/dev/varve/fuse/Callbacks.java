@@ -2,11 +2,11 @@ package dev.varve.fuse;
 
 import dev.varve.index.Counter;
 import dev.varve.libc.Errno;
-import dev.varve.namespace.Caller;
-import dev.varve.namespace.FileType;
-import dev.varve.namespace.Name;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.Node;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.Name;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import jnr.ffi.Pointer;

@@ -1,6 +1,6 @@
 package dev.varve.fuse;
 
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Allowance;
 import dev.varve.storage.Budget;
 import org.slf4j.LoggerFactory;

@@ -1,11 +1,11 @@
 package dev.varve.fuse;
 
 import dev.varve.VarveException;
-import dev.varve.namespace.Entry;
-import dev.varve.namespace.FileType;
-import dev.varve.namespace.Name;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.Node;
+import dev.varve.namespace.inode.Entry;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.Name;
 import dev.varve.storage.Allowance;
 import dev.varve.storage.Budget;
 import java.io.IOException;

@@ -10,7 +10,7 @@ import dev.varve.libc.HostEntry;
 import dev.varve.libc.HostFile;
 import dev.varve.libc.HostPaths;
 import dev.varve.libc.Libc;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import dev.varve.volume.engine.VolumeFolder;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;

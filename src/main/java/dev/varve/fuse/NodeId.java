@@ -1,6 +1,6 @@
 package dev.varve.fuse;
 
-import dev.varve.namespace.Inode;
+import dev.varve.namespace.inode.Inode;
 
 /**
  * The number by which the kernel knows a file: libfuse's number for its path in the lower half, and the lower half of

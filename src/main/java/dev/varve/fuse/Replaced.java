@@ -1,10 +1,10 @@
 package dev.varve.fuse;
 
-import dev.varve.namespace.FileType;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.Node;
-import dev.varve.namespace.OpenFile;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.VolumePath;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.List;

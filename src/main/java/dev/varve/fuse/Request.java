@@ -1,6 +1,6 @@
 package dev.varve.fuse;
 
-import dev.varve.namespace.Caller;
+import dev.varve.namespace.inode.Caller;
 import jnr.ffi.Pointer;
 
 /** One thread's buffer, and the kernel's request that is in it. The offsets are those of {@code linux/fuse.h}. */

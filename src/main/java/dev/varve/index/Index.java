@@ -95,7 +95,11 @@ public final class Index {
 
     /** Visits the rows that start with {@code prefix}, a page at a time, holding no lock during the visits. */
     public void forEach(byte[] prefix, Cursor.Visitor<Row> visitor) throws IOException {
-        new Cursor<Row>(last -> scan(prefix, last == null ? null : last.key(), PAGE)).forEach(visitor);
+        rows(prefix).forEach(visitor);
+    }
+
+    public Cursor<Row> rows(byte[] prefix) {
+        return new Cursor<>(last -> scan(prefix, last == null ? null : last.key(), PAGE));
     }
 
     public synchronized void apply(Change change) {

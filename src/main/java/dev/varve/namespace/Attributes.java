@@ -4,15 +4,21 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.FileState;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.StoredObject;
-import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Change;
+import dev.varve.namespace.draft.OpenFiles;
+import dev.varve.namespace.inode.AttributeChange;
+import dev.varve.namespace.inode.Inode;
+import dev.varve.namespace.inode.Metadata;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.inode.Xattrs;
+import dev.varve.namespace.path.Name;
+import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.tree.Tree;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,11 +49,7 @@ public final class Attributes {
         synchronized (tree) {
             Inode inode = tree.inode(node);
             byte[] before = inode.encode();
-            inode.permissions = Objects.requireNonNullElse(wanted.permissions(), inode.permissions) & Inode.PERMISSIONS;
-            inode.uid = Objects.requireNonNullElse(wanted.uid(), inode.uid);
-            inode.gid = Objects.requireNonNullElse(wanted.gid(), inode.gid);
-            inode.accessed = Objects.requireNonNullElse(wanted.accessed(), inode.accessed);
-            inode.modified = Objects.requireNonNullElse(wanted.modified(), inode.modified);
+            inode.set(wanted);
             if (tree.rules.state(inode) == FileState.LOCKED && Arrays.equals(before, inode.encode())) {
                 return;
             }
@@ -56,12 +58,10 @@ public final class Attributes {
             if (wanted.permissions() != null) {
                 tree.xattrs.followPermissions(inode, change);
             }
-            OpenInode open = tree.open.get(inode.number());
-            if (open != null && wanted.modified() != null) {
-                open.forgetWriteTime();
+            if (wanted.modified() != null) {
+                files.forgetWriteTime(node);
             }
-            tree.save(inode, change);
-            tree.index.apply(change);
+            tree.apply(inode, change);
         }
     }
 
@@ -72,28 +72,27 @@ public final class Attributes {
             Inode inode = tree.inode(node);
             tree.rules.checkUnlocked(inode, node.path(), "change attributes");
             Change change = new Change();
-            assign(inode, node.path(), metadata, change);
-            tree.save(inode, change);
-            tree.index.apply(change);
+            tree.xattrs.assign(inode, node.path(), metadata, change);
+            tree.apply(inode, change);
         }
     }
 
     /** Refuses extended attributes that no entry could have, so that a caller need not store its content in vain. */
     public void checkXattrs(VolumePath path, Map<Name, byte[]> xattrs) throws IOException {
-        tree.xattrs.setAll(new Inode(0, FileType.FILE), path, xattrs, new Change());
+        tree.xattrs.check(path, xattrs);
     }
 
     /** All that describes an entry, given its inode. */
     public Metadata metadata(Inode inode) throws IOException {
         return new Metadata(
                 inode.type(),
-                inode.permissions,
-                inode.uid,
-                inode.gid,
-                inode.accessed,
-                inode.modified,
-                inode.device,
-                inode.target,
+                inode.permissions(),
+                inode.uid(),
+                inode.gid(),
+                inode.accessed(),
+                inode.modified(),
+                inode.device(),
+                inode.target(),
                 tree.xattrs.all(inode));
     }
 
@@ -130,42 +129,18 @@ public final class Attributes {
             tree.rules.checkUnlocked(inode, node.path(), "change attributes");
             Change change = new Change();
             tree.xattrs.set(inode, node.path(), name, value, change);
-            tree.save(inode, change);
-            tree.index.apply(change);
-        }
-    }
-
-    /** Gives an inode the permissions, owners, times and extended attributes; the caller saves it. */
-    void assign(Inode inode, VolumePath path, Metadata metadata, Change change) throws IOException {
-        inode.permissions = metadata.permissions() & Inode.PERMISSIONS;
-        inode.uid = metadata.uid();
-        inode.gid = metadata.gid();
-        inode.accessed = metadata.accessed();
-        inode.modified = metadata.modified();
-        tree.xattrs.setAll(inode, path, metadata.xattrs(), change);
-    }
-
-    @Nullable
-    Fingerprint fingerprint(Node node) throws IOException {
-        files.awaitClosing(node);
-        synchronized (tree) {
-            OpenInode open = tree.open.get(node.inode());
-            StoredObject content = open != null && open.isAhead() ? null : tree.content(tree.inode(node));
-            return content == null ? null : content.fingerprint();
+            tree.apply(inode, change);
         }
     }
 
     private @Nullable String ownValue(Node node, String field) throws IOException {
         files.awaitClosing(node);
-        Inode inode;
-        synchronized (tree) {
-            inode = tree.inode(node);
-        }
+        Inode inode = tree.inode(node);
         Object value = switch (field) {
             case "state" -> tree.rules.state(inode).label();
             case "retain_until" -> inode.retainUntil();
             case "hold" -> inode.isHeld();
-            case "fingerprint" -> fingerprint(node);
+            case "fingerprint" -> files.fingerprint(node);
             default -> null;
         };
         return value == null ? null : value.toString();

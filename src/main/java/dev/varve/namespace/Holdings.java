@@ -3,15 +3,16 @@ package dev.varve.namespace;
 import dev.varve.dedup.Samples;
 import dev.varve.dedup.StoredObject;
 import dev.varve.index.Change;
-import dev.varve.index.NumberSet;
 import dev.varve.index.Table;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Inode;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.ledger.Totals;
+import dev.varve.namespace.tree.Tree;
 import dev.varve.storage.Decoder;
 import java.io.IOException;
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.List;
 
-/** Reads the capacity sketch that the name space keeps, and puts it right after a collection or a loss. Thread-safe. */
+/** Reads the capacity ledger, and puts it right after a collection. Thread-safe. */
 public final class Holdings {
     private final Tree tree;
 
@@ -26,7 +27,7 @@ public final class Holdings {
     }
 
     public Samples samples() {
-        return tree.ledger.samples;
+        return tree.samples;
     }
 
     /** An entry and all beneath it. */
@@ -61,36 +62,10 @@ public final class Holdings {
         synchronized (tree) {
             Inode inode = tree.findInode(number);
             StoredObject content = inode == null ? null : tree.content(inode);
-            if (inode != null && content != null && samples().rank(content) != inode.rank) {
+            if (inode != null && content != null && samples().rank(content) != inode.rank()) {
                 Change change = new Change();
                 tree.ledger.setContent(inode, content, change);
                 tree.applyStep(change.put(inode.key(), inode.encode()));
-            }
-        }
-    }
-
-    /** Counts all names afresh. They must form a tree, and the caller holds its lock. */
-    void rebuild() throws IOException {
-        for (Table table : List.of(Table.FOLDER, Table.HOLDER, Table.LINK)) {
-            tree.index.forEach(table.prefix(), row -> tree.applyStep(new Change().delete(row.key())));
-        }
-        NumberSet counted = new NumberSet();
-        Walk walk = new Walk(tree, tree.lookup(VolumePath.ROOT));
-        Deque<Long> folders = new ArrayDeque<>();
-        for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
-            if (step.leaving()) {
-                folders.pop();
-                continue;
-            }
-            if (!folders.isEmpty()) {
-                Inode inode = tree.inode(step.node());
-                inode.home = counted.add(inode.number()) ? 0 : inode.home;
-                Change change = new Change();
-                tree.ledger.enter(folders.element(), inode, change);
-                tree.applyStep(change.put(inode.key(), inode.encode()));
-            }
-            if (step.node().type() == FileType.FOLDER) {
-                folders.push(step.node().inode());
             }
         }
     }

@@ -1,11 +1,23 @@
 package dev.varve.namespace;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.StoredObject;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
+import dev.varve.namespace.audit.AuditEntry;
+import dev.varve.namespace.draft.OpenFiles;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Inode;
+import dev.varve.namespace.inode.Limits;
+import dev.varve.namespace.inode.Metadata;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.tree.Tree;
+import dev.varve.namespace.tree.Walk;
 import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -17,12 +29,10 @@ import org.jspecify.annotations.Nullable;
 public final class Names {
     private final Tree tree;
     private final OpenFiles files;
-    private final Attributes attributes;
 
-    Names(Tree tree, OpenFiles files, Attributes attributes) {
+    Names(Tree tree, OpenFiles files) {
         this.tree = tree;
         this.files = files;
-        this.attributes = attributes;
     }
 
     /** Creates an entry as mkdir, mknod or symlink would. A regular file starts as an empty draft. */
@@ -39,19 +49,16 @@ public final class Names {
             Change change = new Change();
             Inode folder = tree.vacate(path, null, caller, change);
             Inode inode = tree.newInode(path, type, permissions, folder, caller, change);
-            inode.device = device;
-            inode.target = target;
+            inode.setDeviceAndTarget(device, target);
             return enter(folder, path, inode, change);
         }
     }
 
     /** Creates the folders of a path that do not exist yet, with mode 755. */
     public void createFolders(VolumePath path, Caller caller) throws IOException {
-        synchronized (tree) {
-            Node there = tree.find(path);
-            if (there != null && there.type() == FileType.FOLDER) {
-                return;
-            }
+        Node there = tree.find(path);
+        if (there != null && there.type() == FileType.FOLDER) {
+            return;
         }
         // This may wait for a commit or an upload, so the lock must be free meanwhile.
         tree.admission.admit(0);
@@ -87,11 +94,10 @@ public final class Names {
             Change change = new Change();
             Inode folder = vacateClosed(path, replace, caller, change);
             Inode inode = tree.newInode(path, metadata.type(), 0, folder, caller, change);
-            attributes.assign(inode, path, metadata, change);
-            inode.device = metadata.device();
-            inode.target = metadata.target();
+            tree.xattrs.assign(inode, path, metadata, change);
+            inode.setDeviceAndTarget(metadata.device(), metadata.target());
             if (inode.type() == FileType.FILE) {
-                inode.protection = tree.rules.sealed(path.name());
+                inode.setProtection(tree.rules.sealed(path.name()));
                 tree.setContent(inode, content, change);
             }
             enter(folder, path, inode, change);
@@ -102,9 +108,7 @@ public final class Names {
     /** {@link Reason#BUSY} if a file is open for writing. A close that is under way is waited for. */
     public void checkClosed(Node node) throws IOException {
         files.awaitClosing(node);
-        synchronized (tree) {
-            tree.checkClosed(node);
-        }
+        files.checkClosed(node);
     }
 
     /**
@@ -116,7 +120,7 @@ public final class Names {
         tree.admission.admit(0);
         tree.prepare(copy);
         synchronized (tree) {
-            tree.checkClosed(node);
+            files.checkClosed(node);
             Inode inode = tree.inode(node);
             StoredObject content = tree.content(inode);
             if (content == null || !content.fingerprint().equals(seen) || !tree.isInPlace(node)) {
@@ -125,13 +129,10 @@ public final class Names {
             Change change = new Change();
             if (copy != null && copy.number() != content.number()) {
                 // A draft that a crash left has only the provisional content of its last sync.
-                tree.open
-                        .getOrDefault(node.inode(), new OpenInode(node.inode()))
-                        .publish(tree, inode, copy, change);
+                files.publish(inode, copy, change);
             }
-            inode.protection = tree.rules.sealedNow(inode);
-            tree.save(inode, change);
-            tree.index.apply(change);
+            inode.setProtection(tree.rules.sealedNow(inode));
+            tree.apply(inode, change);
         }
     }
 
@@ -148,13 +149,13 @@ public final class Names {
     public Node link(Node existing, VolumePath path, boolean replace, boolean justPut, Caller caller)
             throws IOException {
         tree.admission.admit(0);
-        files.secure(existing);
+        files.storeBeforeNaming(existing);
         synchronized (tree) {
             Inode inode = tree.inode(existing);
-            if (inode.type() == FileType.FOLDER || inode.links == 0) {
+            if (inode.type() == FileType.FOLDER || inode.links() == 0) {
                 throw existing.path()
                         .failure(
-                                inode.links == 0 ? Reason.NOT_FOUND : Reason.REFUSED,
+                                inode.links() == 0 ? Reason.NOT_FOUND : Reason.REFUSED,
                                 "a folder or a deleted file cannot be linked");
             }
             Node there = tree.find(path);
@@ -163,12 +164,12 @@ public final class Names {
             }
             if (!justPut) {
                 tree.rules.checkUnlocked(inode, existing.path(), "link");
-                tree.sweeps.checkNotAwaited(existing, "link");
+                tree.sweeps.checkNotBeingLocked(existing, "link");
             }
             Limits.checkOneMoreLink(path, inode);
             Change change = new Change();
             Inode folder = vacateClosed(path, replace, caller, change);
-            inode.links++;
+            inode.setLinks(inode.links() + 1);
             applyName(existing, inode, path, false);
             return enter(folder, path, inode, change);
         }
@@ -178,13 +179,9 @@ public final class Names {
     public void rename(VolumePath from, VolumePath to, Caller caller) throws IOException {
         // A rename takes no more space than a deletion, and is often part of one.
         tree.admission.admitSmall();
-        Node node;
+        files.storeBeforeNaming(tree.lookup(from));
         synchronized (tree) {
-            node = tree.lookup(from);
-        }
-        files.secure(node);
-        synchronized (tree) {
-            node = tree.lookup(from);
+            Node node = tree.lookup(from);
             Node there = tree.find(to);
             if (there != null && there.inode() == node.inode()) {
                 return;
@@ -198,10 +195,8 @@ public final class Names {
             Inode source = from.parent().equals(to.parent()) ? target : tree.parent(from);
             Inode inode = tree.inode(node);
             tree.leave(source, from.name(), inode, change);
-            applyName(node, inode, to, inode.links == 1);
-            if (inode.type() == FileType.FOLDER) {
-                tree.forgetFolders();
-            }
+            applyName(node, inode, to, inode.links() == 1);
+
             enter(target, to, inode, change);
         }
     }
@@ -226,10 +221,7 @@ public final class Names {
      * the folders above it. Returns how many entries were deleted.
      */
     public long deleteTree(VolumePath path, Caller caller, Consumer<VarveException> refusals) throws IOException {
-        Walk walk;
-        synchronized (tree) {
-            walk = new Walk(tree, tree.lookup(path));
-        }
+        Walk walk = new Walk(tree, tree.lookup(path));
         long deleted = 0;
         VolumePath kept = null;
         for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
@@ -260,8 +252,9 @@ public final class Names {
     }
 
     /** Refuses to move a locked entry, or a folder above one. */
+    @GuardedBy("tree")
     private void checkMovable(Node node) throws IOException {
-        tree.sweeps.checkNotAwaited(node, "rename");
+        tree.sweeps.checkNotBeingLocked(node, "rename");
         if (tree.index.count(Counter.EVER_PROTECTED) == 0) {
             return;
         }
@@ -280,24 +273,25 @@ public final class Names {
      * Makes way for what an import brings. Unlike rename(2) and unlink(2), it spares a file that is open for writing,
      * whose writer would go on without an error into a file that has no name.
      */
+    @GuardedBy("tree")
     private Inode vacateClosed(VolumePath path, boolean replace, Caller caller, Change change) throws IOException {
         Node there = replace ? tree.find(path) : null;
         if (there != null) {
-            tree.checkClosed(there);
+            files.checkClosed(there);
         }
         return tree.vacate(path, replace ? FileType.FILE : null, caller, change);
     }
 
     /** Tells the rules and the walks that an entry is about to get a new name. */
+    @GuardedBy("tree")
     private void applyName(Node node, Inode inode, VolumePath path, boolean onlyName) throws IOException {
         if (inode.type() == FileType.FILE) {
-            inode.protection = tree.rules.named(inode.protection, path.name(), onlyName);
+            inode.setProtection(tree.rules.named(inode.protection(), path.name(), onlyName));
         }
-        for (WatchedWalk watcher : tree.watchers) {
-            watcher.moving(node, path);
-        }
+        tree.announceName(node, path);
     }
 
+    @GuardedBy("tree")
     private Node enter(Inode folder, VolumePath path, Inode inode, Change change) throws IOException {
         tree.enter(folder, path.name(), inode, change);
         tree.index.apply(change);

@@ -10,6 +10,21 @@ import dev.varve.dedup.Split;
 import dev.varve.dedup.StoredObject;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Index;
+import dev.varve.namespace.audit.AuditLog;
+import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.draft.OpenFiles;
+import dev.varve.namespace.inode.Entry;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Inode;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.Name;
+import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.rules.Policy;
+import dev.varve.namespace.rules.VolumeClock;
+import dev.varve.namespace.tree.Tree;
+import dev.varve.namespace.tree.TreeRepair;
+import dev.varve.namespace.tree.Walk;
+import dev.varve.namespace.tree.WatchedWalk;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -41,7 +56,7 @@ public final class Namespace {
         tree = new Tree(index, store, admission, clock, policy);
         files = new OpenFiles(tree, spoolFolder, memory);
         attributes = new Attributes(tree, files);
-        names = new Names(tree, files, attributes);
+        names = new Names(tree, files);
         retention = new Retention(tree, files);
     }
 
@@ -73,33 +88,22 @@ public final class Namespace {
         return new Holdings(tree);
     }
 
-    public Mending mending() {
-        return new Mending(tree);
+    public TreeRepair repair() {
+        return new TreeRepair(tree);
     }
 
     /** The entry at a path, or null if there is none. A file in place of a folder on the way is an error. */
     public @Nullable Node find(VolumePath path) throws IOException {
-        synchronized (tree) {
-            return tree.find(path);
-        }
+        return tree.find(path);
     }
 
     public Node lookup(VolumePath path) throws IOException {
-        synchronized (tree) {
-            return tree.lookup(path);
-        }
+        return tree.lookup(path);
     }
 
     /** An entry's attributes, with the size and times that an open draft has reached. */
     public Inode stat(Node node) throws IOException {
-        synchronized (tree) {
-            Inode inode = tree.inode(node);
-            OpenInode open = tree.open.get(node.inode());
-            if (open != null) {
-                open.showIn(inode);
-            }
-            return inode;
-        }
+        return files.stat(node);
     }
 
     public FileState state(Inode inode) {
@@ -108,7 +112,7 @@ public final class Namespace {
 
     /** The fingerprint of a file's content; null for other entries, while it is being written, and if it is lost. */
     public @Nullable Fingerprint fingerprint(Node node) throws IOException {
-        return attributes.fingerprint(node);
+        return files.fingerprint(node);
     }
 
     /** How a file's stored content is split; null for other entries, and if the content is empty or lost. */
@@ -133,11 +137,7 @@ public final class Namespace {
 
     /** A walk that can tell what it missed. Close it. */
     public WatchedWalk watchedWalk(Node start) {
-        synchronized (tree) {
-            WatchedWalk walk = new WatchedWalk(tree, start);
-            tree.watchers.add(walk);
-            return walk;
-        }
+        return new WatchedWalk(tree, start);
     }
 
     /** A writer for content that {@link Names#put} will give a name. */

@@ -2,6 +2,18 @@ package dev.varve.namespace;
 
 import dev.varve.VarveException.Reason;
 import dev.varve.index.Change;
+import dev.varve.index.Counter;
+import dev.varve.namespace.audit.AuditEntry;
+import dev.varve.namespace.draft.OpenFiles;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.inode.Inode;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.inode.Protection;
+import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.rules.Span;
+import dev.varve.namespace.rules.Sweeps;
+import dev.varve.namespace.tree.Tree;
+import dev.varve.namespace.tree.Walk;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.function.Function;
@@ -10,7 +22,7 @@ import java.util.function.Function;
  * Sets retention and holds on an entry and on all that exists beneath it. Closed drafts are sealed on the way. If any
  * file there is open for writing, nothing changes. After an interruption, the same call finishes the work.
  *
- * <p>The tree's lock is taken for one entry at a time. Nothing slips past the walk for all that: {@link Sweeps} keeps
+ * <p>The tree's lock is taken for one entry at a time. Even so, the walk misses nothing: {@link Sweeps} keeps
  * in place what is about to be locked, and what is to be released cannot move, because it is held.
  */
 public final class Retention {
@@ -94,7 +106,7 @@ public final class Retention {
         }
         long changed = 0;
         long unchanged = 0;
-        Sweeps.Sweep sweep = tree.sweeps.begin(path, action);
+        Sweeps.Sweep sweep = begin(path, action);
         try {
             Walk walk = new Walk(tree, sweep.top());
             for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
@@ -105,21 +117,38 @@ public final class Retention {
                 }
             }
         } finally {
-            tree.sweeps.end(sweep);
+            synchronized (tree) {
+                tree.sweeps.remove(sweep);
+                tree.notifyAll();
+            }
         }
         return new Result(changed, unchanged);
     }
 
-    private void checkAllClosed(VolumePath path) throws IOException {
-        Walk walk;
+    private Sweeps.Sweep begin(VolumePath path, AuditEntry.Action action) throws IOException {
+        boolean interrupted = false;
         synchronized (tree) {
-            walk = new Walk(tree, tree.lookup(path));
+            while (tree.sweeps.conflictsWith(path, action)) {
+                try {
+                    tree.wait();
+                } catch (InterruptedException e) {
+                    interrupted = true;
+                }
+            }
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+            Sweeps.Sweep sweep = new Sweeps.Sweep(tree.lookup(path), action, tree.index.count(Counter.LAST_INODE));
+            tree.sweeps.add(sweep);
+            return sweep;
         }
+    }
+
+    private void checkAllClosed(VolumePath path) throws IOException {
+        Walk walk = new Walk(tree, tree.lookup(path));
         for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
             files.awaitClosing(step.node());
-            synchronized (tree) {
-                tree.checkClosed(step.node());
-            }
+            files.checkClosed(step.node());
         }
     }
 
@@ -134,18 +163,17 @@ public final class Retention {
                 return Outcome.GONE;
             }
             if (action != AuditEntry.Action.RELEASE) {
-                tree.checkClosed(node);
+                files.checkClosed(node);
             }
             Protection wanted = rule.apply(inode);
-            if (wanted.equals(inode.protection)) {
+            if (wanted.equals(inode.protection())) {
                 return Outcome.UNCHANGED;
             }
-            inode.protection = wanted;
+            inode.setProtection(wanted);
             Change change = new Change();
             String detail = action == AuditEntry.Action.RETAIN ? String.valueOf(inode.retainUntil()) : "";
             tree.audit.add(change, caller, action, node.path(), tree.content(inode), detail);
-            tree.save(inode, change);
-            tree.index.apply(change);
+            tree.apply(inode, change);
             return Outcome.CHANGED;
         }
     }

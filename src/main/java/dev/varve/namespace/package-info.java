@@ -1,4 +1,7 @@
-/** Names, inodes, attributes and drafts, and the write-once rules that govern them. The mount, the commands and the Java API all change a volume through this package. */
+/**
+ * The name space, through which the mount, the commands and the Java API change a volume. This package holds the
+ * operations. Each takes the lock of the {@link dev.varve.namespace.tree.Tree} and applies one change.
+ */
 @NullMarked
 package dev.varve.namespace;
 

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.varve.capacity.Answer;
 import dev.varve.capacity.Usage;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.volume.engine.VolumeStats;
 import java.io.IOException;
 import java.io.InputStream;

@@ -38,6 +38,11 @@ public final class Cursor<T> {
         return item;
     }
 
+    /** The item that was returned last, or null before the first. */
+    public @Nullable T last() {
+        return last;
+    }
+
     /** The next items, at most {@code limit}; none only after the last. */
     public List<T> next(int limit) throws IOException {
         List<T> items = new ArrayList<>();

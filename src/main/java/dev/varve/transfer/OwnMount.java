@@ -4,7 +4,7 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.libc.HostEntry;
 import dev.varve.libc.HostPaths;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.path.VolumePath;
 import java.io.IOException;
 import java.nio.file.FileStore;
 import java.nio.file.Files;

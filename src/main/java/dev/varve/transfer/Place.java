@@ -1,6 +1,6 @@
 package dev.varve.transfer;
 
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;

@@ -1,7 +1,7 @@
 package dev.varve.transfer;
 
 import dev.varve.dedup.ByteSource;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import dev.varve.storage.Allowance;
 import dev.varve.storage.Tasks;
 import java.io.IOException;

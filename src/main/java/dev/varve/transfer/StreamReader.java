@@ -1,9 +1,9 @@
 package dev.varve.transfer;
 
 import dev.varve.dedup.ByteSource;
-import dev.varve.namespace.Caller;
-import dev.varve.namespace.FileType;
-import dev.varve.namespace.Metadata;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Metadata;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.Map;

@@ -1,8 +1,8 @@
 package dev.varve.transfer;
 
-import dev.varve.namespace.FileType;
-import dev.varve.namespace.Metadata;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Metadata;
+import dev.varve.namespace.path.Name;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 

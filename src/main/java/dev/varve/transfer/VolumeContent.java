@@ -4,8 +4,8 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.ObjectReader;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.Node;
-import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.inode.Node;
 import dev.varve.segment.Segmenter;
 import java.io.IOException;
 

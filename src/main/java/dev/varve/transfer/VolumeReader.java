@@ -1,14 +1,14 @@
 package dev.varve.transfer;
 
 import dev.varve.VarveException;
-import dev.varve.namespace.FileType;
-import dev.varve.namespace.Inode;
-import dev.varve.namespace.Metadata;
-import dev.varve.namespace.Name;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.Node;
-import dev.varve.namespace.Walk;
-import dev.varve.namespace.WatchedWalk;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Inode;
+import dev.varve.namespace.inode.Metadata;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.Name;
+import dev.varve.namespace.tree.Walk;
+import dev.varve.namespace.tree.WatchedWalk;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.Map;

@@ -1,7 +1,7 @@
 package dev.varve.volume;
 
 import dev.varve.dedup.ObjectReader;
-import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.draft.OpenFile;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;

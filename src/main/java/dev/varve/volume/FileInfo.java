@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.FileState;
 import dev.varve.fingerprint.Fingerprint;
-import dev.varve.namespace.FileType;
-import dev.varve.namespace.Inode;
-import dev.varve.namespace.Name;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.Node;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Inode;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.Name;
+import dev.varve.namespace.path.VolumePath;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.Optional;

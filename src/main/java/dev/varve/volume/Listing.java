@@ -2,10 +2,10 @@ package dev.varve.volume;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.Entry;
-import dev.varve.namespace.Name;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.Node;
+import dev.varve.namespace.inode.Entry;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.Name;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Iterator;

@@ -2,10 +2,10 @@ package dev.varve.volume;
 
 import dev.varve.VarveException;
 import dev.varve.dedup.Split;
-import dev.varve.namespace.Glob;
-import dev.varve.namespace.Name;
-import dev.varve.namespace.Policy;
-import dev.varve.namespace.Span;
+import dev.varve.namespace.path.Glob;
+import dev.varve.namespace.path.Name;
+import dev.varve.namespace.rules.Policy;
+import dev.varve.namespace.rules.Span;
 import dev.varve.volume.engine.VolumeConfig;
 import java.nio.ByteOrder;
 import java.time.Duration;

@@ -3,11 +3,11 @@ package dev.varve.capacity;
 import static java.util.Objects.requireNonNull;
 
 import dev.varve.dedup.ObjectWriter;
-import dev.varve.namespace.Caller;
-import dev.varve.namespace.FileType;
-import dev.varve.namespace.Metadata;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Metadata;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.EngineOptions;
 import dev.varve.volume.engine.VolumeConfig;

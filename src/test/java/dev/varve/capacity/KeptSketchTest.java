@@ -13,10 +13,10 @@ import dev.varve.fingerprint.Merkle;
 import dev.varve.index.Counter;
 import dev.varve.index.Table;
 import dev.varve.namespace.Names;
-import dev.varve.namespace.OpenFile;
-import dev.varve.namespace.Totals;
-import dev.varve.namespace.VolumePath;
-import dev.varve.namespace.Walk;
+import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.ledger.Totals;
+import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.tree.Walk;
 import dev.varve.vector.Kernel;
 import dev.varve.volume.TestVolume;
 import dev.varve.volume.gc.Collector;
@@ -91,7 +91,7 @@ class KeptSketchTest {
         assertThat(samples).isGreaterThan(100);
         volume.reindex();
         assertAgree(volume);
-        volume.namespace().mending().reconnect(CALLER);
+        volume.namespace().repair().reconnect(CALLER);
         assertAgree(volume);
         volume.assertClean();
 

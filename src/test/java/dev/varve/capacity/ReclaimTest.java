@@ -9,7 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -2,7 +2,7 @@ package dev.varve.capacity;
 
 import dev.varve.dedup.Sampling;
 import dev.varve.dedup.Use;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.path.VolumePath;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;

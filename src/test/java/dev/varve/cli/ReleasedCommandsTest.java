@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.varve.Released;
-import dev.varve.namespace.AuditEntry;
-import dev.varve.namespace.FileType;
-import dev.varve.namespace.Name;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.audit.AuditEntry;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.path.Name;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.BucketAddress;
 import dev.varve.storage.s3.S3Server;
 import dev.varve.volume.TestVolume;

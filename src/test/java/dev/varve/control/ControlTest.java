@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.control.Protocol.Kind;
-import dev.varve.namespace.Caller;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.transfer.Imported;
 import dev.varve.transfer.Problem;
 import dev.varve.transfer.TreeEntry;

@@ -4,8 +4,8 @@ import static dev.varve.volume.TestVolume.edited;
 import static dev.varve.volume.TestVolume.random;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.namespace.OpenFile;
-import dev.varve.namespace.Policy;
+import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.rules.Policy;
 import dev.varve.pack.Body;
 import dev.varve.pack.Run;
 import dev.varve.segment.Segmenter;

@@ -3,7 +3,7 @@ package dev.varve.dedup;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.namespace.Policy;
+import dev.varve.namespace.rules.Policy;
 import dev.varve.volume.TestVolume;
 import dev.varve.volume.engine.VolumeConfig;
 import java.io.IOException;

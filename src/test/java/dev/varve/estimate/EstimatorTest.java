@@ -8,8 +8,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.varve.VarveException.Reason;
 import dev.varve.libc.HostPaths;
-import dev.varve.namespace.Name;
-import dev.varve.namespace.Policy;
+import dev.varve.namespace.path.Name;
+import dev.varve.namespace.rules.Policy;
 import dev.varve.storage.Compressor;
 import dev.varve.volume.TestVolume;
 import dev.varve.volume.engine.VolumeConfig;

@@ -9,7 +9,7 @@ import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.ObjectWriter;
 import dev.varve.dedup.StoredObject;
 import dev.varve.journal.JournalFile;
-import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.draft.OpenFile;
 import dev.varve.pack.Body;
 import dev.varve.pack.Hints;
 import dev.varve.pack.Location;

@@ -12,7 +12,7 @@ import dev.varve.index.Index;
 import dev.varve.index.Setting;
 import dev.varve.index.Table;
 import dev.varve.journal.JournalFile;
-import dev.varve.namespace.Inode;
+import dev.varve.namespace.inode.Inode;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import dev.varve.storage.Framing;

@@ -1,6 +1,6 @@
 package dev.varve.volume;
 
-import dev.varve.namespace.HostTime;
+import dev.varve.namespace.rules.HostTime;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.atomic.AtomicInteger;

@@ -10,7 +10,7 @@ import dev.varve.dedup.SplitObject;
 import dev.varve.dedup.StoredObject;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Table;
-import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.draft.OpenFile;
 import dev.varve.volume.engine.VolumeStats;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;

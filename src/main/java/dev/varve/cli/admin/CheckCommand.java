@@ -10,7 +10,7 @@ import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.UsageException;
 import dev.varve.cli.command.Words;
 import dev.varve.control.CheckRequest;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.volume.check.CheckReport;
 import dev.varve.volume.check.Checker;
 import dev.varve.volume.check.Finding;

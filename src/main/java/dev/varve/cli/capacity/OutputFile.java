@@ -7,7 +7,7 @@ import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Json;
 import dev.varve.cli.command.UsageException;
 import dev.varve.libc.HostPaths;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import dev.varve.storage.Unfinished;
 import java.io.IOException;
 import java.nio.file.Files;

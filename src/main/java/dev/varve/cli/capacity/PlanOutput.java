@@ -5,7 +5,7 @@ import dev.varve.capacity.Migration;
 import dev.varve.cli.command.Console;
 import dev.varve.cli.command.Json;
 import dev.varve.cli.command.Words;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import java.io.IOException;
 import java.util.List;
 

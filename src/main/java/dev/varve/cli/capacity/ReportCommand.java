@@ -10,7 +10,7 @@ import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.Words;
 import dev.varve.control.OverviewRequest;
 import dev.varve.libc.HostPaths;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import dev.varve.report.ReportPage;
 import java.io.IOException;
 import java.time.Instant;

@@ -2,7 +2,7 @@ package dev.varve.cli.command;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import java.io.ByteArrayOutputStream;
 import java.io.FileInputStream;
 import java.io.IOException;

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.json.JsonWriteFeature;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import dev.varve.volume.engine.VolumeStats;
 import java.io.IOException;
 import java.io.OutputStream;

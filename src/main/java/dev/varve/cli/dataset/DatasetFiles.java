@@ -16,7 +16,7 @@ import dev.varve.dataset.Preset;
 import dev.varve.dataset.Profile;
 import dev.varve.dataset.TreeFormat;
 import dev.varve.libc.HostPaths;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;

@@ -8,7 +8,7 @@ import dev.varve.cli.command.UsageException;
 import dev.varve.dataset.ChunkTree;
 import dev.varve.dataset.TreeFormat;
 import dev.varve.libc.HostPaths;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import dev.varve.storage.AtomicFile;
 import dev.varve.storage.Failures;
 import java.io.IOException;

@@ -6,7 +6,7 @@ import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.UsageException;
 import dev.varve.dataset.Profiler;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import java.io.IOException;
 
 final class DatasetProfileCommand implements Command {

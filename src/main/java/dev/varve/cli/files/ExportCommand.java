@@ -14,7 +14,7 @@ import dev.varve.libc.HostEntry;
 import dev.varve.libc.HostFile;
 import dev.varve.libc.HostPaths;
 import dev.varve.libc.HostStat;
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.transfer.HostWriter;
 import dev.varve.transfer.Meter;
 import dev.varve.transfer.OwnMount;

@@ -3,7 +3,7 @@ package dev.varve.cli.retention;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.cli.command.Arguments;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDate;

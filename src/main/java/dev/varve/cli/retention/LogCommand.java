@@ -12,9 +12,9 @@ import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.Words;
 import dev.varve.control.LogRequest;
 import dev.varve.fingerprint.Fingerprint;
-import dev.varve.namespace.AuditEntry;
-import dev.varve.namespace.AuditLog;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.audit.AuditEntry;
+import dev.varve.namespace.audit.AuditLog;
+import dev.varve.namespace.path.Name;
 import java.io.IOException;
 import java.util.Objects;
 

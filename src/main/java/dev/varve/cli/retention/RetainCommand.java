@@ -10,7 +10,7 @@ import dev.varve.cli.command.UsageException;
 import dev.varve.cli.command.Words;
 import dev.varve.control.RetainRequest;
 import dev.varve.namespace.Retention;
-import dev.varve.namespace.Span;
+import dev.varve.namespace.rules.Span;
 import java.io.IOException;
 
 public final class RetainCommand implements Command {

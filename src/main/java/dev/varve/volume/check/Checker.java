@@ -3,8 +3,8 @@ package dev.varve.volume.check;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
 import dev.varve.index.Setting;
-import dev.varve.namespace.AuditEntry;
-import dev.varve.namespace.Caller;
+import dev.varve.namespace.audit.AuditEntry;
+import dev.varve.namespace.inode.Caller;
 import dev.varve.storage.Failures;
 import dev.varve.volume.engine.Engine;
 import dev.varve.volume.engine.Loss;
@@ -141,7 +141,7 @@ public final class Checker {
             return;
         }
         if (loss != null || findings.count(Finding.Kind.NAMES) > 0) {
-            long adopted = engine.namespace().mending().reconnect(caller);
+            long adopted = engine.namespace().repair().reconnect(caller);
             advice.add("mended the names"
                     + (adopted > 0 ? "; " + adopted + " entries that had none are in /lost+found" : ""));
         }

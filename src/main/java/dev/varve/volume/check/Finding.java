@@ -1,6 +1,6 @@
 package dev.varve.volume.check;
 
-import dev.varve.namespace.VolumePath;
+import dev.varve.namespace.path.VolumePath;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 

@@ -12,7 +12,7 @@ import dev.varve.index.Setting;
 import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalRecord;
 import dev.varve.journal.JournalWriter;
-import dev.varve.namespace.VolumeClock;
+import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.storage.Action;
 import dev.varve.storage.Cursor;
 import dev.varve.storage.Failures;

@@ -11,10 +11,10 @@ import dev.varve.index.Index;
 import dev.varve.index.Projection;
 import dev.varve.index.Setting;
 import dev.varve.journal.JournalWriter;
-import dev.varve.namespace.AuditEntry;
-import dev.varve.namespace.Caller;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.VolumeClock;
+import dev.varve.namespace.audit.AuditEntry;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.pack.Packs;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Storage;
@@ -89,8 +89,8 @@ public final class Engine implements Closeable {
         JournalWriter journal = own(recovery.newWriter(projection, own(new Compressor(JOURNAL_LEVEL))));
         committer = new Committer(disk, index, projection, store, journal, clock, space);
         namespace = new Namespace(index, store, gate, clock, config.policy(), folder, options.memory());
-        namespace.mending().ensureRoot();
-        namespace.mending().removeUnfinished();
+        namespace.repair().ensureRoot();
+        namespace.repair().removeUnfinished();
         if (!replica) {
             recordConfig();
         }

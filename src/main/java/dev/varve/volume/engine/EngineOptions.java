@@ -2,7 +2,7 @@ package dev.varve.volume.engine;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.HostTime;
+import dev.varve.namespace.rules.HostTime;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.Sizes;
 import dev.varve.storage.Storage;

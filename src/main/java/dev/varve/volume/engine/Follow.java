@@ -144,7 +144,7 @@ public final class Follow {
     }
 
     private void changeRows(Action change) throws IOException {
-        engine.namespace().mending().replaceRows(change);
+        engine.namespace().repair().replaceRows(change);
     }
 
     private static VarveException lost(Loss loss) {

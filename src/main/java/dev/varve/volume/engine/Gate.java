@@ -8,7 +8,7 @@ import dev.varve.dedup.Admission;
 import dev.varve.index.Change;
 import dev.varve.index.Index;
 import dev.varve.index.Setting;
-import dev.varve.namespace.VolumeClock;
+import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
 import java.io.IOException;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import dev.varve.storage.EditedText;
 import dev.varve.storage.Framing;
 import dev.varve.storage.Unknown;

@@ -8,7 +8,7 @@ import dev.varve.index.Delta;
 import dev.varve.index.Setting;
 import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalWriter;
-import dev.varve.namespace.Name;
+import dev.varve.namespace.path.Name;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Framing;
 import dev.varve.storage.LocalStorage;

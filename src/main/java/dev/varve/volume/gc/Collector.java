@@ -2,7 +2,7 @@ package dev.varve.volume.gc;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.AuditEntry;
+import dev.varve.namespace.audit.AuditEntry;
 import dev.varve.pack.Packs;
 import dev.varve.volume.engine.Disk;
 import dev.varve.volume.engine.Engine;

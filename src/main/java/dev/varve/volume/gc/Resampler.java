@@ -8,7 +8,7 @@ import dev.varve.index.Index;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Table;
 import dev.varve.namespace.Holdings;
-import dev.varve.namespace.Inode;
+import dev.varve.namespace.inode.Inode;
 import dev.varve.storage.Failures;
 import dev.varve.volume.engine.Engine;
 import java.io.IOException;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.Span;
+import dev.varve.namespace.rules.Span;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.BucketAddress;
 import dev.varve.storage.LocalStorage;

@@ -9,7 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.SegmentStore;
-import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.draft.OpenFile;
 import dev.varve.pack.Body;
 import dev.varve.pack.Hints;
 import dev.varve.pack.Location;

@@ -11,7 +11,7 @@ import dev.varve.dedup.SplitObject;
 import dev.varve.dedup.StoredObject;
 import dev.varve.index.Change;
 import dev.varve.index.Table;
-import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.draft.OpenFile;
 import dev.varve.pack.Body;
 import dev.varve.pack.Hints;
 import dev.varve.pack.Location;

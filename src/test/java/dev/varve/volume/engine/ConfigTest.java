@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.Policy;
-import dev.varve.namespace.Span;
+import dev.varve.namespace.rules.Policy;
+import dev.varve.namespace.rules.Span;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;

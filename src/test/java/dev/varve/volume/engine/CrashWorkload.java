@@ -4,7 +4,7 @@ import static dev.varve.volume.TestVolume.CALLER;
 import static dev.varve.volume.TestVolume.path;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.draft.OpenFile;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.util.Arrays;

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.varve.FileState;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.draft.OpenFile;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -5,8 +5,8 @@ import static dev.varve.volume.TestVolume.random;
 import static dev.varve.volume.TestVolume.text;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.namespace.FileType;
-import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.inode.FileType;
 import dev.varve.volume.TestVolume;
 import dev.varve.volume.engine.VolumeStats;
 import java.io.IOException;

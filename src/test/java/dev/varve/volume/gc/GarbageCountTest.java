@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.dedup.ObjectWriter;
 import dev.varve.index.Counter;
-import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.draft.OpenFile;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Path;

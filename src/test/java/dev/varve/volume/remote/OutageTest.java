@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.varve.VarveException.Reason;
 import dev.varve.index.Counter;
 import dev.varve.index.Table;
-import dev.varve.namespace.OpenFile;
+import dev.varve.namespace.draft.OpenFile;
 import dev.varve.storage.s3.FlakyProxy;
 import dev.varve.storage.s3.S3Server;
 import dev.varve.volume.TestVolume;

@@ -3,7 +3,7 @@ package dev.varve.volume.remote;
 import static dev.varve.volume.TestVolume.assertFails;
 
 import dev.varve.VarveException.Reason;
-import dev.varve.namespace.Span;
+import dev.varve.namespace.rules.Span;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.s3.FlakyProxy;

@@ -1,0 +1,346 @@
+package dev.varve.namespace.draft;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.dedup.ObjectTable;
+import dev.varve.dedup.StoredObject;
+import dev.varve.fingerprint.Fingerprint;
+import dev.varve.index.Change;
+import dev.varve.index.Table;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.inode.Entry;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Inode;
+import dev.varve.namespace.inode.Limits;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.inode.Protection;
+import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.tree.Tree;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Opens and creates regular files, and stores a draft when its last writer closes it. */
+public final class OpenFiles {
+    /** FUSE tells of a close twice; this is how long the second, final notice is waited for. */
+    private static final long RELEASE_WAIT_MILLIS = 250;
+
+    final IdleReaders idleReaders;
+
+    private final Tree tree;
+    private final Path spoolFolder;
+    private final StreamPermits permits;
+
+    /** The files that have handles, by inode number. */
+    @GuardedBy("tree")
+    private final Map<Long, Opened> opened = new HashMap<>();
+
+    /** How many of them have a writer. */
+    @GuardedBy("tree")
+    private int drafts;
+
+    /** The counts of an open file. They are reached only through {@link #opened}, so the tree's lock guards them. */
+    private static final class Opened {
+        final OpenInode shared;
+        int handles;
+        int writers;
+        /** Whether it has been neither closed nor synced since it was created, so that a crash removes it. */
+        boolean unfinished;
+
+        Opened(long number) {
+            shared = new OpenInode(number);
+        }
+    }
+
+    public OpenFiles(Tree tree, Path spoolFolder, long memory) {
+        this.tree = tree;
+        this.spoolFolder = spoolFolder;
+        this.idleReaders = new IdleReaders(tree.store.budget().idleReaders());
+        this.permits = new StreamPermits(memory);
+    }
+
+    /** Creates a draft and opens it for writing. Unless it is closed, synced, linked or renamed, a crash removes it. */
+    public OpenFile create(VolumePath path, int permissions, Caller caller) throws IOException {
+        tree.admission.admit(0);
+        synchronized (tree) {
+            Limits.checkOneMoreDraft(path, drafts);
+            Change change = new Change();
+            Inode folder = tree.vacate(path, null, caller, change);
+            Inode inode = tree.newInode(path, FileType.FILE, permissions, folder, caller, change);
+            tree.enter(folder, path.name(), inode, change);
+            tree.index.apply(change.put(Table.UNFINISHED.key(inode.number()), Entry.key(folder.number(), path.name())));
+            Opened file = addHandle(inode, true);
+            file.unfinished = true;
+            return new OpenFile(tree, this, file.shared, new Node(path, inode.number(), FileType.FILE), true);
+        }
+    }
+
+    /** Opens a regular file. Only a draft opens for writing, and it then stays one at least until it is closed. */
+    public OpenFile open(Node node, boolean write) throws IOException {
+        if (node.type() != FileType.FILE) {
+            throw node.path()
+                    .failure(
+                            node.type() == FileType.FOLDER ? Reason.IS_A_FOLDER : Reason.INVALID, "not a regular file");
+        }
+        if (write) {
+            tree.admission.admitSmall();
+            if (tree.rules.hasShortGrace()) {
+                awaitClosing(node);
+            }
+        }
+        synchronized (tree) {
+            Inode inode = tree.inode(node);
+            boolean inGrace = write && inode.protection().sealsAt() != Protection.NEVER;
+            if (write) {
+                tree.rules.checkWritable(inode, node.path());
+                if (writers(inode.number()) == 0) {
+                    Limits.checkOneMoreDraft(node.path(), drafts);
+                }
+            }
+            // The close of a draft in its grace is on record. Any other may have been sealed by a record that is lost.
+            if (write && !inGrace && inode.size() > 0) {
+                tree.checkNoLoss(node, "write");
+            }
+            OpenInode open = addHandle(inode, write).shared;
+            if (inGrace) {
+                inode.setProtection(Protection.draft(inode.protection().exempt()));
+                tree.index.apply(new Change().put(inode.key(), inode.encode()));
+                open.advance(DraftState::afterWrite);
+            }
+            return new OpenFile(tree, this, open, node, write);
+        }
+    }
+
+    /** Stores every open draft as it stands; they stay drafts. For a volume that closes with files still open. */
+    public void storeAll() throws IOException {
+        List<OpenInode> all;
+        synchronized (tree) {
+            all = opened.values().stream().map(file -> file.shared).toList();
+        }
+        IOException failure = null;
+        for (OpenInode open : all) {
+            try {
+                if (open.isAhead()) {
+                    snapshot(open);
+                }
+            } catch (IOException e) {
+                failure = e;
+            }
+        }
+        if (failure != null) {
+            throw failure;
+        }
+    }
+
+    /** An entry's attributes, with the size and times that an open draft has reached. */
+    public Inode stat(Node node) throws IOException {
+        synchronized (tree) {
+            Inode inode = tree.inode(node);
+            ifOpen(node.inode(), open -> open.showIn(inode));
+            return inode;
+        }
+    }
+
+    /** The fingerprint of a file's content, or null if it has none or its draft has changed since it was stored. */
+    public @Nullable Fingerprint fingerprint(Node node) throws IOException {
+        awaitClosing(node);
+        synchronized (tree) {
+            Opened file = opened.get(node.inode());
+            StoredObject content = file != null && file.shared.isAhead() ? null : tree.content(tree.inode(node));
+            return content == null ? null : content.fingerprint();
+        }
+    }
+
+    /** Lets a modification time that was set explicitly override that of the writes before it. */
+    public void forgetWriteTime(Node node) {
+        ifOpen(node.inode(), OpenInode::forgetWriteTime);
+    }
+
+    public boolean hasWriters() {
+        synchronized (tree) {
+            return drafts > 0;
+        }
+    }
+
+    /** Refuses a file that is open for writing. */
+    public void checkClosed(Node node) throws VarveException {
+        if (writers(node.inode()) > 0) {
+            throw node.path().failure(Reason.BUSY, "it is open for writing; close it and try again");
+        }
+    }
+
+    /** If every writer of the file seems to have closed it, waits briefly for that to take effect. */
+    public void awaitClosing(Node node) {
+        long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(RELEASE_WAIT_MILLIS);
+        synchronized (tree) {
+            Opened file = opened.get(node.inode());
+            try {
+                while (file != null
+                        && file.writers > 0
+                        && file.writers == file.shared.closing.size()
+                        && System.nanoTime() < deadline) {
+                    tree.wait(RELEASE_WAIT_MILLIS / 5);
+                }
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    /** Stores a draft that is about to get another name, so that no crash leaves that name without its content. */
+    public void storeBeforeNaming(Node node) throws IOException {
+        awaitClosing(node);
+        Opened file;
+        synchronized (tree) {
+            file = opened.get(node.inode());
+            if (file == null || !(file.unfinished || file.shared.isAhead())) {
+                return;
+            }
+        }
+        snapshot(file.shared);
+    }
+
+    /** Gives an inode other stored content, which its open handles then read. The caller saves the inode. */
+    public void publish(Inode inode, StoredObject content, Change change) throws IOException {
+        synchronized (tree) {
+            StoredObject old = tree.store.objects().find(inode.object());
+            if (old != null && old.number() != content.number()) {
+                ObjectTable.dropIfProvisional(old, change);
+            }
+            tree.setContent(inode, content, change);
+            ifOpen(inode.number(), open -> open.storedIn(inode));
+        }
+    }
+
+    Draft newDraft(Node node) throws IOException {
+        synchronized (tree) {
+            return new Draft(tree, tree.store.objects().get(tree.inode(node).object()), spoolFolder, permits);
+        }
+    }
+
+    /** Makes the draft's present content the file's, for the next commit to journal. */
+    void snapshot(OpenInode open) throws IOException {
+        synchronized (open) {
+            Draft draft = open.draft;
+            StoredObject content = draft == null || !open.isAhead() ? null : draft.store(false);
+            synchronized (tree) {
+                Opened file = opened.get(open.number);
+                if (file != null && (content != null || file.unfinished)) {
+                    save(file, content, false);
+                }
+            }
+        }
+    }
+
+    /**
+     * Closes a handle. The only writer stores the draft first, without the tree's lock. Another writer may open the
+     * file meanwhile, but it cannot write or close until this is done, since both need the monitor of {@code open}.
+     */
+    void release(OpenFile handle, OpenInode open, boolean writer) throws IOException {
+        synchronized (open) {
+            Draft draft = open.draft;
+            if (draft == null || !writer || writers(open.number) > 1) {
+                removeHandle(handle, open, writer, null);
+                return;
+            }
+            try (draft) {
+                StoredObject content = null;
+                try {
+                    content = draft.store(true);
+                    tree.prepare(content);
+                } finally {
+                    endDraft(handle, open, content);
+                }
+            }
+        }
+    }
+
+    /** Replaces the draft by its stored content in one step. If storing failed, the file keeps what it had. */
+    private void endDraft(OpenFile handle, OpenInode open, @Nullable StoredObject content) throws IOException {
+        synchronized (tree) {
+            open.draft = null;
+            if (content == null) {
+                open.advance(DraftState::afterFailure);
+                open.forgetChanges();
+            }
+            removeHandle(handle, open, true, content);
+        }
+    }
+
+    @GuardedBy("tree")
+    private Opened addHandle(Inode inode, boolean writer) {
+        tree.pin(inode);
+        Opened file = opened.computeIfAbsent(inode.number(), Opened::new);
+        file.handles++;
+        if (writer && file.writers++ == 0) {
+            drafts++;
+        }
+        return file;
+    }
+
+    private void removeHandle(OpenFile handle, OpenInode open, boolean writer, @Nullable StoredObject content)
+            throws IOException {
+        synchronized (tree) {
+            Opened file = requireNonNull(opened.get(open.number));
+            boolean lastWriter = writer && --file.writers == 0;
+            drafts -= lastWriter ? 1 : 0;
+            open.closing.remove(handle);
+            tree.notifyAll();
+            try {
+                boolean deleted = --file.handles == 0 && tree.unpin(open.number);
+                if (!deleted && (lastWriter || content != null)) {
+                    save(file, content, lastWriter && open.state.getAndSet(DraftState.UNTOUCHED) == DraftState.WRITTEN);
+                }
+            } finally {
+                if (file.handles == 0) {
+                    opened.remove(open.number);
+                }
+            }
+        }
+    }
+
+    /** Saves the inode, with new content if there is any. From then on the file survives a crash. */
+    @GuardedBy("tree")
+    private void save(Opened file, @Nullable StoredObject content, boolean startGrace) throws IOException {
+        Inode inode = tree.findInode(file.shared.number);
+        if (inode == null) {
+            return;
+        }
+        Change change = new Change();
+        if (startGrace) {
+            inode.setProtection(tree.rules.closed(inode.protection()));
+        }
+        if (content != null) {
+            publish(inode, content, change);
+        }
+        if (file.unfinished && inode.links() > 0) {
+            change.delete(Table.UNFINISHED.key(inode.number()));
+        }
+        file.unfinished = false;
+        tree.apply(inode, change);
+    }
+
+    private int writers(long number) {
+        synchronized (tree) {
+            Opened file = opened.get(number);
+            return file == null ? 0 : file.writers;
+        }
+    }
+
+    private void ifOpen(long number, Consumer<OpenInode> action) {
+        synchronized (tree) {
+            Opened file = opened.get(number);
+            if (file != null) {
+                action.accept(file.shared);
+            }
+        }
+    }
+}

@@ -1,0 +1,73 @@
+package dev.varve.namespace.draft;
+
+import dev.varve.namespace.inode.AttributeChange;
+import dev.varve.namespace.inode.Inode;
+import java.time.Instant;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the handles of one file share: its draft, while it has one. A draft is not thread-safe, so it is used under
+ * this object's monitor, except to read its size.
+ */
+final class OpenInode {
+    final long number;
+    final AtomicReference<DraftState> state = new AtomicReference<>(DraftState.UNTOUCHED);
+    /** The writers whose descriptor has been closed at least once since they last wrote, so their release is near. */
+    final Set<OpenFile> closing = ConcurrentHashMap.newKeySet();
+    /** Changes whenever the stored content does, so that handles renew their readers. */
+    final AtomicInteger version = new AtomicInteger();
+
+    volatile @Nullable Draft draft;
+    /** Whether the draft has changes that the inode lacks. */
+    private volatile boolean ahead;
+
+    private volatile @Nullable Instant writeTime;
+
+    OpenInode(long number) {
+        this.number = number;
+    }
+
+    void advance(UnaryOperator<DraftState> transition) {
+        state.updateAndGet(transition);
+    }
+
+    void changed(Instant now) {
+        ahead = true;
+        writeTime = now;
+    }
+
+    boolean isAhead() {
+        return ahead;
+    }
+
+    /** An explicit time overrides that of the writes before it. */
+    void forgetWriteTime() {
+        writeTime = null;
+    }
+
+    /** Shows the draft's size and time in a copy of the inode. */
+    void showIn(Inode inode) {
+        Draft current = draft;
+        if (current != null && ahead) {
+            inode.showSize(current.size());
+            inode.set(AttributeChange.times(null, writeTime));
+        }
+    }
+
+    /** Notes that the inode has been given the draft's content, and gives it the time of the last write. */
+    void storedIn(Inode inode) {
+        inode.set(AttributeChange.times(null, writeTime));
+        forgetChanges();
+        version.incrementAndGet();
+    }
+
+    void forgetChanges() {
+        writeTime = null;
+        ahead = false;
+    }
+}

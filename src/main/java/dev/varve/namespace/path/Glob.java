@@ -1,0 +1,89 @@
+package dev.varve.namespace.path;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import java.util.regex.Pattern;
+
+/** A shell pattern for one name: {@code *}, {@code ?}, {@code [a-z]}, {@code [!a-z]} and backslash escapes. */
+public final class Glob {
+    private static final int MAX_LENGTH = 255;
+
+    /** Outside a set, these may as well be meant to separate, quote or end globs. */
+    private static final String AMBIGUOUS = ",;\"'";
+
+    private final String text;
+    private final Pattern pattern;
+
+    public Glob(String glob) throws VarveException {
+        text = glob;
+        if (glob.length() > MAX_LENGTH) {
+            throw new VarveException(
+                    Reason.INVALID,
+                    "a glob of " + glob.length() + " characters is too long; the limit is " + MAX_LENGTH);
+        }
+        String shown = Name.quote(glob);
+        if (glob.isBlank() || glob.chars().anyMatch(c -> c == '/' || c < ' ')) {
+            throw new VarveException(
+                    Reason.INVALID,
+                    shown + " is not a glob for one name: it is empty, or contains / or a control character");
+        }
+        try {
+            pattern = Pattern.compile(toRegex(glob), Pattern.DOTALL);
+        } catch (IllegalArgumentException e) {
+            throw new VarveException(Reason.INVALID, shown + " is not a glob: a [...] set is malformed", e);
+        }
+    }
+
+    /** Returns the text if it is a valid glob. */
+    public static String checked(String glob) throws VarveException {
+        return new Glob(glob).text;
+    }
+
+    /** A valid glob, spelt with its spaces, commas and quotes in sets, so that it reads one way in a list. */
+    public static String unambiguous(String glob) throws VarveException {
+        StringBuilder plain = new StringBuilder();
+        boolean inSet = false;
+        boolean escaped = false;
+        for (char c : checked(glob).toCharArray()) {
+            if (!inSet && (Character.isWhitespace(c) || AMBIGUOUS.indexOf(c) >= 0)) {
+                plain.setLength(plain.length() - (escaped ? 1 : 0));
+                plain.append('[').append(c).append(']');
+            } else {
+                plain.append(c);
+                inSet = escaped ? inSet : inSet ? c != ']' : c == '[';
+            }
+            escaped = !escaped && c == '\\';
+        }
+        return plain.toString();
+    }
+
+    /** Bytes that are not UTF-8 match {@code *} and {@code ?} only. */
+    public boolean matches(Name name) {
+        return pattern.matcher(new String(name.bytes(), UTF_8)).matches();
+    }
+
+    private static String toRegex(String glob) {
+        StringBuilder regex = new StringBuilder();
+        boolean inSet = false;
+        boolean escaped = false;
+        int previous = 0;
+        for (int c : glob.codePoints().toArray()) {
+            String literal = "\\x{" + Integer.toHexString(c) + "}";
+            if (escaped || c == '\\') {
+                regex.append(escaped ? literal : "");
+                escaped = !escaped;
+            } else if (inSet) {
+                regex.append(
+                        c == ']' ? "]" : c == '-' ? "-" : previous == '[' && (c == '!' || c == '^') ? "^" : literal);
+                inSet = c != ']';
+            } else {
+                regex.append(c == '*' ? ".*" : c == '?' ? "." : c == '[' ? "[" : literal);
+                inSet = c == '[';
+            }
+            previous = c;
+        }
+        return regex.toString();
+    }
+}

@@ -1,0 +1,5 @@
+/** The write-once rules. They derive a file's state from the volume's policy and clock. */
+@NullMarked
+package dev.varve.namespace.rules;
+
+import org.jspecify.annotations.NullMarked;
