@@ -2,11 +2,11 @@ package dev.varve.mount;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.engine.Engine;
+import dev.varve.engine.EngineOptions;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.path.VolumePath;
-import dev.varve.volume.engine.Engine;
-import dev.varve.volume.engine.EngineOptions;
 import java.io.IOException;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AutoClose;

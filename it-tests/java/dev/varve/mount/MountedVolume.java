@@ -2,11 +2,11 @@ package dev.varve.mount;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.check.Checker;
+import dev.varve.check.Finding;
+import dev.varve.engine.Engine;
+import dev.varve.engine.EngineOptions;
 import dev.varve.namespace.inode.Caller;
-import dev.varve.volume.check.Checker;
-import dev.varve.volume.check.Finding;
-import dev.varve.volume.engine.Engine;
-import dev.varve.volume.engine.EngineOptions;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -33,7 +33,7 @@ class RemoteIT {
                 seq 1000 | varve import v - /a
                 varve gc v
                 varve check v
-                grep -q dev.varve.volume.engine.Engine classes-*.log
+                grep -q dev.varve.engine.Engine classes-*.log
                 is "$(cat classes-*.log | grep -E 'software[.]amazon|storage[.]s3|volume[.]remote' || true)" ''
                 """);
     }

@@ -6,8 +6,8 @@ import dev.varve.dedup.Sampling;
 import dev.varve.dedup.StoredObject;
 import dev.varve.dedup.Use;
 import dev.varve.dedup.Uses;
+import dev.varve.engine.Engine;
 import dev.varve.namespace.Holdings;
-import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -74,7 +74,7 @@ final class SampleReader {
     }
 
     private void add(long object, Use use) throws VarveException {
-        engine.checkNotClosing();
+        engine.maintenance().checkNotClosing();
         Map<Integer, Long> names = holders.get(object);
         work += names == null ? 1 : names.size();
         if (names != null) {

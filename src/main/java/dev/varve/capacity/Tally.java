@@ -1,8 +1,8 @@
 package dev.varve.capacity;
 
 import dev.varve.dedup.Sampling;
+import dev.varve.gc.Collector;
 import dev.varve.pack.Packs;
-import dev.varve.volume.gc.Collector;
 import java.io.IOException;
 import java.util.BitSet;
 import java.util.HashMap;

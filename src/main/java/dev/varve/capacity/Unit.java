@@ -4,9 +4,9 @@ import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.Sampling;
 import dev.varve.dedup.StoredObject;
 import dev.varve.fingerprint.Merkle;
+import dev.varve.gc.BaseWaste;
 import dev.varve.pack.Location;
 import dev.varve.pack.SegmentInfo;
-import dev.varve.volume.gc.BaseWaste;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 

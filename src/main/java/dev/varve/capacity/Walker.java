@@ -4,13 +4,13 @@ import dev.varve.dedup.Sampling;
 import dev.varve.dedup.StoredObject;
 import dev.varve.dedup.Use;
 import dev.varve.dedup.Uses;
+import dev.varve.engine.Engine;
 import dev.varve.index.Table;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.tree.Walk;
-import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;
@@ -60,7 +60,7 @@ final class Walker implements Uses.Visitor {
         long total = engine.namespace().holdings().totals(root).bytes();
         Walk walk = engine.namespace().walk(root);
         for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
-            engine.checkNotClosing();
+            engine.maintenance().checkNotClosing();
             Node node = step.node();
             int own = places.find(node.path());
             place = own < 0 ? place : own;
@@ -106,7 +106,7 @@ final class Walker implements Uses.Visitor {
 
     @Override
     public void visit(Use use, long key, long weight) throws IOException {
-        engine.checkNotClosing();
+        engine.maintenance().checkNotClosing();
         builder.add(use, place, 1);
     }
 }

@@ -1,6 +1,6 @@
 package dev.varve.cli;
 
-import dev.varve.volume.engine.Engine;
+import dev.varve.engine.Engine;
 
 /** Loads the native libraries on a second core while the command line is still being parsed. */
 final class Preload extends Thread {

@@ -1,10 +1,10 @@
 package dev.varve.control;
 
+import dev.varve.check.CheckReport;
+import dev.varve.check.Checker;
+import dev.varve.check.Finding;
+import dev.varve.engine.Engine;
 import dev.varve.namespace.inode.Caller;
-import dev.varve.volume.check.CheckReport;
-import dev.varve.volume.check.Checker;
-import dev.varve.volume.check.Finding;
-import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 
 /** Checks the volume, and streams what it finds. */

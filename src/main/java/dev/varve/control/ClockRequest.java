@@ -1,8 +1,8 @@
 package dev.varve.control;
 
+import dev.varve.engine.Engine;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.rules.VolumeClock;
-import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.time.Instant;
 

@@ -1,7 +1,7 @@
 package dev.varve.control;
 
-import dev.varve.volume.engine.Companion;
-import dev.varve.volume.engine.Engine;
+import dev.varve.engine.Companion;
+import dev.varve.engine.Engine;
 import java.io.Closeable;
 
 /** Serves commands while an application has a volume open. {@link java.util.ServiceLoader} finds it. */

@@ -1,8 +1,8 @@
 package dev.varve.control;
 
+import dev.varve.engine.Engine;
+import dev.varve.folder.VolumeFolder;
 import dev.varve.storage.Failures;
-import dev.varve.volume.engine.Engine;
-import dev.varve.volume.engine.VolumeFolder;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.ServerSocketChannel;

@@ -2,12 +2,12 @@ package dev.varve.control;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.engine.Engine;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.transfer.VolumeReader;
-import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 
 /**

@@ -1,9 +1,9 @@
 package dev.varve.control;
 
+import dev.varve.engine.Engine;
+import dev.varve.gc.Collector;
+import dev.varve.gc.GcReport;
 import dev.varve.namespace.inode.Caller;
-import dev.varve.volume.engine.Engine;
-import dev.varve.volume.gc.Collector;
-import dev.varve.volume.gc.GcReport;
 import java.io.IOException;
 
 /** Collects garbage, or plans to. Its items are the names of the phases. */

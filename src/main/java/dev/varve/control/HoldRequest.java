@@ -1,9 +1,9 @@
 package dev.varve.control;
 
+import dev.varve.engine.Engine;
 import dev.varve.namespace.Retention;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.path.VolumePath;
-import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 
 /** Sets or releases a legal hold on an entry and all beneath it. */

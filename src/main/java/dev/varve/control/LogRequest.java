@@ -1,10 +1,10 @@
 package dev.varve.control;
 
+import dev.varve.engine.Engine;
 import dev.varve.namespace.audit.AuditEntry;
 import dev.varve.namespace.audit.AuditLog;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.path.VolumePath;
-import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 
 /** Streams the audit log's entries about a path and all beneath it, and gives the head that they lead up to. */

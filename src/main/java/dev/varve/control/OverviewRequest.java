@@ -3,9 +3,9 @@ package dev.varve.control;
 import dev.varve.capacity.Answer;
 import dev.varve.capacity.Capacity;
 import dev.varve.capacity.Effort;
+import dev.varve.engine.Engine;
+import dev.varve.engine.VolumeStats;
 import dev.varve.namespace.inode.Caller;
-import dev.varve.volume.engine.Engine;
-import dev.varve.volume.engine.VolumeStats;
 import java.io.IOException;
 
 /** Gives what a report shows. */

@@ -2,10 +2,10 @@ package dev.varve.control;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.engine.Engine;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.transfer.Problem;
-import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.varve.control;
 
+import dev.varve.engine.Engine;
 import dev.varve.namespace.inode.Caller;
-import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 
 /**

@@ -1,11 +1,11 @@
 package dev.varve.control;
 
+import dev.varve.engine.Engine;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.Retention;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.rules.Span;
-import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;

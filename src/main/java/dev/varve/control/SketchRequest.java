@@ -1,9 +1,9 @@
 package dev.varve.control;
 
 import dev.varve.capacity.Capacity;
+import dev.varve.engine.Engine;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.path.VolumePath;
-import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;

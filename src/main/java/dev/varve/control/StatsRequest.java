@@ -1,8 +1,8 @@
 package dev.varve.control;
 
+import dev.varve.engine.Engine;
+import dev.varve.engine.VolumeStats;
 import dev.varve.namespace.inode.Caller;
-import dev.varve.volume.engine.Engine;
-import dev.varve.volume.engine.VolumeStats;
 import java.io.IOException;
 
 /** Gives the volume's totals. */

@@ -1,8 +1,8 @@
 package dev.varve.control;
 
+import dev.varve.engine.Engine;
+import dev.varve.engine.Remotes;
 import dev.varve.namespace.inode.Caller;
-import dev.varve.volume.engine.Engine;
-import dev.varve.volume.remote.Remotes;
 import java.io.IOException;
 
 /** Brings the bucket up to date with its writer, or a follower with the bucket. */

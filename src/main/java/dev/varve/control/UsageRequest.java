@@ -3,9 +3,9 @@ package dev.varve.control;
 import dev.varve.capacity.Answer;
 import dev.varve.capacity.Capacity;
 import dev.varve.capacity.Effort;
+import dev.varve.engine.Engine;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.path.VolumePath;
-import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import java.util.List;
 

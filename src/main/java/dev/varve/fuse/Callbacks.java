@@ -1,5 +1,6 @@
 package dev.varve.fuse;
 
+import dev.varve.engine.Engine;
 import dev.varve.index.Counter;
 import dev.varve.libc.Errno;
 import dev.varve.namespace.Namespace;
@@ -7,7 +8,6 @@ import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.Name;
-import dev.varve.volume.engine.Engine;
 import java.io.IOException;
 import jnr.ffi.Pointer;
 import jnr.ffi.Struct;

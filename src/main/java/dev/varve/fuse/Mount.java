@@ -2,11 +2,11 @@ package dev.varve.fuse;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.engine.Engine;
 import dev.varve.libc.ErrnoException;
 import dev.varve.libc.HostEntry;
 import dev.varve.libc.HostFile;
 import dev.varve.libc.Libc;
-import dev.varve.volume.engine.Engine;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.charset.Charset;

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.folder.VolumeFolder;
 import dev.varve.libc.Errno;
 import dev.varve.libc.ErrnoException;
 import dev.varve.libc.HostEntry;
@@ -11,7 +12,6 @@ import dev.varve.libc.HostFile;
 import dev.varve.libc.HostPaths;
 import dev.varve.libc.Libc;
 import dev.varve.namespace.path.Name;
-import dev.varve.volume.engine.VolumeFolder;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.volume.engine.VolumeFolder;
+import dev.varve.folder.VolumeFolder;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;

@@ -39,6 +39,11 @@ public final class Index {
         reload();
     }
 
+    /** The committed part. */
+    public Projection projection() {
+        return projection;
+    }
+
     /** Forgets the changes that were not committed, and takes the counters from the projection. */
     public synchronized void reload() throws IOException {
         active = new Delta();

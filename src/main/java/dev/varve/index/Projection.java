@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import org.jspecify.annotations.Nullable;
@@ -33,10 +34,11 @@ public final class Projection implements AutoCloseable {
     private final RecentLocations recent = new RecentLocations();
     private @Nullable Rocks rocks;
     private volatile boolean writable;
-    private volatile boolean unflushed;
+    private final AtomicLong writes = new AtomicLong();
+    private volatile long flushedWrites;
 
     private interface Call<T> {
-        T on(Rocks rocks) throws RocksDBException;
+        T on(Rocks rocks) throws RocksDBException, VarveException;
     }
 
     /** Opens the index. If {@code writable}, a missing one is created empty. */
@@ -78,7 +80,7 @@ public final class Projection implements AutoCloseable {
 
     /** Some of the first rows in {@code [from, to)}, at most {@code limit}; none only if there are none. */
     List<Row> scan(byte[] from, byte[] to, int limit) throws IOException {
-        return call(db -> db.scan(RocksOptions.ROWS, from, to, limit, SCAN_BYTES));
+        return call(db -> db.scan(RocksOptions.ROWS, from, to, limit, SCAN_BYTES, null));
     }
 
     /** Whether a scan stopped at one of its limits rather than at the end of its range. */
@@ -90,29 +92,72 @@ public final class Projection implements AutoCloseable {
         return rows.size() == limit || bytes >= SCAN_BYTES;
     }
 
-    /** The rows of all tables. */
-    public Cursor<Row> rows() {
-        return rows(Table.SETTING.prefix(), END);
+    /** The rows of all tables after a key, or from the first if it is null. */
+    public Cursor<Row> rowsAfter(byte @Nullable [] key) {
+        return cursor(RocksOptions.ROWS, key == null ? Table.SETTING.prefix() : successor(key), END, null);
     }
 
     public Cursor<Row> rows(Table table) {
-        return rows(table.prefix(), Index.endOf(table.prefix()));
+        return cursor(RocksOptions.ROWS, table.prefix(), Index.endOf(table.prefix()), null);
     }
 
     /** The locations of all segments, keyed by their numbers. */
     public Cursor<Row> locations() {
-        return cursor(RocksOptions.LOCATIONS, Rocks.key(1), END);
+        return cursor(RocksOptions.LOCATIONS, Rocks.key(1), END, null);
     }
 
-    private Cursor<Row> rows(byte[] from, byte[] to) {
-        return cursor(RocksOptions.ROWS, from, to);
+    /** No write may overlap the call. */
+    public Snapshot snapshot() throws IOException {
+        return call(db -> new Snapshot(db, db.position()));
     }
 
-    private Cursor<Row> cursor(String family, byte[] from, byte[] to) {
-        return new Cursor<>(last -> {
-            byte[] start = last == null ? from : Arrays.copyOf(last.key(), last.key().length + 1);
-            return call(db -> db.scan(family, start, to, PAGE, SCAN_BYTES));
-        });
+    /** The rows as they were at one position, whatever is written later. */
+    public final class Snapshot implements AutoCloseable {
+        private final Rocks owner;
+        private final org.rocksdb.Snapshot view;
+        private final long position;
+
+        private Snapshot(Rocks owner, long position) {
+            this.owner = owner;
+            this.view = owner.snapshot();
+            this.position = position;
+        }
+
+        public long position() {
+            return position;
+        }
+
+        public Cursor<Row> rows() {
+            return cursor(RocksOptions.ROWS, Table.SETTING.prefix(), END, this);
+        }
+
+        public Cursor<Row> rows(Table table) {
+            return cursor(RocksOptions.ROWS, table.prefix(), Index.endOf(table.prefix()), this);
+        }
+
+        @Override
+        public void close() {
+            lock.readLock().lock();
+            try {
+                owner.release(view);
+            } finally {
+                lock.readLock().unlock();
+            }
+        }
+    }
+
+    private Cursor<Row> cursor(String family, byte[] from, byte[] to, @Nullable Snapshot snapshot) {
+        return new Cursor<>(last -> call(db -> {
+            if (snapshot != null && snapshot.owner != db) {
+                throw new VarveException(Reason.UNAVAILABLE, "the index was reopened meanwhile; try again");
+            }
+            byte[] start = last == null ? from : successor(last.key());
+            return db.scan(family, start, to, PAGE, SCAN_BYTES, snapshot == null ? null : snapshot.view);
+        }));
+    }
+
+    private static byte[] successor(byte[] key) {
+        return Arrays.copyOf(key, key.length + 1);
     }
 
     public byte @Nullable [] location(long segment) throws IOException {
@@ -127,9 +172,9 @@ public final class Projection implements AutoCloseable {
     /** Applies a delta whose journal record, and the data that it refers to, are durable. One thread at a time. */
     public void write(Delta delta, long position) throws IOException {
         makeWritable();
-        unflushed = true;
         call(db -> {
             db.write(delta, position);
+            writes.incrementAndGet();
             recent.written(delta.locations);
             return true;
         });
@@ -137,13 +182,14 @@ public final class Projection implements AutoCloseable {
 
     /** Makes what was written durable, so that the journal up to its position need not be replayed. */
     public void flush() throws IOException {
-        if (unflushed) {
+        long written = writes.get();
+        if (flushedWrites < written) {
             call(db -> {
                 db.flush();
-                db.thinOut();
+                db.awaitCompactions();
                 return true;
             });
-            unflushed = false;
+            flushedWrites = written;
         }
     }
 

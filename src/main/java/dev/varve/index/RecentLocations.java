@@ -32,7 +32,8 @@ final class RecentLocations {
         }
         // Whoever wanted the last two will want the next, and a scan gives each for a fraction of a look-up's cost.
         byte[] from = Rocks.key(segment);
-        for (Row row : db.scan(RocksOptions.LOCATIONS, from, Rocks.key(segment + AHEAD), AHEAD, Integer.MAX_VALUE)) {
+        for (Row row :
+                db.scan(RocksOptions.LOCATIONS, from, Rocks.key(segment + AHEAD), AHEAD, Integer.MAX_VALUE, null)) {
             long number = ByteBuffer.wrap(row.key()).getLong();
             offer(number, row.value(), asked);
             value = number == segment ? row.value() : value;

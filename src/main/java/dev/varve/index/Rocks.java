@@ -11,6 +11,8 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.ColumnFamilyHandle;
@@ -21,6 +23,7 @@ import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
 import org.rocksdb.Slice;
+import org.rocksdb.Snapshot;
 import org.rocksdb.WriteBatch;
 import org.rocksdb.WriteOptions;
 
@@ -38,6 +41,7 @@ final class Rocks implements AutoCloseable {
     private final RocksFolder folder;
     private final RocksDB db;
     private final Map<String, ColumnFamilyHandle> families = new HashMap<>();
+    private final Set<Snapshot> snapshots = ConcurrentHashMap.newKeySet();
     private final WriteOptions unlogged;
 
     private Rocks(RocksOptions options, RocksFolder folder, RocksDB db, List<ColumnFamilyHandle> handles) {
@@ -99,10 +103,11 @@ final class Rocks implements AutoCloseable {
     }
 
     /** The rows in {@code [from, to)}: at most {@code limit}, and no more once they hold {@code maxBytes}. */
-    List<Row> scan(String family, byte[] from, byte[] to, int limit, int maxBytes) throws RocksDBException {
+    List<Row> scan(String family, byte[] from, byte[] to, int limit, int maxBytes, @Nullable Snapshot snapshot)
+            throws RocksDBException {
         List<Row> rows = new ArrayList<>();
         try (Slice bound = new Slice(to);
-                ReadOptions read = new ReadOptions().setIterateUpperBound(bound);
+                ReadOptions read = new ReadOptions().setIterateUpperBound(bound).setSnapshot(snapshot);
                 RocksIterator iterator = db.newIterator(family(family), read)) {
             int bytes = 0;
             for (iterator.seek(from); iterator.isValid(); iterator.next()) {
@@ -116,6 +121,19 @@ final class Rocks implements AutoCloseable {
             iterator.status();
         }
         return rows;
+    }
+
+    Snapshot snapshot() {
+        Snapshot snapshot = db.getSnapshot();
+        snapshots.add(snapshot);
+        return snapshot;
+    }
+
+    /** Does nothing once the database is closed. */
+    void release(Snapshot snapshot) {
+        if (snapshots.remove(snapshot)) {
+            db.releaseSnapshot(snapshot);
+        }
     }
 
     /** Applies a delta and the journal position that it leads to, atomically. */
@@ -155,24 +173,18 @@ final class Rocks implements AutoCloseable {
     }
 
     /** Waits until no family has too many new files. */
-    void thinOut() throws RocksDBException {
-        // An interrupted thread would not sleep.
-        boolean interrupted = Thread.interrupted();
-        try {
-            awaitCompactions();
-        } finally {
-            if (interrupted) {
-                Thread.currentThread().interrupt();
-            }
-        }
-    }
-
-    private void awaitCompactions() throws RocksDBException {
+    void awaitCompactions() throws RocksDBException {
+        boolean interrupted = false;
         for (ColumnFamilyHandle family : families.values()) {
             while (Integer.parseInt(db.getProperty(family, "rocksdb.num-files-at-level0")) >= RocksOptions.CROWDED
                     && db.getLongProperty("rocksdb.background-errors") == 0) {
+                // An interrupted thread would not sleep.
+                interrupted |= Thread.interrupted();
                 LockSupport.parkNanos(5_000_000);
             }
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
         }
     }
 
@@ -192,6 +204,7 @@ final class Rocks implements AutoCloseable {
 
     @Override
     public void close() {
+        snapshots.forEach(this::release);
         for (ColumnFamilyHandle family : families.values()) {
             family.close();
         }

@@ -10,9 +10,9 @@ import dev.varve.storage.Framing;
  * One record as read from a journal file, still compressed.
  *
  * @param number consecutive, from 1
- * @param base the first record that a rebuild needs: 1, or the start of the newest finished checkpoint
+ * @param start the first record that a rebuild needs: 1, or the start of the newest finished checkpoint
  */
-public record JournalRecord(long number, long base, Decoder compressed) {
+public record JournalRecord(long number, long start, Decoder compressed) {
     /** "VREC" */
     static final int TAG = 0x5652_4543;
 
@@ -20,19 +20,19 @@ public record JournalRecord(long number, long base, Decoder compressed) {
     static final int MAX_CONTENT = Framing.MAX_PAYLOAD - 64;
 
     /** An envelope, still to be sealed. */
-    static byte[] encode(long number, long base, byte[] content, Compressor compressor) {
-        Encoder out = Framing.envelope(64).varint(number).varint(base);
+    static byte[] encode(long number, long start, byte[] content, Compressor compressor) {
+        Encoder out = Framing.envelope(64).varint(number).varint(start);
         compressor.compress(content, content.length, out);
         return out.toBytes();
     }
 
     static JournalRecord decode(Decoder in) throws VarveException {
         long number = in.varint();
-        long base = in.varint();
-        if (base < 1 || base > number) {
+        long start = in.varint();
+        if (start < 1 || start > number) {
             throw Decoder.malformed("journal record");
         }
-        return new JournalRecord(number, base, in);
+        return new JournalRecord(number, start, in);
     }
 
     public byte[] content(Compressor compressor) throws VarveException {

@@ -27,19 +27,19 @@ public final class JournalWriter implements Closeable {
     private JournalFile file;
     private boolean started;
     private long length;
-    private long last;
-    private long base;
+    private volatile long last;
+    private long start;
     private byte @Nullable [] staged;
 
     /** Continues after record {@code last}, in pairs that follow {@code newest}. */
     public JournalWriter(
-            Storage storage, UUID volume, Compressor compressor, JournalFile newest, long last, long base) {
+            Storage storage, UUID volume, Compressor compressor, JournalFile newest, long last, long start) {
         this.storage = storage;
         this.volume = volume;
         this.compressor = compressor;
         this.file = newest;
         this.last = last;
-        this.base = base;
+        this.start = start;
     }
 
     /** The number of the newest record that was staged. */
@@ -47,44 +47,43 @@ public final class JournalWriter implements Closeable {
         return last;
     }
 
-    public long base() {
-        return base;
+    public long start() {
+        return start;
     }
 
     /** For a writer that never writes: notes how far another has taken the journal. */
-    public void follow(long newLast, long newBase) {
+    public void follow(long newLast, long newStart) {
         last = newLast;
-        base = newBase;
+        start = newStart;
     }
 
-    /** Gives the next number to a record, which {@link #write} and {@link #sync} then store. */
-    public void stage(byte[] content) throws IOException {
-        stage(content, base);
-    }
-
-    /** Stages a record that declares the records before {@code newBase} obsolete. */
-    public void stage(byte[] content, long newBase) throws IOException {
+    /**
+     * Gives the next number to a record, which {@link #write} and {@link #sync} then store. It declares the records
+     * before {@code newStart} obsolete.
+     */
+    public void stage(byte[] content, long newStart) throws IOException {
         if (staged != null) {
             throw new IllegalStateException("record " + last + " is still to be written");
         }
         if (!started || length >= PAIR_SIZE) {
             endPair();
-            file = new JournalFile(file.epoch(), file.serial() + 1, last + 1);
+            file = nextPair();
             length = Framing.HEADER_SIZE;
             started = true;
         }
-        byte[] envelope = JournalRecord.encode(last + 1, newBase, content, compressor);
+        long number = last + 1;
+        byte[] envelope = JournalRecord.encode(number, newStart, content, compressor);
         staged = file.framing(volume).seal(envelope, JournalRecord.TAG, length);
         length += envelope.length;
-        base = newBase;
-        last++;
+        start = newStart;
+        last = number;
     }
 
     /** Stages the newest record once more, because a crash may have left it in one copy only. Call it first. */
     public void stageAgain(JournalRecord newest) throws IOException {
         byte[] content = newest.content(compressor);
         last = newest.number() - 1;
-        stage(content, newest.base());
+        stage(content, newest.start());
     }
 
     public boolean hasStaged() {
@@ -111,6 +110,11 @@ public final class JournalWriter implements Closeable {
         if (copy == 1) {
             staged = null;
         }
+    }
+
+    /** The pair that the next record would begin. */
+    public JournalFile nextPair() {
+        return new JournalFile(file.epoch(), file.serial() + 1, last + 1);
     }
 
     /** Makes the next record start a new pair. */

@@ -1,6 +1,6 @@
 package dev.varve.transfer;
 
-import dev.varve.volume.engine.VolumeStats;
+import dev.varve.engine.VolumeStats;
 
 /**
  * What an import did.

@@ -1,8 +1,8 @@
 package dev.varve.volume;
 
 import dev.varve.VarveException;
+import dev.varve.mirror.RemoteSettings;
 import dev.varve.storage.BucketAddress;
-import dev.varve.volume.remote.RemoteSettings;
 
 /**
  * Where in S3-compatible object storage a new volume is kept. Immutable; each {@code with} method gives a changed copy.

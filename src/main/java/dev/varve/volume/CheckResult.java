@@ -1,6 +1,6 @@
 package dev.varve.volume;
 
-import dev.varve.volume.check.CheckReport;
+import dev.varve.check.CheckReport;
 import java.util.List;
 
 /** The totals of {@link Volume#check} or {@link Volume#repair}. Immutable. */

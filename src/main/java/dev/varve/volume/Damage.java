@@ -2,7 +2,7 @@ package dev.varve.volume;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.varve.volume.check.Finding;
+import dev.varve.check.Finding;
 import java.util.Optional;
 
 /** One thing that a check found wrong. Immutable. */

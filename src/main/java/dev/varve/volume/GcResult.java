@@ -1,6 +1,6 @@
 package dev.varve.volume;
 
-import dev.varve.volume.gc.GcReport;
+import dev.varve.gc.GcReport;
 import java.util.List;
 
 /** What {@link Volume#gc} did. Immutable. */

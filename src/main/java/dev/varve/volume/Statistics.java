@@ -1,6 +1,6 @@
 package dev.varve.volume;
 
-import dev.varve.volume.engine.VolumeStats;
+import dev.varve.engine.VolumeStats;
 import java.util.List;
 
 /** A volume's totals at one moment, as {@code varve stats} shows them. Immutable. */

@@ -4,6 +4,15 @@ import static java.util.Objects.requireNonNull;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.check.Checker;
+import dev.varve.engine.Companion;
+import dev.varve.engine.Engine;
+import dev.varve.engine.EngineOptions;
+import dev.varve.engine.EngineOptions.Access;
+import dev.varve.engine.Remotes;
+import dev.varve.gc.AutoCollector;
+import dev.varve.gc.Collector;
+import dev.varve.mirror.BucketMirror;
 import dev.varve.namespace.Attributes;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.draft.OpenFile;
@@ -11,16 +20,6 @@ import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
-import dev.varve.volume.check.Checker;
-import dev.varve.volume.engine.Companion;
-import dev.varve.volume.engine.Engine;
-import dev.varve.volume.engine.EngineOptions;
-import dev.varve.volume.engine.EngineOptions.Access;
-import dev.varve.volume.engine.Mirror;
-import dev.varve.volume.engine.VolumeFolder;
-import dev.varve.volume.gc.AutoCollector;
-import dev.varve.volume.gc.Collector;
-import dev.varve.volume.remote.Remotes;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -75,7 +74,7 @@ public final class Volume implements Closeable {
 
     /** Makes a volume in a new or empty folder, and opens it. */
     public static Volume create(Path folder, VolumeSettings settings) throws IOException {
-        VolumeFolder.create(folder, settings.newConfig(), EngineOptions.of(Access.READ_WRITE));
+        Engine.create(folder, settings.newConfig(), EngineOptions.of(Access.READ_WRITE));
         return open(folder);
     }
 
@@ -225,7 +224,7 @@ public final class Volume implements Closeable {
      */
     public void sync() throws IOException {
         namespace.sync();
-        Mirror mirror = engine.mirror();
+        BucketMirror mirror = engine.mirror();
         if (mirror != null) {
             mirror.sync();
         }
@@ -233,7 +232,7 @@ public final class Volume implements Closeable {
 
     /** The totals that {@code varve stats} shows. */
     public Statistics stats() throws IOException {
-        engine.checkNotClosing();
+        engine.maintenance().checkNotClosing();
         return new Statistics(engine.stats());
     }
 
@@ -300,7 +299,7 @@ public final class Volume implements Closeable {
     }
 
     private VolumePath parse(String path) throws VarveException {
-        engine.checkNotClosing();
+        engine.maintenance().checkNotClosing();
         return VolumePath.of(path);
     }
 }

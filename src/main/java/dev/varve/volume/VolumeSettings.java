@@ -2,11 +2,11 @@ package dev.varve.volume;
 
 import dev.varve.VarveException;
 import dev.varve.dedup.Split;
+import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.path.Glob;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.rules.Policy;
 import dev.varve.namespace.rules.Span;
-import dev.varve.volume.engine.VolumeConfig;
 import java.nio.ByteOrder;
 import java.time.Duration;
 import java.util.List;

@@ -3,15 +3,14 @@ package dev.varve.capacity;
 import static java.util.Objects.requireNonNull;
 
 import dev.varve.dedup.ObjectWriter;
+import dev.varve.engine.Engine;
+import dev.varve.engine.EngineOptions;
+import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Metadata;
 import dev.varve.namespace.path.VolumePath;
-import dev.varve.volume.engine.Engine;
-import dev.varve.volume.engine.EngineOptions;
-import dev.varve.volume.engine.VolumeConfig;
-import dev.varve.volume.engine.VolumeFolder;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -41,7 +40,7 @@ public final class CapacityBenchmark {
     /** Ten generations of 100,000 files in 10,000 folders; each has a tenth of its files to itself. */
     private static void fill(Path folder) throws IOException {
         EngineOptions options = EngineOptions.of(EngineOptions.Access.READ_WRITE);
-        VolumeFolder.create(folder, VolumeConfig.defaults(), options);
+        Engine.create(folder, VolumeConfig.defaults(), options);
         try (Engine engine = Engine.open(folder, options)) {
             for (int number = 0; number < 1_000_000; number++) {
                 int generation = number / 100_000;

@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.cli.command.Arguments;
+import dev.varve.folder.VolumeConfig;
+import dev.varve.folder.VolumeFolder;
 import dev.varve.vector.Kernel;
 import dev.varve.volume.TestVolume;
-import dev.varve.volume.engine.VolumeConfig;
-import dev.varve.volume.engine.VolumeFolder;
 import java.io.IOException;
 import java.util.Random;
 import org.junit.jupiter.api.Test;

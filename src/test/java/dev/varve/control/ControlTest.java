@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.control.Protocol.Kind;
+import dev.varve.engine.EngineOptions.Access;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.transfer.Imported;
@@ -11,7 +12,6 @@ import dev.varve.transfer.Problem;
 import dev.varve.transfer.TreeEntry;
 import dev.varve.volume.TestVolume;
 import dev.varve.volume.Volume;
-import dev.varve.volume.engine.EngineOptions.Access;
 import java.io.IOException;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;

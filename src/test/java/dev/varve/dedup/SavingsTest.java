@@ -4,14 +4,14 @@ import static dev.varve.volume.TestVolume.edited;
 import static dev.varve.volume.TestVolume.random;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.engine.VolumeStats;
+import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.rules.Policy;
 import dev.varve.pack.Body;
 import dev.varve.pack.Run;
 import dev.varve.segment.Segmenter;
 import dev.varve.volume.TestVolume;
-import dev.varve.volume.engine.VolumeConfig;
-import dev.varve.volume.engine.VolumeStats;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;

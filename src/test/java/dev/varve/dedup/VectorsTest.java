@@ -3,9 +3,9 @@ package dev.varve.dedup;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.rules.Policy;
 import dev.varve.volume.TestVolume;
-import dev.varve.volume.engine.VolumeConfig;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;

@@ -7,12 +7,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.varve.VarveException.Reason;
+import dev.varve.folder.VolumeConfig;
 import dev.varve.libc.HostPaths;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.rules.Policy;
 import dev.varve.storage.Compressor;
 import dev.varve.volume.TestVolume;
-import dev.varve.volume.engine.VolumeConfig;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.dedup.ObjectWriter;
 import dev.varve.dedup.StoredObject;
+import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.Attributes;
 import dev.varve.namespace.Names;
 import dev.varve.namespace.Retention;
@@ -26,7 +27,6 @@ import dev.varve.segment.Segmenter;
 import dev.varve.storage.Compressor;
 import dev.varve.vector.Kernel;
 import dev.varve.volume.TestVolume;
-import dev.varve.volume.engine.VolumeConfig;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -5,6 +5,7 @@ import dev.varve.dedup.PackState;
 import dev.varve.dedup.Sampling;
 import dev.varve.dedup.StoredObject;
 import dev.varve.dedup.Use;
+import dev.varve.folder.VolumeFolder;
 import dev.varve.index.Counter;
 import dev.varve.index.Delta;
 import dev.varve.index.Index;
@@ -29,7 +30,6 @@ import dev.varve.storage.Framing;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.Storage;
 import dev.varve.volume.TestVolume;
-import dev.varve.volume.engine.VolumeFolder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -83,7 +83,7 @@ final class SampleKinds {
             last = record.number();
             Decoder compressed = record.compressed();
             found.add("journal codec " + compressed.array()[compressed.skip(0)]);
-            note("checkpoint", record.base() > 1);
+            note("checkpoint", record.start() > 1);
             note("record in one copy", journal.copies() == 1);
             Delta rows = Delta.decode(record.content(compressor));
             for (Table table : Table.values()) {
@@ -173,7 +173,7 @@ final class SampleKinds {
     private void state(TestVolume volume) throws IOException {
         Index index = volume.engine().index();
         // Opening resets some counters in memory.
-        Index stored = new Index(volume.engine().projection());
+        Index stored = new Index(volume.engine().index().projection());
         for (Counter counter : Counter.values()) {
             note(of(counter), index.count(counter) != 0 || stored.count(counter) != 0);
         }

@@ -5,10 +5,16 @@ import static dev.varve.volume.TestVolume.random;
 import static dev.varve.volume.TestVolume.text;
 
 import dev.varve.VarveException.Reason;
+import dev.varve.check.Checker;
 import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.ObjectWriter;
 import dev.varve.dedup.StoredObject;
+import dev.varve.engine.EngineOptions;
+import dev.varve.engine.Remotes;
+import dev.varve.folder.VolumeConfig;
 import dev.varve.journal.JournalFile;
+import dev.varve.mirror.BucketSetup;
+import dev.varve.mirror.RemoteSettings;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.pack.Body;
 import dev.varve.pack.Hints;
@@ -19,11 +25,6 @@ import dev.varve.storage.LocalStorage;
 import dev.varve.storage.s3.S3Server;
 import dev.varve.volume.FakeTime;
 import dev.varve.volume.TestVolume;
-import dev.varve.volume.check.Checker;
-import dev.varve.volume.engine.EngineOptions;
-import dev.varve.volume.engine.VolumeConfig;
-import dev.varve.volume.remote.RemoteSettings;
-import dev.varve.volume.remote.Remotes;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -72,7 +73,7 @@ final class SampleMishaps {
         try (TestVolume volume = new TestVolume(folder.resolveSibling("running"));
                 ObjectWriter writer = volume.namespace().newContent()) {
             store(volume, "/before", text(1, 1000));
-            volume.engine().committer().checkpoint();
+            volume.engine().checkpoint();
             byte[] line = text(2, 1000);
             while (writer.length() < 1_100_000) {
                 writer.write(line, 0, line.length);
@@ -143,7 +144,7 @@ final class SampleMishaps {
             old.delete("/gone");
             old.gc();
             old.reopen();
-            Remotes.attach(folder, settings, Remotes.Mode.TAKE_OVER, options);
+            Remotes.attach(folder, settings, BucketSetup.Mode.TAKE_OVER, options);
             old.put("/superseded", new byte[0]);
             old.namespace().sync();
             for (String late : JournalFile.named(

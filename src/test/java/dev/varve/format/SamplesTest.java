@@ -4,16 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.FileState;
+import dev.varve.check.Checker;
+import dev.varve.engine.EngineOptions;
+import dev.varve.engine.Remotes;
+import dev.varve.mirror.BucketSetup;
+import dev.varve.mirror.RemoteSettings;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.BucketAddress;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.s3.S3Server;
 import dev.varve.volume.FakeTime;
 import dev.varve.volume.TestVolume;
-import dev.varve.volume.check.Checker;
-import dev.varve.volume.engine.EngineOptions;
-import dev.varve.volume.remote.RemoteSettings;
-import dev.varve.volume.remote.Remotes;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -77,13 +78,13 @@ class SamplesTest {
 
     @ParameterizedTest
     @EnumSource(names = {"FOLLOW", "TAKE_OVER"})
-    void aBucketAloneIsEnough(Remotes.Mode mode) throws IOException {
+    void aBucketAloneIsEnough(BucketSetup.Mode mode) throws IOException {
         Sample sample = new Sample("remote");
         BucketAddress address =
                 Sample.upload(sample.copyTo(scratch.resolve("copy")).resolve(Sample.OBJECTS));
         try (TestVolume volume = attach(address, mode)) {
             assertThat(Manifest.of(volume)).containsExactlyElementsOf(Files.readAllLines(sample.manifest()));
-            if (mode == Remotes.Mode.TAKE_OVER) {
+            if (mode == BucketSetup.Mode.TAKE_OVER) {
                 useOn(volume);
             }
         }
@@ -101,7 +102,7 @@ class SamplesTest {
             }
         }
         BucketAddress address = Sample.upload(objects);
-        for (Remotes.Mode mode : Remotes.Mode.values()) {
+        for (BucketSetup.Mode mode : BucketSetup.Mode.values()) {
             assertThatThrownBy(() -> attach(address, mode)).hasMessageContaining(message);
         }
         assertThat(scratch.resolve("attached")).doesNotExist();
@@ -112,7 +113,7 @@ class SamplesTest {
         }
     }
 
-    private TestVolume attach(BucketAddress address, Remotes.Mode mode) throws IOException {
+    private TestVolume attach(BucketAddress address, BucketSetup.Mode mode) throws IOException {
         FakeTime time = Sample.readingTime();
         EngineOptions options =
                 new EngineOptions(EngineOptions.Access.READ_WRITE, 256 << 20, false, time, LocalStorage::new);

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.check.Checker;
 import dev.varve.index.Change;
 import dev.varve.index.Delta;
 import dev.varve.index.Index;
@@ -17,7 +18,6 @@ import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import dev.varve.storage.Framing;
 import dev.varve.volume.TestVolume;
-import dev.varve.volume.check.Checker;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;

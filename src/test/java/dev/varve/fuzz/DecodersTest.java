@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.folder.Disk;
+import dev.varve.folder.VolumeConfig;
 import dev.varve.index.Delta;
 import dev.varve.index.Table;
 import dev.varve.journal.JournalReader;
@@ -14,8 +16,6 @@ import dev.varve.storage.Encoder;
 import dev.varve.storage.EnvelopeScanner;
 import dev.varve.storage.Framing;
 import dev.varve.volume.TestVolume;
-import dev.varve.volume.engine.Disk;
-import dev.varve.volume.engine.VolumeConfig;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

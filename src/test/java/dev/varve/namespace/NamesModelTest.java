@@ -7,13 +7,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.VarveException;
+import dev.varve.engine.VolumeStats;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.inode.AttributeChange;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.path.Name;
 import dev.varve.volume.TestVolume;
-import dev.varve.volume.engine.VolumeStats;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

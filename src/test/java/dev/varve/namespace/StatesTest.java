@@ -12,12 +12,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.FileState;
 import dev.varve.VarveException.Reason;
+import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.rules.Policy;
 import dev.varve.namespace.rules.Span;
 import dev.varve.volume.TestVolume;
-import dev.varve.volume.engine.VolumeConfig;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

@@ -7,9 +7,16 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.varve.FileState;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.check.Checker;
+import dev.varve.check.Finding;
 import dev.varve.dedup.ByteSource;
 import dev.varve.dedup.ObjectWriter;
 import dev.varve.dedup.StoredObject;
+import dev.varve.engine.Engine;
+import dev.varve.engine.EngineOptions;
+import dev.varve.folder.VolumeConfig;
+import dev.varve.gc.Collector;
+import dev.varve.gc.GcReport;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.inode.Caller;
@@ -20,14 +27,6 @@ import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.Storage;
-import dev.varve.volume.check.Checker;
-import dev.varve.volume.check.Finding;
-import dev.varve.volume.engine.Engine;
-import dev.varve.volume.engine.EngineOptions;
-import dev.varve.volume.engine.VolumeConfig;
-import dev.varve.volume.engine.VolumeFolder;
-import dev.varve.volume.gc.Collector;
-import dev.varve.volume.gc.GcReport;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.io.UncheckedIOException;
@@ -63,7 +62,7 @@ public final class TestVolume implements AutoCloseable {
     public TestVolume(Path folder, VolumeConfig config) throws IOException {
         this.folder = folder;
         this.time = new FakeTime();
-        VolumeFolder.create(folder, config, options());
+        Engine.create(folder, config, options());
         open();
     }
 

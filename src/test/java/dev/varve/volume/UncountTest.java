@@ -3,7 +3,7 @@ package dev.varve.volume;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.dedup.ObjectWriter;
-import dev.varve.volume.engine.VolumeStats;
+import dev.varve.engine.VolumeStats;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;

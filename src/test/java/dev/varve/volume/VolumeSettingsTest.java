@@ -6,11 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 
 import dev.varve.FileState;
 import dev.varve.VarveException.Reason;
+import dev.varve.engine.EngineOptions;
+import dev.varve.engine.Remotes;
+import dev.varve.folder.VolumeConfig;
+import dev.varve.mirror.BucketSetup;
 import dev.varve.storage.BucketAddress;
 import dev.varve.storage.s3.S3Server;
-import dev.varve.volume.engine.EngineOptions;
-import dev.varve.volume.engine.VolumeConfig;
-import dev.varve.volume.remote.Remotes;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -93,7 +94,7 @@ class VolumeSettingsTest {
             Remotes.attach(
                     follower,
                     bucket.toRemote(),
-                    Remotes.Mode.FOLLOW,
+                    BucketSetup.Mode.FOLLOW,
                     EngineOptions.of(EngineOptions.Access.READ_WRITE));
             volume.put("/later", new ByteArrayInputStream(content));
             try (Volume copy = Volume.open(follower);

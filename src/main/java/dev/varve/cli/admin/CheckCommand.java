@@ -1,5 +1,8 @@
 package dev.varve.cli.admin;
 
+import dev.varve.check.CheckReport;
+import dev.varve.check.Checker;
+import dev.varve.check.Finding;
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
 import dev.varve.cli.command.Exit;
@@ -11,9 +14,6 @@ import dev.varve.cli.command.UsageException;
 import dev.varve.cli.command.Words;
 import dev.varve.control.CheckRequest;
 import dev.varve.namespace.path.VolumePath;
-import dev.varve.volume.check.CheckReport;
-import dev.varve.volume.check.Checker;
-import dev.varve.volume.check.Finding;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 

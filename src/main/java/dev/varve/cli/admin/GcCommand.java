@@ -8,8 +8,8 @@ import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.Words;
 import dev.varve.control.GcRequest;
+import dev.varve.gc.GcReport;
 import dev.varve.libc.Libc;
-import dev.varve.volume.gc.GcReport;
 import java.io.IOException;
 
 public final class GcCommand implements Command {

@@ -7,14 +7,14 @@ import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
 import dev.varve.dedup.Split;
+import dev.varve.engine.Engine;
+import dev.varve.engine.EngineOptions;
+import dev.varve.engine.Remotes;
+import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.path.Glob;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.rules.Policy;
 import dev.varve.namespace.rules.Span;
-import dev.varve.volume.engine.EngineOptions;
-import dev.varve.volume.engine.VolumeConfig;
-import dev.varve.volume.engine.VolumeFolder;
-import dev.varve.volume.remote.Remotes;
 import java.io.IOException;
 import java.util.List;
 
@@ -62,7 +62,7 @@ public final class InitCommand implements Command {
             Remotes.create(input.volume(), config, RemoteOptions.read(input, "--remote"), options);
         } else {
             input.refuse(RemoteOptions.NAMES, "goes only with --remote");
-            VolumeFolder.create(input.volume(), config, options);
+            Engine.create(input.volume(), config, options);
         }
         if (input.has("--lock-after") && policy.retain().equals(Span.ZERO)) {
             console.warn("without --retain no file locks by itself, so --lock-after has no effect");

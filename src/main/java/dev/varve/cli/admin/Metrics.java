@@ -1,8 +1,8 @@
 package dev.varve.cli.admin;
 
 import dev.varve.cli.command.Words;
-import dev.varve.volume.engine.Mirror;
-import dev.varve.volume.engine.VolumeStats;
+import dev.varve.engine.VolumeStats;
+import dev.varve.mirror.BucketMirror;
 import java.nio.file.Path;
 import java.util.HexFormat;
 
@@ -31,7 +31,7 @@ final class Metrics {
                 "warnings",
                 "Problems that need an operator; varve stats names them.",
                 stats.warnings().size());
-        Mirror.Status remote = stats.remote();
+        BucketMirror.Status remote = stats.remote();
         if (remote != null) {
             metrics.remote(remote);
         }
@@ -44,7 +44,7 @@ final class Metrics {
         Words.levels(saved).forEach((level, bytes) -> sample(name, bytes, label("level", level)));
     }
 
-    private void remote(Mirror.Status remote) {
+    private void remote(BucketMirror.Status remote) {
         describe("remote_info", "The volume's bucket, and this folder's role.");
         sample("remote_info", 1, label("url", remote.url()), label("role", remote.role()));
         gauge("remote_epoch", "The writer's epoch.", remote.epoch());

@@ -6,10 +6,10 @@ import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.Words;
-import dev.varve.volume.engine.Engine;
-import dev.varve.volume.engine.EngineOptions;
-import dev.varve.volume.engine.Loss;
-import dev.varve.volume.engine.VolumeStats;
+import dev.varve.commit.Loss;
+import dev.varve.engine.Engine;
+import dev.varve.engine.EngineOptions;
+import dev.varve.engine.VolumeStats;
 import java.io.IOException;
 
 public final class ReindexCommand implements Command {

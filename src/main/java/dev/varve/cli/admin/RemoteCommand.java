@@ -8,8 +8,9 @@ import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.UsageException;
 import dev.varve.control.SyncRequest;
-import dev.varve.volume.engine.EngineOptions;
-import dev.varve.volume.remote.Remotes;
+import dev.varve.engine.EngineOptions;
+import dev.varve.engine.Remotes;
+import dev.varve.mirror.BucketSetup;
 import java.io.IOException;
 
 public final class RemoteCommand implements Command {
@@ -69,10 +70,10 @@ public final class RemoteCommand implements Command {
         return syntax.parse(input.arguments());
     }
 
-    private static Remotes.Mode mode(Input input) {
+    private static BucketSetup.Mode mode(Input input) {
         input.refuseBoth("--read-only", "--take-over");
         return input.flag("--read-only")
-                ? Remotes.Mode.FOLLOW
-                : input.flag("--take-over") ? Remotes.Mode.TAKE_OVER : Remotes.Mode.WRITE;
+                ? BucketSetup.Mode.FOLLOW
+                : input.flag("--take-over") ? BucketSetup.Mode.TAKE_OVER : BucketSetup.Mode.WRITE;
     }
 }

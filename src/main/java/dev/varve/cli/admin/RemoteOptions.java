@@ -3,8 +3,8 @@ package dev.varve.cli.admin;
 import dev.varve.VarveException;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
+import dev.varve.mirror.RemoteSettings;
 import dev.varve.storage.BucketAddress;
-import dev.varve.volume.remote.RemoteSettings;
 import java.util.List;
 
 /** The options that say where a bucket is, which {@code init} and {@code remote} share. */

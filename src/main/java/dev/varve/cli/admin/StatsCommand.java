@@ -9,8 +9,8 @@ import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.Words;
 import dev.varve.control.StatsRequest;
-import dev.varve.volume.engine.Mirror;
-import dev.varve.volume.engine.VolumeStats;
+import dev.varve.engine.VolumeStats;
+import dev.varve.mirror.BucketMirror;
 import java.io.IOException;
 import java.util.Map;
 
@@ -38,7 +38,7 @@ public final class StatsCommand implements Command {
                     .number("index_bytes", stats.indexBytes())
                     .number("audit_bytes", stats.auditBytes())
                     .number("reserve_bytes", stats.reserveBytes());
-            Mirror.Status remote = stats.remote();
+            BucketMirror.Status remote = stats.remote();
             if (remote != null) {
                 json.object("remote")
                         .text("url", remote.url())
@@ -77,7 +77,7 @@ public final class StatsCommand implements Command {
         }
         console.println(Words.row("audit log", Words.size(stats.auditBytes())) + "  before compression");
         console.println(Words.row("reserve", Words.size(stats.reserveBytes())) + "  set aside for a full disk");
-        Mirror.Status remote = stats.remote();
+        BucketMirror.Status remote = stats.remote();
         if (remote != null) {
             console.println(Words.row("remote", remote.role()) + "  " + remote.url() + ", epoch " + remote.epoch());
             console.println(Words.row("  to upload", Words.size(remote.pendingBytes())));

@@ -2,10 +2,10 @@ package dev.varve.cli.command;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.folder.VolumeFolder;
 import dev.varve.fuse.MountPoint;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
-import dev.varve.volume.engine.VolumeFolder;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

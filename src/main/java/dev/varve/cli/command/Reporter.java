@@ -3,8 +3,8 @@ package dev.varve.cli.command;
 import dev.varve.control.Client;
 import dev.varve.control.Connection;
 import dev.varve.control.Request;
+import dev.varve.engine.EngineOptions.Access;
 import dev.varve.transfer.Problem;
-import dev.varve.volume.engine.EngineOptions.Access;
 import java.io.IOException;
 import java.nio.file.Path;
 

@@ -1,6 +1,6 @@
 package dev.varve.cli.command;
 
-import dev.varve.volume.engine.VolumeStats;
+import dev.varve.engine.VolumeStats;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.LinkedHashMap;

@@ -8,7 +8,7 @@ import dev.varve.cli.command.UsageException;
 import dev.varve.estimate.Accuracy;
 import dev.varve.estimate.Method;
 import dev.varve.estimate.Settings;
-import dev.varve.volume.engine.VolumeConfig;
+import dev.varve.folder.VolumeConfig;
 import java.math.BigDecimal;
 import java.util.List;
 

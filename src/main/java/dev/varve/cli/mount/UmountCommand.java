@@ -6,11 +6,11 @@ import dev.varve.cli.command.Console;
 import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
+import dev.varve.folder.VolumeFolder;
 import dev.varve.fuse.MountPoint;
 import dev.varve.fuse.MountRecord;
 import dev.varve.libc.HostPaths;
-import dev.varve.volume.engine.Mirror;
-import dev.varve.volume.engine.VolumeFolder;
+import dev.varve.mirror.BucketMirror;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -29,7 +29,7 @@ public final class UmountCommand implements Command {
         Path volume = volumeAt(point);
         if (point.isDead()) {
             point.unmount(true);
-            if (Mirror.isSetUp(volume)) {
+            if (BucketMirror.isSetUp(volume)) {
                 throw new IOException(point
                         + " is cleared, but its process had died before uploading everything; run `varve remote sync`");
             }

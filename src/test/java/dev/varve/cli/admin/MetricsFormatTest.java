@@ -2,8 +2,8 @@ package dev.varve.cli.admin;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.volume.engine.Mirror;
-import dev.varve.volume.engine.VolumeStats;
+import dev.varve.engine.VolumeStats;
+import dev.varve.mirror.BucketMirror;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 class MetricsFormatTest {
     @Test
     void everySampleFollowsItsOwnHelpAndTypeAndHasEscapedLabels() {
-        Mirror.Status remote = new Mirror.Status("s3://b/\"p\"", "writer", 3, 10, false, 20, 30, null);
+        BucketMirror.Status remote = new BucketMirror.Status("s3://b/\"p\"", "writer", 3, 10, false, 20, 30, null);
         VolumeStats stats = new VolumeStats(
                 1, 2, Long.MAX_VALUE, 4, 5, 6, 7, 8, new VolumeStats.Saved(1, 2, 3, 4, 5, 6), remote, List.of("late"));
         String text = Metrics.of(Path.of("/a \"b\"\\\nc\u001b} ü"), stats);

@@ -1,0 +1,182 @@
+package dev.varve.check;
+
+import dev.varve.commit.Committer;
+import dev.varve.commit.Loss;
+import dev.varve.engine.Engine;
+import dev.varve.gc.Marks;
+import dev.varve.index.Counter;
+import dev.varve.index.Projection;
+import dev.varve.mirror.BucketMirror;
+import dev.varve.namespace.audit.AuditEntry;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.storage.Failures;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** One check of a whole volume, and the repair of what it finds. The volume may be in use meanwhile. */
+public final class Checker {
+    private final Engine engine;
+    private final Listener listener;
+    private final Findings findings;
+    private final PackCheck packs;
+    private final Marks marks;
+    private final SegmentCheck segments;
+    private final List<String> advice = new ArrayList<>();
+
+    /** How far a check may go. */
+    public enum Mode {
+        /** Change nothing. */
+        REPORT,
+        REPAIR,
+        /** Repair, and also give up the journal records that are lost, which lets deletion and collection resume. */
+        ACCEPT_LOSS
+    }
+
+    /** Hears of findings as they are made, on the calling thread. */
+    public interface Listener {
+        void found(Finding finding) throws IOException;
+
+        default void progress(long bytesDone, long bytes) throws IOException {}
+    }
+
+    private Checker(Engine engine, Listener listener) {
+        this.engine = engine;
+        this.listener = listener;
+        this.findings = new Findings(listener);
+        this.packs = new PackCheck(engine, findings);
+        this.marks = new Marks(engine);
+        this.segments = new SegmentCheck(engine, marks);
+    }
+
+    public static CheckReport run(Engine engine, Mode mode, Caller caller, Listener listener) throws IOException {
+        return engine.maintenance().run(() -> new Checker(engine, listener).run(mode, caller));
+    }
+
+    private CheckReport run(Mode mode, Caller caller) throws IOException {
+        if (mode != Mode.REPORT) {
+            engine.maintenance().beforeChange();
+        }
+        if (engine.committer().failure() == null) {
+            engine.maintenance().sync();
+        }
+        // What is cached says nothing about what the disk holds now.
+        engine.store().forgetFrames();
+        BucketMirror mirror = engine.mirror();
+        for (String difference : mirror == null ? List.<String>of() : mirror.audit()) {
+            findings.add(Finding.Kind.JOURNAL, difference);
+        }
+        if (isIndexReadable()) {
+            Committer.Snapshot snapshot = engine.committer().snapshot();
+            try (Projection.Snapshot rows = snapshot.rows()) {
+                JournalCheck journal = new JournalCheck(engine.disk(), engine.maintenance(), findings);
+                journal.checkFiles(snapshot.start(), rows.position(), engine.isReadOnly(), engine.loss());
+                if (!journal.compare(snapshot.start(), rows, engine.space(), engine.memory() / 16)) {
+                    advice.add(
+                            "no disk had room to compare the index with the journal; free some space and check again");
+                }
+                new NamesCheck(engine.maintenance(), findings).run(rows);
+            }
+            String broken = engine.namespace().audit().verify();
+            if (broken != null) {
+                findings.add(Finding.Kind.AUDIT_LOG, "the audit log's hash chain is broken: " + broken);
+            }
+            packs.run();
+            marks.addFiles();
+            segments.run(listener);
+            long unlisted = Salvage.run(engine, segments.damaged(), false);
+            if (unlisted > 0) {
+                findings.add(
+                        Finding.Kind.PACK,
+                        "packs hold versions that the journal does not list of " + unlisted + " missing segments");
+            }
+            new ContentCheck(engine, marks, segments, findings).run();
+        }
+        if (mode == Mode.REPORT) {
+            advise();
+        } else {
+            repair(mode, caller);
+        }
+        if (findings.count(Finding.Kind.FILE) > 0) {
+            advice.add("to heal the damaged files, store a good copy of each again, under any name");
+        }
+        return new CheckReport(
+                engine.index().count(Counter.FILES),
+                marks.liveSegments().size(),
+                segments.verifiedBytes(),
+                findings.total(),
+                findings.count(Finding.Kind.FILE),
+                advice);
+    }
+
+    private boolean isIndexReadable() throws IOException {
+        try {
+            engine.index().projection().verify();
+            return true;
+        } catch (IOException e) {
+            Failures.passUnlessDamage(e);
+            findings.add(Finding.Kind.INDEX, e.getMessage() + "; nothing else could be checked");
+            return false;
+        }
+    }
+
+    private void advise() throws IOException {
+        if (findings.count(Finding.Kind.INDEX) > 0) {
+            advice.add("`varve reindex` rebuilds the index; check again afterwards");
+        } else if (engine.loss() != null) {
+            adviseOnLoss();
+        } else if (findings.total() > findings.count(Finding.Kind.FILE) + findings.count(Finding.Kind.AUDIT_LOG)) {
+            advice.add("`varve check --repair` withdraws damaged data and mends the journal");
+        }
+    }
+
+    private void adviseOnLoss() {
+        advice.add(
+                "restore the journal's files from a copy and run `varve reindex`, or give those records up with `varve check --repair --accept-loss`");
+    }
+
+    private void repair(Mode mode, Caller caller) throws IOException {
+        // Nothing may be concluded from a wrong index, least of all a new journal.
+        if (findings.count(Finding.Kind.INDEX) > 0) {
+            engine.condemnIndex();
+            advice.add("the index will be rebuilt when the volume is next opened; check again then");
+            return;
+        }
+        withdraw();
+        Loss loss = engine.loss();
+        if (loss != null && mode != Mode.ACCEPT_LOSS) {
+            adviseOnLoss();
+            return;
+        }
+        if (loss != null || findings.count(Finding.Kind.NAMES) > 0) {
+            long adopted = engine.namespace().repair().reconnect(caller);
+            advice.add("mended the names"
+                    + (adopted > 0 ? "; " + adopted + " entries that had none are in /lost+found" : ""));
+        }
+        if (loss != null) {
+            engine.acceptLoss(loss, caller);
+            advice.add("accepted that " + loss);
+        }
+        engine.maintenance().sync();
+        if (findings.count(Finding.Kind.JOURNAL) > 0) {
+            engine.checkpoint();
+            advice.add("wrote the journal anew, in two copies");
+        }
+    }
+
+    private void withdraw() throws IOException {
+        segments.withdrawSuspects(packs);
+        packs.repair();
+        engine.maintenance().sync();
+        engine.store().forgetFrames();
+        if (Salvage.run(engine, segments.damaged(), true) > 0 || packs.hasRecovered()) {
+            advice.add("took restored data back into use; check again");
+        }
+        engine.maintenance().sync();
+        long frames = packs.withdrawnFrames();
+        if (frames > 0) {
+            advice.add("withdrew " + frames + (frames == 1 ? " damaged frame" : " damaged frames")
+                    + ", which `varve gc` removes when no longer needed");
+        }
+    }
+}

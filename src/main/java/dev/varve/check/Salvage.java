@@ -1,0 +1,124 @@
+package dev.varve.check;
+
+import dev.varve.dedup.PackLoader;
+import dev.varve.dedup.SegmentStore;
+import dev.varve.engine.Engine;
+import dev.varve.index.NumberSet;
+import dev.varve.index.Table;
+import dev.varve.pack.Body;
+import dev.varve.pack.Frame;
+import dev.varve.pack.Hints;
+import dev.varve.pack.Location;
+import dev.varve.pack.Packs;
+import dev.varve.pack.SegmentInfo;
+import java.io.IOException;
+import java.util.List;
+
+/**
+ * Looks for other versions of damaged and lost segments in all pack files, whether or not the journal lists them. A
+ * copy of a volume has such versions if its packs were taken after a collection and its journal before, or the reverse.
+ *
+ * <p>A later version holds all the bytes that an earlier one did, so it is copied as it is. An earlier one may lack
+ * bytes that other segments copy, so it is stored whole if it can be rebuilt, and otherwise as a partial segment.
+ */
+final class Salvage {
+    private final Engine engine;
+    private final SegmentStore segments;
+    private final Packs packs;
+    private final NumberSet damaged;
+    private final boolean adopt;
+    private final NumberSet wanted = new NumberSet();
+    private final NumberSet found = new NumberSet();
+    private final NumberSet mended = new NumberSet();
+    /** A segment that the index does not know was last stored in this pack or an earlier one. */
+    private long newestUnreadable;
+
+    private Salvage(Engine engine, NumberSet damaged, boolean adopt) {
+        this.engine = engine;
+        this.segments = engine.store().segments();
+        this.packs = engine.disk().packs();
+        this.damaged = damaged;
+        this.adopt = adopt;
+    }
+
+    /** Counts the segments that would mend the damaged ones, and if {@code adopt} is set, stores them. */
+    static long run(Engine engine, NumberSet damaged, boolean adopt) throws IOException {
+        return damaged.size() == 0 ? 0 : new Salvage(engine, damaged, adopt).run();
+    }
+
+    private long run() throws IOException {
+        for (long number : damaged) {
+            SegmentInfo info = segments.info(number);
+            wanted.add(number);
+            if (info != null) {
+                info.sources().forEach(wanted::add);
+            }
+        }
+        engine.index().forEach(Table.PACK.prefix(), row -> {
+            newestUnreadable = packs.table(row.number()) == null ? row.number() : newestUnreadable;
+        });
+        List<Long> files = packs.list();
+        // Each version found may want further sources, and each source may let a version be rebuilt.
+        for (long before = 0; before < wanted.size() + found.size(); ) {
+            before = wanted.size() + found.size();
+            for (int i = files.size() - 1; i >= 0; i--) {
+                search(packs.frames(files.get(i), Long.MAX_VALUE));
+            }
+            if (adopt) {
+                engine.maintenance().sync();
+            }
+        }
+        return found.size();
+    }
+
+    /** Newest first. */
+    private void search(List<Frame> frames) throws IOException {
+        for (int f = frames.size() - 1; f >= 0; f--) {
+            engine.maintenance().checkNotClosing();
+            List<Location> locations = frames.get(f).locations();
+            for (int i = locations.size() - 1; i >= 0; i--) {
+                SegmentInfo segment = locations.get(i).segment();
+                if (wanted.contains(segment.number()) && !mended.contains(segment.number()) && !segment.partial()) {
+                    consider(locations.get(i), frames.get(f), i);
+                }
+            }
+        }
+    }
+
+    private void consider(Location version, Frame frame, int place) throws IOException {
+        long number = version.segment().number();
+        Location current = segments.locate(number);
+        boolean later = version.frame().pack()
+                > (current == null ? newestUnreadable : current.frame().pack());
+        // A later version of a segment that is intact itself may do without the source that is lost.
+        boolean useful = current == null
+                || (!current.isAt(version)
+                        && current.segment()
+                                .fingerprint()
+                                .equals(version.segment().fingerprint())
+                        && (!segments.isWholeSource(number) || (later && damaged.contains(number))));
+        if (!useful || !segments.isReadable(version)) {
+            return;
+        }
+        version.segment().sources().forEach(wanted::add);
+        if (current == null || !current.segment().partial()) {
+            found.add(number);
+        }
+        if (adopt) {
+            Body body = segments.body(version);
+            Hints hints = later
+                    ? new PackLoader(packs, engine.index().projection())
+                            .hints(frame)
+                            .get(place)
+                    : Hints.NONE;
+            engine.maintenance().beforeChange();
+            if (engine.store()
+                    .locked(() -> later
+                            ? segments.move(current, body, hints)
+                            : engine.store().healer().healFromEarlier(body))) {
+                found.add(number);
+                mended.add(number);
+            }
+        }
+    }
+}

@@ -1,0 +1,62 @@
+package dev.varve.commit;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.dedup.Admission;
+import dev.varve.storage.Work;
+import java.io.IOException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+
+/** Lets one collection, check or catch-up run at a time, and ends it when the volume closes. Thread-safe. */
+public final class Maintenance {
+    private final Admission admission;
+    private final Lock turn = new ReentrantLock();
+    private final AtomicBoolean closing = new AtomicBoolean();
+
+    public Maintenance(Admission admission) {
+        this.admission = admission;
+    }
+
+    /** Waits for the turn, and runs the work. The volume does not close under it. */
+    public <T> T run(Work<T> work) throws IOException {
+        return runLast(() -> {
+            checkNotClosing();
+            return work.run();
+        });
+    }
+
+    /** Tells the work under way to end. Returns false if that had been done before. */
+    public boolean beginClosing() {
+        return !closing.getAndSet(true);
+    }
+
+    /** Like {@link #run}, for the closing itself. */
+    public <T> T runLast(Work<T> work) throws IOException {
+        turn.lock();
+        try {
+            return work.run();
+        } finally {
+            turn.unlock();
+        }
+    }
+
+    /** Long work calls this often, so that closing need not wait for its end. */
+    public void checkNotClosing() throws VarveException {
+        if (closing.get()) {
+            throw new VarveException(Reason.CLOSED, "the volume is being closed");
+        }
+    }
+
+    /** Comes before each change: it fails if the volume is closing or read-only, and waits if commits lag behind. */
+    public void beforeChange() throws IOException {
+        checkNotClosing();
+        admission.admitSmall();
+    }
+
+    /** Makes all changes so far durable. */
+    public void sync() throws IOException {
+        admission.sync();
+    }
+}

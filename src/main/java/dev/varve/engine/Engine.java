@@ -1,0 +1,340 @@
+package dev.varve.engine;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.commit.Checkpoint;
+import dev.varve.commit.Committer;
+import dev.varve.commit.JournalFollower;
+import dev.varve.commit.Loss;
+import dev.varve.commit.Maintenance;
+import dev.varve.commit.PackCatalog;
+import dev.varve.commit.Recovery;
+import dev.varve.dedup.ObjectStore;
+import dev.varve.dedup.StoreOptions;
+import dev.varve.dedup.StoredObject;
+import dev.varve.folder.ConfigRestorer;
+import dev.varve.folder.Disk;
+import dev.varve.folder.FreeSpace;
+import dev.varve.folder.VolumeConfig;
+import dev.varve.folder.VolumeFolder;
+import dev.varve.folder.VolumeLock;
+import dev.varve.index.Change;
+import dev.varve.index.Index;
+import dev.varve.index.Projection;
+import dev.varve.index.Setting;
+import dev.varve.journal.JournalWriter;
+import dev.varve.mirror.BucketMirror;
+import dev.varve.mirror.LocalVolume;
+import dev.varve.namespace.Namespace;
+import dev.varve.namespace.audit.AuditEntry;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.rules.VolumeClock;
+import dev.varve.pack.Packs;
+import dev.varve.storage.Compressor;
+import dev.varve.storage.Storage;
+import dev.varve.vector.Kernel;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** An open volume. It owns the volume's lock, threads and native resources until it is closed. Thread-safe. */
+public final class Engine implements Closeable {
+    /** Metadata is small and stored three times, so it gets a little more effort than data. */
+    private static final int JOURNAL_LEVEL = 5;
+
+    private final Deque<AutoCloseable> owned;
+    private final EngineOptions options;
+    private final boolean readOnly;
+    private final VolumeConfig config;
+    private final Disk disk;
+    private final @Nullable BucketMirror mirror;
+    private final FreeSpace space;
+    private final Projection projection;
+    private final Index index;
+    private final AdmissionControl admission;
+    private final ObjectStore store;
+    private final Committer committer;
+    private final Namespace namespace;
+    private final PackCatalog packs;
+    private final Maintenance maintenance;
+    private final AtomicBoolean discardIndex = new AtomicBoolean();
+
+    private Engine(Path folder, VolumeConfig config, EngineOptions options, boolean rebuild, Deque<AutoCloseable> owned)
+            throws IOException {
+        this.owned = owned;
+        this.options = options;
+        this.config = config;
+        Storage local = options.storage().apply(folder);
+        mirror = BucketMirror.isSetUp(folder) ? own(BucketMirror.open(folder, local)) : null;
+        Storage storage = mirror == null ? local : mirror.storage();
+        boolean replica = mirror != null && mirror.refusal() != null;
+        readOnly = replica || options.access() == EngineOptions.Access.READ_ONLY;
+        Compressor compressor = own(new Compressor(config.level()));
+        disk = new Disk(folder, config.id(), storage, compressor, new Packs(storage, config.id(), compressor));
+        space = new FreeSpace(folder, mirror == null ? Long.MAX_VALUE : mirror.packSize());
+        if (Files.isWritable(folder)) {
+            space.makeRoom();
+        }
+        Recovery recovery = own(new Recovery(
+                disk,
+                options.memory() / 8,
+                mirror == null ? null : mirror.floor(),
+                mirror == null ? 0 : mirror.lastRecord()));
+        projection = own(recovery.openIndex(options.access() == EngineOptions.Access.READ_WRITE, rebuild));
+        index = new Index(projection);
+        admission = new AdmissionControl(index, space, mirror, isReadOnly(), options.memory());
+        StoreOptions storeOptions = new StoreOptions(
+                config.alignment(),
+                config.deviations(),
+                config.level() != Compressor.NONE,
+                config.checksumShared(),
+                space.packSize(),
+                options.memory(),
+                config.split());
+        store = own(new ObjectStore(index, disk.packs(), storeOptions, admission));
+        VolumeClock clock = new VolumeClock(options.time(), index.get(Setting.CLOCK.key()), config.policy());
+        JournalWriter journal = own(recovery.newWriter(projection, own(new Compressor(JOURNAL_LEVEL))));
+        committer = new Committer(disk, index, store, journal, clock, space);
+        packs = new PackCatalog(index, disk.packs(), committer);
+        maintenance = new Maintenance(admission);
+        namespace = new Namespace(index, store, admission, clock, config.policy(), folder, options.memory());
+        namespace.repair().ensureRoot();
+        namespace.repair().removeUnfinished();
+        if (!replica) {
+            recordConfig();
+        }
+        if (!isReadOnly()) {
+            recovery.skipUsedNumbers(index);
+            recovery.restoreSecondCopy(committer);
+        }
+        if (mirror != null) {
+            JournalFollower follower = new JournalFollower(
+                    disk, projection, committer, maintenance, namespace.repair()::replaceRows, options.memory() / 16);
+            mirror.start(
+                    new LocalVolume(disk, index, packs, committer, follower, clock, readOnly),
+                    options.access() == EngineOptions.Access.READ_WRITE,
+                    options.background());
+        }
+        admission.start(committer, clock, options.background());
+    }
+
+    /** Does ahead of time the slow loading that opening a volume would do. */
+    public static void loadLibraries() {
+        Projection.loadLibrary();
+        Compressor.loadLibrary();
+        Kernel.best();
+        StoredObject.EMPTY.fingerprint();
+    }
+
+    /** Makes a volume in a folder that is empty or does not exist. */
+    public static void create(Path folder, VolumeConfig config, EngineOptions options) throws IOException {
+        VolumeFolder.create(folder, config, options.storage());
+        open(folder, options).close();
+    }
+
+    /** Opens a volume, recovering from a crash if there was one. {@link Reason#BUSY} if it is open elsewhere. */
+    public static Engine open(Path folder, EngineOptions options) throws IOException {
+        return open(folder, options, false);
+    }
+
+    /** Opens a volume with an index rebuilt from packs and journal. A lost configuration file is restored too. */
+    public static Engine reindex(Path folder, EngineOptions options) throws IOException {
+        return open(folder, options, true);
+    }
+
+    private static Engine open(Path folder, EngineOptions options, boolean rebuild) throws IOException {
+        if (rebuild) {
+            ConfigRestorer.restoreIfUnusable(folder, options.storage());
+        }
+        VolumeConfig config = VolumeFolder.read(folder);
+        Deque<AutoCloseable> owned = new ArrayDeque<>();
+        try {
+            VolumeLock lock = new VolumeLock(folder);
+            owned.push(lock);
+            return new Engine(lock.folder(), config, options, rebuild, owned);
+        } catch (IOException | RuntimeException | Error e) {
+            release(owned);
+            throw e;
+        }
+    }
+
+    /** The volume's real path. */
+    public Path folder() {
+        return disk.folder();
+    }
+
+    public VolumeConfig config() {
+        return config;
+    }
+
+    public boolean isReadOnly() {
+        return readOnly;
+    }
+
+    /** Null for a volume that has no remote. */
+    public @Nullable BucketMirror mirror() {
+        return mirror;
+    }
+
+    public Namespace namespace() {
+        return namespace;
+    }
+
+    public FreeSpace space() {
+        return space;
+    }
+
+    public VolumeStats stats() throws IOException {
+        return VolumeStats.of(this);
+    }
+
+    /** The journal records that are lost and not yet accepted as lost, or null. */
+    public @Nullable Loss loss() throws IOException {
+        return Loss.in(index);
+    }
+
+    /** Gives up lost journal records, and notes that in the audit log. Deleting and collecting are then allowed again. */
+    public void acceptLoss(Loss loss, Caller caller) throws IOException {
+        namespace.retention().note(AuditEntry.Action.ACCEPT_LOSS, loss.toString(), caller);
+        index.apply(new Change().delete(Setting.LOSS.key()));
+        disk.deleteIndexAhead();
+    }
+
+    /** Writes the journal anew. */
+    public void checkpoint() throws IOException {
+        maintenance.run(() -> {
+            Checkpoint.write(disk, projection, committer, maintenance);
+            return true;
+        });
+    }
+
+    public Disk disk() {
+        return disk;
+    }
+
+    public Index index() {
+        return index;
+    }
+
+    public PackCatalog packs() {
+        return packs;
+    }
+
+    public ObjectStore store() {
+        return store;
+    }
+
+    public Committer committer() {
+        return committer;
+    }
+
+    public Maintenance maintenance() {
+        return maintenance;
+    }
+
+    /** Waits while too much is still to upload. */
+    public void awaitUploads() throws IOException {
+        if (mirror != null) {
+            mirror.awaitRoom();
+        }
+    }
+
+    /** Has the index deleted when the volume closes, so that the next open rebuilds it. */
+    public void condemnIndex() {
+        discardIndex.set(true);
+    }
+
+    public long memory() {
+        return options.memory();
+    }
+
+    /** Makes everything durable, drafts that are still open included, and lets go of the volume even if that fails. */
+    @Override
+    public void close() throws IOException {
+        if (maintenance.beginClosing()) {
+            if (mirror != null) {
+                mirror.stop();
+            }
+            maintenance.runLast(() -> {
+                shutDown();
+                return true;
+            });
+        }
+    }
+
+    private void shutDown() throws IOException {
+        try {
+            try {
+                namespace.files().storeAll();
+            } finally {
+                admission.close();
+                if (!isReadOnly()) {
+                    committer.commit(true);
+                }
+                flushIndex();
+            }
+            if (mirror != null && !discardIndex.get()) {
+                mirror.finish();
+            } else if (mirror != null && !isReadOnly() && !mirror.status().synced()) {
+                throw new VarveException(
+                        Reason.UNAVAILABLE, "the last changes are not in the bucket; run `varve remote sync`");
+            }
+        } finally {
+            if (discardIndex.get()) {
+                projection.discard();
+            }
+            release(owned);
+        }
+    }
+
+    /** The journal has everything, so a failure here only makes the next open slower. */
+    private void flushIndex() {
+        try {
+            projection.flush();
+        } catch (IOException e) {
+            LoggerFactory.getLogger(Engine.class).warn("the index will catch up at the next open: {}", e.getMessage());
+        }
+    }
+
+    /** Journals the configuration if it has been edited. */
+    private void recordConfig() throws IOException {
+        byte[] recorded = index.get(Setting.CONFIG.key());
+        if (Arrays.equals(recorded, config.encode())) {
+            return;
+        }
+        VolumeConfig before = recorded == null ? config : VolumeConfig.recorded(recorded);
+        if (before.alignment() != config.alignment()) {
+            throw new VarveException(
+                    Reason.INVALID,
+                    VolumeFolder.shown(folder()) + "/config: align cannot be changed; set it back to "
+                            + before.alignment());
+        }
+        if (!before.policy().equals(config.policy())) {
+            namespace.retention().note(AuditEntry.Action.POLICY, config.policyLines(", "), Caller.self());
+        }
+        index.apply(new Change().put(Setting.CONFIG.key(), config.encode()));
+    }
+
+    private <T extends AutoCloseable> T own(T resource) {
+        owned.push(resource);
+        return resource;
+    }
+
+    private static void release(Deque<AutoCloseable> owned) {
+        while (!owned.isEmpty()) {
+            try {
+                owned.pop().close();
+            } catch (Exception e) {
+                // All that mattered was synced before; the rest must still be released.
+                LoggerFactory.getLogger(Engine.class).warn("cannot release a resource: {}", e.toString());
+            }
+        }
+    }
+}

@@ -1,0 +1,93 @@
+package dev.varve.engine;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.folder.VolumeConfig;
+import dev.varve.folder.VolumeFolder;
+import dev.varve.journal.JournalFile;
+import dev.varve.mirror.BucketMirror;
+import dev.varve.mirror.BucketSetup;
+import dev.varve.mirror.BucketSetup.Mode;
+import dev.varve.mirror.RemoteSettings;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+
+/** Gives volumes a remote, makes folders for volumes that are in one, and passes the role of writer on. */
+public final class Remotes {
+    private Remotes() {}
+
+    /** Makes a volume and gives it a remote. If the bucket cannot be used, no folder is made. */
+    public static void create(Path folder, VolumeConfig config, RemoteSettings settings, EngineOptions options)
+            throws IOException {
+        VolumeFolder.checkVacant(folder);
+        BucketSetup.claim(
+                folder, config.id(), 1, settings, () -> Engine.create(folder, config.sharingByPresence(), options));
+        sync(folder, options);
+    }
+
+    /** Gives a remote to a volume that is not in use, and uploads it. If that is cut short, any sync goes on with it. */
+    public static void add(Path folder, RemoteSettings settings, EngineOptions options) throws IOException {
+        VolumeFolder.read(folder);
+        if (BucketMirror.isSetUp(folder)) {
+            throw new VarveException(Reason.EXISTS, VolumeFolder.shown(folder) + " has a remote already");
+        }
+        try (Engine engine = Engine.open(folder, options)) {
+            List<JournalFile> journal = engine.disk().journalFiles();
+            BucketSetup.claim(
+                    folder,
+                    engine.config().id(),
+                    journal.get(journal.size() - 1).epoch(),
+                    settings,
+                    () -> {});
+            VolumeFolder.replaceConfig(folder, engine.config().sharingByPresence());
+        }
+        sync(folder, options);
+    }
+
+    /** Makes a folder for the volume in a bucket, from its journal and its packs' tables. */
+    public static void attach(Path folder, RemoteSettings settings, Mode mode, EngineOptions options)
+            throws IOException {
+        VolumeFolder.checkVacant(folder);
+        BucketSetup.fetch(
+                folder, settings, mode, () -> Engine.reindex(folder, options).close());
+        if (mode != Mode.FOLLOW) {
+            takeOver(folder, mode == Mode.TAKE_OVER, options);
+        }
+    }
+
+    /** Makes a follower that is not in use the writer, and fences the old one off. */
+    public static void takeOver(Path folder, EngineOptions options) throws IOException {
+        takeOver(folder, true, options);
+    }
+
+    /** Uploads everything and makes the writer, which must not be in use, a follower. */
+    public static void release(Path folder, EngineOptions options) throws IOException {
+        try (Engine engine = Engine.open(folder, options)) {
+            mirror(engine).release();
+        }
+    }
+
+    /** The engine's mirror; a local volume is an error. */
+    public static BucketMirror mirror(Engine engine) throws VarveException {
+        BucketMirror mirror = engine.mirror();
+        if (mirror == null) {
+            throw new VarveException(
+                    Reason.INVALID,
+                    VolumeFolder.shown(engine.folder()) + " has no remote; `varve remote add` gives it one");
+        }
+        return mirror;
+    }
+
+    private static void takeOver(Path folder, boolean force, EngineOptions options) throws IOException {
+        try (Engine engine = Engine.open(folder, options)) {
+            mirror(engine).takeOver(force);
+        }
+        sync(folder, options);
+    }
+
+    /** Closing a writer uploads all that it has. */
+    private static void sync(Path folder, EngineOptions options) throws IOException {
+        Engine.open(folder, options).close();
+    }
+}

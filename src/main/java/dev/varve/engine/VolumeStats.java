@@ -1,0 +1,89 @@
+package dev.varve.engine;
+
+import dev.varve.VarveException;
+import dev.varve.commit.Loss;
+import dev.varve.folder.Disk;
+import dev.varve.index.Counter;
+import dev.varve.index.Index;
+import dev.varve.mirror.BucketMirror;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A volume's totals. The savings are counted as data arrives; a collection recounts them for what is left.
+ *
+ * @param logicalBytes the sizes of all files, a file with several names counting once
+ * @param storedBytes the apparent size of the volume's folder; with a remote, its packs count instead of the cache
+ * @param auditBytes the audit log before compression
+ * @param reserveBytes the space set aside for a full disk, which is no part of {@code storedBytes}
+ * @param remote null for a volume that has none
+ * @param warnings what an operator should know, one line each
+ */
+public record VolumeStats(
+        long files,
+        long folders,
+        long logicalBytes,
+        long storedBytes,
+        long journalBytes,
+        long indexBytes,
+        long auditBytes,
+        long reserveBytes,
+        Saved saved,
+        BucketMirror.@Nullable Status remote,
+        List<String> warnings) {
+
+    /** The bytes saved, by level. */
+    public record Saved(long object, long segment, long block, long deviation, long zero, long compression) {}
+
+    static VolumeStats of(Engine engine) throws IOException {
+        Index index = engine.index();
+        List<String> warnings = new ArrayList<>();
+        VarveException failure = engine.committer().failure();
+        if (failure != null) {
+            warnings.add(String.valueOf(failure.getMessage()));
+        }
+        Loss loss = engine.loss();
+        if (loss != null) {
+            warnings.add(loss + ": nothing can be deleted or collected until `varve check --repair --accept-loss`");
+        }
+        Duration jump = engine.namespace().clock().disagreement();
+        if (!jump.isZero() && index.count(Counter.EVER_PROTECTED) > 0) {
+            warnings.add(
+                    "the host's clock is " + jump.abs().toMinutes() + " minutes "
+                            + (jump.isNegative() ? "behind" : "ahead of")
+                            + " the volume's, and retention ends by the earlier; if the host is right, run `varve clock --confirm`");
+        }
+        BucketMirror mirror = engine.mirror();
+        BucketMirror.Status remote = mirror == null ? null : mirror.status();
+        if (remote != null && remote.problem() != null) {
+            warnings.add(remote.problem());
+        }
+        return new VolumeStats(
+                index.count(Counter.FILES),
+                index.count(Counter.FOLDERS),
+                index.count(Counter.LOGICAL_BYTES),
+                remote == null ? Disk.bytesIn(engine.folder()) : bytesWithRemote(engine),
+                engine.disk().journalBytes(),
+                engine.disk().indexBytes(),
+                index.count(Counter.AUDIT_BYTES),
+                engine.space().reserveBytes(),
+                new Saved(
+                        index.count(Counter.SAVED_OBJECT),
+                        index.count(Counter.SAVED_SEGMENT),
+                        index.count(Counter.SAVED_BLOCK),
+                        index.count(Counter.SAVED_DEVIATION),
+                        index.count(Counter.SAVED_ZERO),
+                        Math.max(0, index.count(Counter.SAVED_COMPRESSION))),
+                remote,
+                warnings);
+    }
+
+    private static long bytesWithRemote(Engine engine) throws IOException {
+        long[] total = {engine.disk().journalBytes() + engine.disk().indexBytes()};
+        engine.packs().forEach(pack -> total[0] += pack.length());
+        return total[0];
+    }
+}
