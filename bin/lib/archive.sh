@@ -28,6 +28,20 @@ rehearse_mount() {
     "$build"/{varve,lib/jnr-{fuse,ffi,x86asm}-*,lib/asm-[0-9]*,lib/jffi-*[0-9]}.jar | sed 's/\.class$//' >"$scratch/mount.classes"
 }
 
+# Goes as far towards a request as it can without a server: the CA bundle is missing. The rest is listed by package.
+rehearse_bucket() {
+  AWS_CA_BUNDLE=$scratch/absent AWS_ACCESS_KEY_ID=none AWS_SECRET_ACCESS_KEY=none AWS_EC2_METADATA_DISABLED=true \
+    rehearse init "$scratch/remote" --remote s3://none --endpoint https://127.0.0.1 --region none
+  LC_ALL=C grep -ahoE '(dev/varve|org/apache/hc|software/amazon/awssdk)/[A-Za-z0-9_/$]+\.class' \
+    "$build"/{varve,lib/{httpclient5,httpcore5,apache5-client,aws-xml-protocol,sdk-core}-[0-9]*}.jar |
+    grep -E 'varve/(storage/s3|volume/remote)/|^org|^software' | grep -viE 'async|nio|reactor|waiter|paginat' |
+    sed 's/\.class$//' >"$scratch/bucket.classes"
+  LC_ALL=C grep -ahoE 'software/amazon/awssdk/services/s3/[a-z]+/(GetObject|PutObject|ListObjectsV2|S3Object)(Request|Response|\$)[A-Za-z0-9$]*' \
+    "$build"/lib/s3-*.jar >>"$scratch/bucket.classes"
+  LC_ALL=C grep -aoE 'sun/security/(ssl|ec|x509|validator|util/math)/[A-Za-z0-9_/$]+' \
+    "$(dirname "$(readlink -f "$java")")/../lib/modules" | sort -u >>"$scratch/bucket.classes"
+}
+
 # Archives the classes and lambda forms that real commands load, so that a start maps them instead of parsing them.
 archive_classes() {
   local runs=0 volume=$scratch/volume
@@ -40,6 +54,7 @@ archive_classes() {
     sed 's/^\(.*\)000$/\1abc/' "$scratch/first" >"$scratch/second" &&
     rehearse init "$volume" &&
     { rehearse_mount & } &&
+    { rehearse_bucket & } &&
     rehearse import "$volume" "$scratch/tree" /tree &&
     rehearse import "$volume" "$scratch/first" /tree/first &&
     { rehearse_clients && cat "$scratch/second"; } | rehearse import "$volume" - /tree/second &&

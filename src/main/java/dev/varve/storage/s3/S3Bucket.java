@@ -3,6 +3,7 @@ package dev.varve.storage.s3;
 import dev.varve.VarveException;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.BucketAddress;
+import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
 import java.io.FileNotFoundException;
 import java.io.IOException;
@@ -37,6 +38,7 @@ import software.amazon.awssdk.services.s3.model.S3Object;
 
 /** A {@link Bucket} over the S3 protocol. The client is made at the first call, since that takes a while. */
 public final class S3Bucket implements Bucket {
+    private static final int BUFFER = 64 << 10;
     private static final int PAGE = 1000;
     private static final int PIECE = 4 << 20;
     private static final int RANGE_NOT_SATISFIABLE = 416;
@@ -130,7 +132,7 @@ public final class S3Bucket implements Bucket {
     @Override
     public void put(String name, Path file, long length) throws IOException {
         try (RandomAccessFile open = new RandomAccessFile(file.toFile(), "r")) {
-            put(name, () -> new FilePart(open, length), length);
+            put(name, () -> new BufferedInputStream(new FilePart(open, length), BUFFER), length);
         } catch (FileNotFoundException e) {
             throw Files.notExists(file) ? new NoSuchFileException(file.toString()) : e;
         }

@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import javax.net.ssl.TrustManager;
+import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.http.ExecutableHttpRequest;
 import software.amazon.awssdk.http.HttpExecuteRequest;
 import software.amazon.awssdk.http.HttpExecuteResponse;
@@ -21,6 +22,7 @@ final class Transport implements SdkHttpClient {
     private final Patience patience;
     private final Map<String, String> environment;
     private final Map<Route, SdkHttpClient> clients = new HashMap<>();
+    private TrustManager @Nullable [] authorities;
 
     /** The SDK fixes the proxy and the socket's time-out for a whole client. */
     private record Route(URI server, boolean upload) {}
@@ -75,7 +77,10 @@ final class Transport implements SdkHttpClient {
                 // The S3 client asks by itself, for large bodies only.
                 .expectContinueEnabled(false)
                 .proxyConfiguration(Proxies.choose(route.server(), environment));
-        TrustManager[] trusted = route.server().getScheme().equals("https") ? Trust.read(environment) : null;
+        if (authorities == null && route.server().getScheme().equals("https")) {
+            authorities = Trust.read(environment);
+        }
+        TrustManager[] trusted = authorities;
         if (trusted != null) {
             builder.tlsTrustManagersProvider(() -> trusted);
         }
