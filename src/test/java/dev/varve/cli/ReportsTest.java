@@ -47,10 +47,10 @@ class ReportsTest extends OnWorkbench {
     @Test
     void anyNameIsSafeAsTextAndExactAsJson() throws IOException {
         byte[] path = {'/', 'n', '/', (byte) 0xe9, '\n', 0x1b};
-        bench.put(Arguments.decode(path), new byte[0]);
+        bench.put(Arguments.decode(path), new byte[1]);
         assertThat(bench.varve("ls", "./v", "/n").out()).isEqualTo("\\xe9\\x0a\\x1b\n");
         assertThat(entry("/n").get("path_base64").binaryValue()).isEqualTo(path);
-        bench.put("/u/\uD83D\uDCA9\n\"", new byte[0]);
+        bench.put("/u/\uD83D\uDCA9\n\"", new byte[1]);
         assertThat(entry("/u").get("name").asText()).isEqualTo("\uD83D\uDCA9\n\"");
         assertThat(entry("/u").has("name_base64")).isFalse();
     }
