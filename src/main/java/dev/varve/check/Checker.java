@@ -7,7 +7,6 @@ import dev.varve.gc.Marks;
 import dev.varve.index.Counter;
 import dev.varve.index.Projection;
 import dev.varve.mirror.BucketMirror;
-import dev.varve.namespace.audit.AuditEntry;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.storage.Failures;
 import java.io.IOException;

@@ -11,8 +11,7 @@ import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalReader;
 import dev.varve.journal.JournalRecord;
 import dev.varve.storage.Cursor;
-import dev.varve.storage.EnvelopeScanner;
-import dev.varve.storage.Framing;
+import dev.varve.storage.EnvelopeFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -92,13 +91,11 @@ final class JournalCheck {
 
     private void checkHeaders(long start) throws IOException {
         for (JournalFile file : disk.journalFiles()) {
-            Framing framing = file.framing(disk.id());
-            for (String name : file.first() < start ? List.<String>of() : file.names()) {
+            for (EnvelopeFile copy : file.first() < start ? List.<EnvelopeFile>of() : file.copies(disk.envelopes())) {
                 try {
                     // A file without a record is what a crash left of a first write.
-                    if (!framing.equals(Framing.ofHeader(disk.storage(), name))
-                            && new EnvelopeScanner(disk.storage(), name, framing).next() != null) {
-                        findings.add(Finding.Kind.JOURNAL, name + " has a damaged header");
+                    if (!copy.hasIntactHeader() && copy.scan().next() != null) {
+                        findings.add(Finding.Kind.JOURNAL, copy.name() + " has a damaged header");
                     }
                 } catch (NoSuchFileException e) {
                     // The count of copies has told of it.

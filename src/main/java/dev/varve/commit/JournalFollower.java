@@ -79,7 +79,7 @@ public final class JournalFollower {
         if (last <= position) {
             return;
         }
-        JournalTail tail = JournalTail.find(disk.storage(), disk.id(), disk.journalFiles());
+        JournalTail tail = JournalTail.find(disk.envelopes(), disk.journalFiles());
         if (tail == null || tail.newest().number() != last) {
             throw lost(new Loss(last, last));
         }

@@ -47,7 +47,7 @@ public final class Recovery implements Closeable {
         this.disk = disk;
         this.memory = memory;
         this.files = disk.journalFiles();
-        JournalTail found = JournalTail.find(disk.storage(), disk.id(), files);
+        JournalTail found = JournalTail.find(disk.envelopes(), files);
         if (found == null) {
             UUID inJournal = VolumeFolder.idInJournal(disk.storage());
             String folder = VolumeFolder.shown(disk.folder());
@@ -76,12 +76,7 @@ public final class Recovery implements Closeable {
         Loss loss = Loss.decode(projection.get(Setting.LOSS.key()));
         long last = Math.max(tail.newest().number(), loss == null ? 0 : loss.last());
         return new JournalWriter(
-                disk.storage(),
-                disk.id(),
-                compressor,
-                newest,
-                last,
-                tail.newest().start());
+                disk.envelopes(), compressor, newest, last, tail.newest().start());
     }
 
     /** Opens the index and brings it up to date; if {@code rebuild} is set, from nothing. */

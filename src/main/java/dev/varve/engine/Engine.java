@@ -31,6 +31,7 @@ import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.pack.Packs;
 import dev.varve.storage.Compressor;
+import dev.varve.storage.Envelopes;
 import dev.varve.storage.Storage;
 import dev.varve.vector.Kernel;
 import java.io.Closeable;
@@ -77,7 +78,8 @@ public final class Engine implements Closeable {
         boolean replica = mirror != null && mirror.refusal() != null;
         readOnly = replica || options.access() == EngineOptions.Access.READ_ONLY;
         Compressor compressor = own(new Compressor(config.level()));
-        disk = new Disk(folder, config.id(), storage, compressor, new Packs(storage, config.id(), compressor));
+        disk = new Disk(
+                folder, config.id(), storage, compressor, new Packs(new Envelopes(storage, config.id()), compressor));
         space = new FreeSpace(folder, mirror == null ? Long.MAX_VALUE : mirror.packSize());
         if (Files.isWritable(folder)) {
             space.makeRoom();

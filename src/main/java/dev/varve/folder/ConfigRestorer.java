@@ -10,6 +10,7 @@ import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalReader;
 import dev.varve.journal.JournalRecord;
 import dev.varve.storage.Compressor;
+import dev.varve.storage.Envelopes;
 import dev.varve.storage.Storage;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -47,7 +48,7 @@ public final class ConfigRestorer {
     /** Null if there is none. One that a later release wrote is refused, so that no file is made of it. */
     static byte @Nullable [] newestConfig(Storage storage, UUID id) throws IOException {
         byte[] config = null;
-        JournalReader journal = new JournalReader(storage, id, JournalFile.list(storage), 0);
+        JournalReader journal = new JournalReader(new Envelopes(storage, id), JournalFile.list(storage), 0);
         try (Compressor compressor = new Compressor(Compressor.NONE)) {
             for (JournalRecord next = journal.next(); next != null; next = journal.next()) {
                 for (Row row : Delta.decode(next.content(compressor)).puts(Table.SETTING)) {

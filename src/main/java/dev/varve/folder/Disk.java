@@ -5,6 +5,7 @@ import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalReader;
 import dev.varve.pack.Packs;
 import dev.varve.storage.Compressor;
+import dev.varve.storage.Envelopes;
 import dev.varve.storage.Storage;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
@@ -19,6 +20,10 @@ import java.util.UUID;
 
 /** The parts of an open volume that deal with its files, shared by recovery, commit, collection and checking. */
 public record Disk(Path folder, UUID id, Storage storage, Compressor compressor, Packs packs) {
+    public Envelopes envelopes() {
+        return packs.envelopes();
+    }
+
     public Path indexFolder() {
         return folder.resolve("index");
     }
@@ -53,7 +58,7 @@ public record Disk(Path folder, UUID id, Storage storage, Compressor compressor,
 
     /** Reads the records after number {@code after}. */
     public JournalReader readJournal(long after) throws IOException {
-        return new JournalReader(storage, id, journalFiles(), after);
+        return new JournalReader(envelopes(), journalFiles(), after);
     }
 
     /** The total size of the journal's files. */

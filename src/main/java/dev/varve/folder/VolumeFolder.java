@@ -10,6 +10,7 @@ import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalWriter;
 import dev.varve.namespace.path.Name;
 import dev.varve.storage.Compressor;
+import dev.varve.storage.Envelopes;
 import dev.varve.storage.Framing;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.Storage;
@@ -39,8 +40,8 @@ public final class VolumeFolder {
         Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwx------"));
         try (VolumeLock lock = new VolumeLock(folder);
                 Compressor plain = new Compressor(Compressor.NONE);
-                JournalWriter journal =
-                        new JournalWriter(storage.apply(folder), config.id(), plain, new JournalFile(1, 0, 0), 0, 1)) {
+                JournalWriter journal = new JournalWriter(
+                        new Envelopes(storage.apply(folder), config.id()), plain, new JournalFile(1, 0, 0), 0, 1)) {
             checkVacant(lock.folder());
             Delta first = new Delta();
             first.put(Setting.CONFIG.key(), config.encode());

@@ -1,12 +1,13 @@
 package dev.varve.journal;
 
+import dev.varve.storage.EnvelopeFile;
+import dev.varve.storage.Envelopes;
 import dev.varve.storage.Framing;
 import dev.varve.storage.Storage;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -65,7 +66,10 @@ public record JournalFile(int epoch, long serial, long first) {
                 : serial != other.serial ? serial > other.serial : first > other.first;
     }
 
-    public Framing framing(UUID volume) {
-        return new Framing(volume, Framing.JOURNAL, epoch, serial);
+    /** Both copies, in the order in which they are written. */
+    public List<EnvelopeFile> copies(Envelopes envelopes) {
+        return List.of(
+                envelopes.file(names().get(0), Framing.JOURNAL, epoch, serial),
+                envelopes.file(names().get(1), Framing.JOURNAL, epoch, serial));
     }
 }

@@ -1,13 +1,13 @@
 package dev.varve.journal;
 
+import dev.varve.storage.EnvelopeFile;
 import dev.varve.storage.EnvelopeScanner;
-import dev.varve.storage.Storage;
+import dev.varve.storage.Envelopes;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,8 +15,7 @@ import org.jspecify.annotations.Nullable;
  * lost from both copies.
  */
 public final class JournalReader {
-    private final Storage storage;
-    private final UUID volume;
+    private final Envelopes envelopes;
     private final List<JournalFile> files;
     private final List<Copy> copies = new ArrayList<>();
     private int nextFile;
@@ -41,9 +40,8 @@ public final class JournalReader {
     }
 
     /** Reads the records after number {@code after}, passing over the files that hold none of them. */
-    public JournalReader(Storage storage, UUID volume, List<JournalFile> files, long after) {
-        this.storage = storage;
-        this.volume = volume;
+    public JournalReader(Envelopes envelopes, List<JournalFile> files, long after) {
+        this.envelopes = envelopes;
         this.files = files;
         this.last = after;
         // A pair may begin by repeating the last record of the pair before it, hence no "after + 1" here.
@@ -92,9 +90,9 @@ public final class JournalReader {
     }
 
     private void open(JournalFile file) throws IOException {
-        for (String name : file.names()) {
+        for (EnvelopeFile copy : file.copies(envelopes)) {
             try {
-                copies.add(new Copy(new EnvelopeScanner(storage, name, file.framing(volume))));
+                copies.add(new Copy(copy.scan()));
             } catch (NoSuchFileException e) {
                 // The other copy serves; the count of copies tells of the loss.
             }

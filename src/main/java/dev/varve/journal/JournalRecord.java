@@ -19,7 +19,7 @@ public record JournalRecord(long number, long start, Decoder compressed) {
     /** The most that one record may hold. */
     static final int MAX_CONTENT = Framing.MAX_PAYLOAD - 64;
 
-    /** An envelope, still to be sealed. */
+    /** An envelope, still to be wrapped. */
     static byte[] encode(long number, long start, byte[] content, Compressor compressor) {
         Encoder out = Framing.envelope(64).varint(number).varint(start);
         compressor.compress(content, content.length, out);

@@ -1,12 +1,12 @@
 package dev.varve.journal;
 
+import dev.varve.storage.EnvelopeFile;
 import dev.varve.storage.EnvelopeScanner;
+import dev.varve.storage.Envelopes;
 import dev.varve.storage.Framing;
-import dev.varve.storage.Storage;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
-import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,12 +18,12 @@ import org.jspecify.annotations.Nullable;
  */
 public record JournalTail(JournalRecord newest, boolean doubled, boolean lostMore) {
     /** Finds the end of the journal, or returns null if it has no intact record. */
-    public static @Nullable JournalTail find(Storage storage, UUID volume, List<JournalFile> files) throws IOException {
+    public static @Nullable JournalTail find(Envelopes envelopes, List<JournalFile> files) throws IOException {
         boolean lostMore = false;
         for (int i = files.size() - 1; i >= 0; i--) {
-            JournalFile file = files.get(i);
-            Copy first = Copy.scan(storage, volume, file, 0);
-            Copy second = Copy.scan(storage, volume, file, 1);
+            List<EnvelopeFile> pair = files.get(i).copies(envelopes);
+            Copy first = Copy.scan(pair.get(0));
+            Copy second = Copy.scan(pair.get(1));
             // The second copy is written only once the first is durable. So bytes there that neither copy can read
             // are damage, whereas such bytes in the first alone are a write that a crash tore.
             lostMore |= second.size() > Math.max(first.intactEnd(), second.intactEnd());
@@ -36,17 +36,16 @@ public record JournalTail(JournalRecord newest, boolean doubled, boolean lostMor
     }
 
     private record Copy(@Nullable JournalRecord last, long intactEnd, long size) {
-        static Copy scan(Storage storage, UUID volume, JournalFile file, int copy) throws IOException {
-            String name = file.names().get(copy);
+        static Copy scan(EnvelopeFile file) throws IOException {
             JournalRecord last = null;
             long end = Framing.HEADER_SIZE;
             try {
-                EnvelopeScanner scanner = new EnvelopeScanner(storage, name, file.framing(volume));
+                EnvelopeScanner scanner = file.scan();
                 for (EnvelopeScanner.Envelope next = scanner.next(); next != null; next = scanner.next()) {
                     last = JournalRecord.decode(next.payload(JournalRecord.TAG));
                     end = next.offset() + next.length();
                 }
-                return new Copy(last, end, storage.size(name));
+                return new Copy(last, end, file.storage().size(file.name()));
             } catch (NoSuchFileException e) {
                 return new Copy(null, end, 0);
             }

@@ -3,13 +3,14 @@ package dev.varve.journal;
 import static java.util.Objects.requireNonNull;
 
 import dev.varve.storage.Compressor;
+import dev.varve.storage.EnvelopeFile;
+import dev.varve.storage.Envelopes;
 import dev.varve.storage.Framing;
 import dev.varve.storage.Storage;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,8 +21,7 @@ public final class JournalWriter implements Closeable {
     /** Opening a volume scans the newest pair, so pairs stay small. */
     private static final long PAIR_SIZE = 4 << 20;
 
-    private final Storage storage;
-    private final UUID volume;
+    private final Envelopes envelopes;
     private final Compressor compressor;
     private final List<Storage.Appender> copies = new ArrayList<>();
     private JournalFile file;
@@ -32,10 +32,8 @@ public final class JournalWriter implements Closeable {
     private byte @Nullable [] staged;
 
     /** Continues after record {@code last}, in pairs that follow {@code newest}. */
-    public JournalWriter(
-            Storage storage, UUID volume, Compressor compressor, JournalFile newest, long last, long start) {
-        this.storage = storage;
-        this.volume = volume;
+    public JournalWriter(Envelopes envelopes, Compressor compressor, JournalFile newest, long last, long start) {
+        this.envelopes = envelopes;
         this.compressor = compressor;
         this.file = newest;
         this.last = last;
@@ -73,8 +71,9 @@ public final class JournalWriter implements Closeable {
         }
         long number = last + 1;
         byte[] envelope = JournalRecord.encode(number, newStart, content, compressor);
-        staged = file.framing(volume).seal(envelope, JournalRecord.TAG, length);
-        length += envelope.length;
+        // The copies hold identical bytes, so the record is wrapped once for both.
+        staged = file.copies(envelopes).get(0).wrap(envelope, JournalRecord.TAG, length);
+        length += staged.length;
         start = newStart;
         last = number;
     }
@@ -92,15 +91,13 @@ public final class JournalWriter implements Closeable {
 
     /** Writes the staged record to copy 0 or 1. After a failure the call may be repeated. */
     public void write(int copy) throws IOException {
+        EnvelopeFile target = file.copies(envelopes).get(copy);
         if (copies.size() == copy) {
-            copies.add(storage.create(file.names().get(copy)));
+            copies.add(target.create());
         }
         Storage.Appender appender = copies.get(copy);
-        if (appender.length() == 0) {
-            appender.append(file.framing(volume).header());
-        }
         if (appender.length() < length) {
-            appender.append(requireNonNull(staged));
+            target.append(appender, requireNonNull(staged));
         }
     }
 

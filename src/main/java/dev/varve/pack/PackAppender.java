@@ -1,5 +1,7 @@
 package dev.varve.pack;
 
+import dev.varve.storage.EnvelopeFile;
+import dev.varve.storage.Framing;
 import dev.varve.storage.Storage;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -58,13 +60,9 @@ final class PackAppender {
         }
         if (file == null) {
             id = listener.nextPackId();
-            file = packs.create(id);
+            file = packs.file(id).create();
         }
-        if (file.length() == 0) {
-            file.append(packs.framing(id).header());
-        }
-        Frame frame = new Frame(new FrameRef(id, file.length(), envelope.length), directory, hints);
-        file.append(packs.framing(id).seal(envelope, Frame.TAG, file.length()));
+        Frame frame = new Frame(write(file, envelope, Frame.TAG), directory, hints);
         dirty = true;
         frames.add(frame);
         segments += directory.size();
@@ -76,7 +74,7 @@ final class PackAppender {
         if (file == null || frames.isEmpty()) {
             return;
         }
-        file.append(packs.framing(id).seal(PackTable.encode(frames), PackTable.TAG, file.length()));
+        write(file, PackTable.encode(frames), PackTable.TAG);
         listener.closed(id, file.length());
         closed.add(file);
         file = null;
@@ -104,5 +102,13 @@ final class PackAppender {
         if (file != null) {
             file.close();
         }
+    }
+
+    private FrameRef write(Storage.Appender open, byte[] envelope, int tag) throws IOException {
+        EnvelopeFile pack = packs.file(id);
+        long offset = Math.max(Framing.HEADER_SIZE, open.length());
+        byte[] wrapped = pack.wrap(envelope, tag, offset);
+        pack.append(open, wrapped);
+        return new FrameRef(id, offset, wrapped.length);
     }
 }

@@ -16,7 +16,7 @@ final class PackTable {
 
     private PackTable() {}
 
-    /** An envelope, still to be sealed. */
+    /** An envelope, still to be wrapped. */
     static byte[] encode(List<Frame> frames) {
         Encoder out = Framing.envelope(1 << 16).varint(frames.size());
         for (Frame frame : frames) {

@@ -37,7 +37,7 @@ public final class PackWriter implements Closeable {
     /** Guards the queue and the appender. */
     private final Object output = new Object();
 
-    private final Deque<Sealed> queue = new ArrayDeque<>();
+    private final Deque<Queued> queue = new ArrayDeque<>();
     private final PackAppender appender;
 
     private boolean closed;
@@ -72,7 +72,7 @@ public final class PackWriter implements Closeable {
         }
     }
 
-    private record Sealed(List<SegmentInfo> segments, List<Hints> hints, FutureTask<byte[]> envelope) {}
+    private record Queued(List<SegmentInfo> segments, List<Hints> hints, FutureTask<byte[]> envelope) {}
 
     public PackWriter(Packs packs, long packSize, Executor pool, int maxQueued, Listener listener) {
         this.packs = packs;
@@ -100,7 +100,7 @@ public final class PackWriter implements Closeable {
         hints.add(keys);
         unwritten.put(number, new Unwritten(segment, bodies.array(), start));
         if (bodies.size() >= FRAME_BYTES || segments.size() == FRAME_SEGMENTS) {
-            seal();
+            endFrame();
             catchUp(maxQueued);
         }
     }
@@ -119,7 +119,7 @@ public final class PackWriter implements Closeable {
 
     /** Writes out everything added so far, and closes the open pack if asked to. */
     public Sync drain(boolean closePack) throws IOException {
-        seal();
+        endFrame();
         IOException failure = catchUp(0);
         if (failure != null) {
             throw failure;
@@ -141,7 +141,7 @@ public final class PackWriter implements Closeable {
         }
     }
 
-    private void seal() {
+    private void endFrame() {
         if (segments.isEmpty()) {
             return;
         }
@@ -149,7 +149,7 @@ public final class PackWriter implements Closeable {
         Encoder plain = bodies;
         FutureTask<byte[]> envelope = new FutureTask<>(() -> packs.encodeFrame(directory, plain.array(), plain.size()));
         synchronized (output) {
-            queue.add(new Sealed(directory, hints, envelope));
+            queue.add(new Queued(directory, hints, envelope));
         }
         segments = new ArrayList<>();
         hints = new ArrayList<>();
@@ -162,7 +162,7 @@ public final class PackWriter implements Closeable {
     /** Helps and waits until at most {@code allowed} frames are queued; or returns why a write failed. */
     private @Nullable IOException catchUp(int allowed) throws IOException {
         while (true) {
-            Sealed oldest;
+            Queued oldest;
             synchronized (output) {
                 if (queue.size() <= allowed) {
                     return null;
@@ -185,7 +185,7 @@ public final class PackWriter implements Closeable {
                     throw new VarveException(Reason.CLOSED, "the volume is closed");
                 }
                 while (!queue.isEmpty() && queue.getFirst().envelope().isDone()) {
-                    Sealed frame = queue.getFirst();
+                    Queued frame = queue.getFirst();
                     appender.append(Tasks.await(frame.envelope()), frame.segments(), frame.hints());
                     queue.removeFirst();
                     for (SegmentInfo segment : frame.segments()) {

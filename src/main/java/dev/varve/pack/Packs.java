@@ -5,18 +5,18 @@ import dev.varve.VarveException.Reason;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
+import dev.varve.storage.EnvelopeFile;
 import dev.varve.storage.EnvelopeScanner;
+import dev.varve.storage.Envelopes;
 import dev.varve.storage.Failures;
 import dev.varve.storage.Framing;
 import dev.varve.storage.Storage;
-import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.UUID;
 import java.util.function.IntFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -30,14 +30,18 @@ public final class Packs {
     private static final String FOLDER = "packs";
     private static final Pattern NAME = Pattern.compile("packs/([0-7][0-9a-f]{7})-([0-9a-f]{8})\\.pack");
 
+    private final Envelopes envelopes;
     private final Storage storage;
-    private final UUID volume;
     private final Compressor compressor;
 
-    public Packs(Storage storage, UUID volume, Compressor compressor) {
-        this.storage = storage;
-        this.volume = volume;
+    public Packs(Envelopes envelopes, Compressor compressor) {
+        this.envelopes = envelopes;
+        this.storage = envelopes.storage();
         this.compressor = compressor;
+    }
+
+    public Envelopes envelopes() {
+        return envelopes;
     }
 
     public static String name(long pack) {
@@ -91,7 +95,7 @@ public final class Packs {
     }
 
     public boolean hasIntactHeader(long pack) throws IOException {
-        return framing(pack).equals(Framing.ofHeader(storage, name(pack)));
+        return file(pack).hasIntactHeader();
     }
 
     /** Reads a frame and checks its checksum, without decompressing it. */
@@ -114,7 +118,7 @@ public final class Packs {
     /** The frames that a pack's table lists, or null if the pack or its table is missing or damaged. */
     public @Nullable List<Frame> table(long pack) throws IOException {
         List<Frame> frames = readTable(pack);
-        return frames == null && storage.forget(name(pack)) ? readTable(pack) : frames;
+        return frames == null && file(pack).recover() ? readTable(pack) : frames;
     }
 
     private @Nullable List<Frame> readTable(long pack) throws IOException {
@@ -123,12 +127,13 @@ public final class Packs {
             return null;
         }
         try {
-            int length = ByteBuffer.wrap(bytes(pack, size - PackTable.TRAILER, PackTable.TRAILER))
+            EnvelopeFile file = file(pack);
+            int length = ByteBuffer.wrap(file.readRaw(size - PackTable.TRAILER, PackTable.TRAILER))
                     .getInt();
             if (length < 0 || length > Math.min(size, Framing.MAX_PAYLOAD)) {
                 return null;
             }
-            Decoder in = framing(pack).open(bytes(pack, size - length, length), PackTable.TAG, size - length);
+            Decoder in = file.unwrap(file.readRaw(size - length, length), PackTable.TAG, size - length);
             return in == null ? null : PackTable.decode(pack, in);
         } catch (VarveException e) {
             Failures.passUnlessDamage(e);
@@ -155,7 +160,7 @@ public final class Packs {
         if (size(pack) < 0) {
             return frames;
         }
-        EnvelopeScanner scanner = new EnvelopeScanner(storage, name(pack), framing(pack));
+        EnvelopeScanner scanner = file(pack).scan();
         for (EnvelopeScanner.Envelope next = scanner.next(); next != null; next = scanner.next()) {
             if (next.tag() != PackTable.TAG) {
                 List<SegmentInfo> segments = Frame.decodeDirectory(
@@ -166,7 +171,7 @@ public final class Packs {
         return frames;
     }
 
-    /** An envelope, still to be sealed. */
+    /** An envelope, still to be wrapped. */
     byte[] encodeFrame(List<SegmentInfo> segments, byte[] bodies, int length) {
         Encoder directory = new Encoder(48 * segments.size());
         Frame.encodeDirectory(segments, directory);
@@ -175,20 +180,15 @@ public final class Packs {
         return out.size() == out.array().length ? out.array() : out.toBytes();
     }
 
-    Storage.Appender create(long pack) throws IOException {
-        return storage.create(name(pack));
-    }
-
-    Framing framing(long pack) {
-        return new Framing(volume, Framing.PACK, (int) (pack >>> 32), pack & 0xffff_ffffL);
+    EnvelopeFile file(long pack) {
+        return envelopes.file(name(pack), Framing.PACK, (int) (pack >>> 32), pack & 0xffff_ffffL);
     }
 
     private Decoder payload(FrameRef frame) throws IOException {
         try {
             return readPayload(frame);
         } catch (VarveException e) {
-            // Damage to a cached copy is none to the pack.
-            if (e.reason() == Reason.DAMAGED && storage.forget(name(frame.pack()))) {
+            if (e.reason() == Reason.DAMAGED && file(frame.pack()).recover()) {
                 return readPayload(frame);
             }
             throw e;
@@ -196,32 +196,11 @@ public final class Packs {
     }
 
     private Decoder readPayload(FrameRef frame) throws IOException {
-        Decoder in = framing(frame.pack())
-                .open(bytes(frame.pack(), frame.offset(), frame.length()), Frame.TAG, frame.offset());
+        EnvelopeFile file = file(frame.pack());
+        Decoder in = file.unwrap(file.readRaw(frame.offset(), frame.length()), Frame.TAG, frame.offset());
         if (in == null) {
             throw new VarveException(Reason.DAMAGED, frame + " fails its checksum");
         }
         return in;
-    }
-
-    private byte[] bytes(long pack, long offset, int length) throws IOException {
-        byte[] bytes = new byte[length];
-        int count;
-        try {
-            count = storage.read(name(pack), offset, bytes, 0, length);
-        } catch (NoSuchFileException e) {
-            throw new VarveException(Reason.DAMAGED, name(pack) + " is missing", e);
-        } catch (FileNotFoundException e) {
-            // No permission, or no descriptor left: that says nothing about the data.
-            throw e;
-        } catch (IOException e) {
-            Failures.passUnlessDamage(e);
-            throw new VarveException(
-                    Reason.DAMAGED, name(pack) + " cannot be read at " + offset + ": " + e.getMessage(), e);
-        }
-        if (count < length) {
-            throw new VarveException(Reason.DAMAGED, name(pack) + " is truncated");
-        }
-        return bytes;
     }
 }

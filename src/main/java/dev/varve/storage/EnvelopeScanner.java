@@ -9,16 +9,14 @@ import java.nio.file.NoSuchFileException;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** Walks the intact envelopes of a file in order, finding its footing again after damage or unreadable sectors. */
+/** Walks the intact envelopes of a file in order, and searches for the next one after damage or bad sectors. */
 public final class EnvelopeScanner {
     private static final int WINDOW = 256 << 10;
     private static final int SECTOR = 4096;
     /** Every envelope's tag starts with this byte. */
     private static final byte TAG_START = 'V';
 
-    private final Storage storage;
-    private final String name;
-    private final Framing framing;
+    private final EnvelopeFile file;
     private final long size;
     private final byte[] window;
     private long windowStart;
@@ -37,16 +35,14 @@ public final class EnvelopeScanner {
         }
     }
 
-    public EnvelopeScanner(Storage storage, String name, Framing framing) throws IOException {
-        this.storage = storage;
-        this.name = name;
-        this.framing = framing;
-        this.size = storage.size(name);
+    EnvelopeScanner(EnvelopeFile file) throws IOException {
+        this.file = file;
+        this.size = file.storage().size(file.name());
         this.window = new byte[(int) Math.min(WINDOW, size)];
         if (size >= Framing.HEADER_SIZE) {
             windowSize = window.length;
             read(0, window, windowSize);
-            Framing.checkFormat(window, name);
+            Framing.checkFormat(window, file.name());
         }
     }
 
@@ -59,7 +55,7 @@ public final class EnvelopeScanner {
                 read(position, window, windowSize);
             }
             int at = (int) (position - windowStart);
-            int payload = window[at] == TAG_START ? framing.payloadLength(window, at, position) : -1;
+            int payload = window[at] == TAG_START ? file.framing().payloadLength(window, at, position) : -1;
             if (payload >= 0 && payload <= size - position - Framing.HEAD_SIZE) {
                 Envelope envelope = load(at, Framing.HEAD_SIZE + payload);
                 if (envelope != null) {
@@ -79,14 +75,14 @@ public final class EnvelopeScanner {
             read(position, bytes, length);
         }
         int tag = ByteBuffer.wrap(bytes).getInt();
-        Decoder payload = framing.open(bytes, tag, position);
+        Decoder payload = file.unwrap(bytes, tag, position);
         return payload == null ? null : new Envelope(tag, position, length, payload);
     }
 
     /** Reads a range, with zeros for the sectors that the disk refuses. A file that cannot be opened is an error. */
     private void read(long from, byte[] into, int length) throws IOException {
         try {
-            storage.read(name, from, into, 0, length);
+            file.storage().read(file.name(), from, into, 0, length);
         } catch (NoSuchFileException | FileNotFoundException e) {
             throw e;
         } catch (IOException whole) {
@@ -94,7 +90,7 @@ public final class EnvelopeScanner {
             for (int done = 0; done < length; ) {
                 int count = (int) Math.min(length - done, SECTOR - (from + done) % SECTOR);
                 try {
-                    storage.read(name, from + done, into, done, count);
+                    file.storage().read(file.name(), from + done, into, done, count);
                 } catch (IOException sector) {
                     Failures.passUnlessDamage(sector);
                     Arrays.fill(into, done, done + count, (byte) 0);

@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
  * The framing of one pack or journal file: a header, then envelopes.
  *
  * <p>An envelope's head is checksummed together with the volume id, the file's number and its own offset. So it is
- * valid in one place only: a misdirected write, or a volume stored inside this one, cannot pass for it.
+ * valid in one place only. Neither a misdirected write nor a volume that is stored inside this one can be mistaken
+ * for an envelope. Files are read and written through {@link EnvelopeFile}.
  *
  * @param kind {@link #PACK} or {@link #JOURNAL}
  */
@@ -55,13 +56,13 @@ public record Framing(UUID volume, int kind, int epoch, long number) {
         return out.putInt(crc(out.array(), 0, HEADER_SIZE - 4)).array();
     }
 
-    /** An encoder for a payload, with room left for the head that {@link #seal} fills in. */
+    /** An encoder for a payload, with room left for the head that {@link #stamp} fills in. */
     public static Encoder envelope(int capacity) {
         return new Encoder(HEAD_SIZE + capacity).raw(new byte[HEAD_SIZE]);
     }
 
     /** Fills in the head of an envelope that is to be written at {@code offset}. */
-    public byte[] seal(byte[] envelope, int tag, long offset) {
+    public byte[] stamp(byte[] envelope, int tag, long offset) {
         int length = envelope.length - HEAD_SIZE;
         if (length > MAX_PAYLOAD) {
             throw new IllegalArgumentException("payload of " + length + " bytes");
@@ -78,7 +79,8 @@ public record Framing(UUID volume, int kind, int epoch, long number) {
     }
 
     /** The payload of a whole envelope that was read from {@code offset}, or null if it is damaged. */
-    public @Nullable Decoder open(byte[] envelope, int tag, long offset) {
+    @Nullable
+    Decoder verify(byte[] envelope, int tag, long offset) {
         int length = envelope.length - HEAD_SIZE;
         ByteBuffer head = ByteBuffer.wrap(envelope);
         boolean intact = length >= 0

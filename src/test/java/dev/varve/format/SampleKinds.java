@@ -25,7 +25,9 @@ import dev.varve.pack.Packs;
 import dev.varve.pack.Run;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Decoder;
+import dev.varve.storage.EnvelopeFile;
 import dev.varve.storage.EnvelopeScanner;
+import dev.varve.storage.Envelopes;
 import dev.varve.storage.Framing;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.Storage;
@@ -78,7 +80,7 @@ final class SampleKinds {
 
     private long journal() throws IOException {
         long last = 0;
-        JournalReader journal = new JournalReader(storage, id, JournalFile.list(storage), 0);
+        JournalReader journal = new JournalReader(new Envelopes(storage, id), JournalFile.list(storage), 0);
         for (JournalRecord record = journal.next(); record != null; record = journal.next()) {
             last = record.number();
             Decoder compressed = record.compressed();
@@ -98,7 +100,9 @@ final class SampleKinds {
         }
         for (JournalFile file : JournalFile.list(storage)) {
             note("second epoch", file.epoch() > 1);
-            envelopes(file.names().get(0), file.framing(id));
+            envelopes(
+                    file.names().get(0),
+                    file.copies(new Envelopes(storage, id)).get(0).framing());
         }
         return last;
     }
@@ -122,7 +126,7 @@ final class SampleKinds {
     }
 
     private void packs() throws IOException {
-        Packs packs = new Packs(storage, id, compressor);
+        Packs packs = new Packs(new Envelopes(storage, id), compressor);
         Set<Long> segments = new HashSet<>();
         for (long pack : packs.list()) {
             found.add(packs.table(pack) == null ? "open pack" : "closed pack");
@@ -162,7 +166,7 @@ final class SampleKinds {
 
     private Map<Long, EnvelopeScanner.Envelope> envelopes(String name, Framing framing) throws IOException {
         Map<Long, EnvelopeScanner.Envelope> intact = new HashMap<>();
-        EnvelopeScanner scanner = new EnvelopeScanner(storage, name, framing);
+        EnvelopeScanner scanner = new EnvelopeFile(storage, name, framing).scan();
         for (EnvelopeScanner.Envelope next = scanner.next(); next != null; next = scanner.next()) {
             found.add("envelope " + next.tag());
             intact.put(next.offset(), next);

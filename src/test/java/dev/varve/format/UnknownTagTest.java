@@ -86,7 +86,7 @@ class UnknownTagTest {
             case "unknown setting 'key'" -> rows.put(Setting.CONFIG.key(), (config + "key = 1").getBytes(UTF_8));
             default -> {}
         }
-        Framing framing = new JournalFile(1, 99, last + 1).framing(id);
+        Framing framing = new Framing(id, Framing.JOURNAL, 1, 99);
         Encoder record = Framing.envelope(0)
                 .varint(last + 1)
                 .varint(1)
@@ -94,7 +94,7 @@ class UnknownTagTest {
                 .sized(rows.encode());
         byte[] file = new Encoder()
                 .raw(what.equals("has format 2") ? inFormat2(framing.header()) : framing.header())
-                .raw(framing.seal(
+                .raw(framing.stamp(
                         record.toBytes(), what.equals("envelope VENC") ? 0x5645_4e43 : RECORD, Framing.HEADER_SIZE))
                 .toBytes();
         for (String name : new JournalFile(1, 99, last + 1).names()) {
@@ -120,7 +120,7 @@ class UnknownTagTest {
         int codec = in.skip(1);
         in.varint();
         frame[what.equals("codec 2") ? codec : in.skip(1)] |= what.equals("codec 2") ? (byte) 2 : (byte) 5;
-        new Framing(id, Framing.PACK, 1, 1).seal(frame, FRAME, Framing.HEADER_SIZE);
+        new Framing(id, Framing.PACK, 1, 1).stamp(frame, FRAME, Framing.HEADER_SIZE);
         Files.write(pack, ByteBuffer.wrap(bytes).put(Framing.HEADER_SIZE, frame).array());
 
         Map<String, String> before = truth();

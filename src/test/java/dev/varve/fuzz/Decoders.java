@@ -21,6 +21,7 @@ import dev.varve.pack.Packs;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
+import dev.varve.storage.Envelopes;
 import dev.varve.storage.Framing;
 import dev.varve.storage.Storage;
 import java.io.IOException;
@@ -72,7 +73,8 @@ public final class Decoders {
                                 .toBytes()));
             case RECORD -> {
                 JournalTail tail = JournalTail.find(
-                        file(Framing.JOURNAL, "VREC", payload), VOLUME, List.of(new JournalFile(1, 1, 1)));
+                        new Envelopes(file(Framing.JOURNAL, "VREC", payload), VOLUME),
+                        List.of(new JournalFile(1, 1, 1)));
                 rows(tail.newest().content(COMPRESSOR));
             }
             case ROWS -> rows(payload);
@@ -85,7 +87,7 @@ public final class Decoders {
     }
 
     private static void pack(Storage storage) throws IOException {
-        Packs packs = new Packs(storage, VOLUME, COMPRESSOR);
+        Packs packs = new Packs(new Envelopes(storage, VOLUME), COMPRESSOR);
         for (Frame frame : packs.frames(PACK, Long.MAX_VALUE)) {
             for (int i = 0; i < frame.hints().size(); i++) {
                 SegmentKeys.forEach(
@@ -121,7 +123,7 @@ public final class Decoders {
     /** A storage in which every name is the same file, of one envelope. */
     private static Storage file(int kind, String tag, byte[] payload) {
         Framing framing = new Framing(VOLUME, kind, 1, 1);
-        byte[] envelope = framing.seal(
+        byte[] envelope = framing.stamp(
                 Framing.envelope(payload.length).raw(payload).toBytes(),
                 ByteBuffer.wrap(tag.getBytes(UTF_8)).getInt(),
                 Framing.HEADER_SIZE);

@@ -13,6 +13,7 @@ import dev.varve.journal.JournalRecord;
 import dev.varve.pack.Body;
 import dev.varve.pack.Location;
 import dev.varve.storage.Encoder;
+import dev.varve.storage.EnvelopeFile;
 import dev.varve.storage.EnvelopeScanner;
 import dev.varve.storage.Framing;
 import dev.varve.volume.TestVolume;
@@ -93,7 +94,7 @@ class DecodersTest {
                             disk.storage().list("packs").stream(), disk.storage().list("journal").stream())
                     .toList()) {
                 EnvelopeScanner scanner =
-                        new EnvelopeScanner(disk.storage(), name, Framing.ofHeader(disk.storage(), name));
+                        new EnvelopeFile(disk.storage(), name, Framing.ofHeader(disk.storage(), name)).scan();
                 for (EnvelopeScanner.Envelope next = scanner.next();
                         next != null && !name.endsWith(".b");
                         next = scanner.next()) {

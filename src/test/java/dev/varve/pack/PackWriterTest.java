@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.storage.Compressor;
+import dev.varve.storage.Envelopes;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.Storage;
 import dev.varve.volume.TestVolume;
@@ -38,7 +39,7 @@ class PackWriterTest {
         Thread worker = new Thread(() -> pool.get(0).run());
         try (Compressor compressor = new Compressor(Compressor.NONE);
                 PackWriter writer = new PackWriter(
-                        new Packs(failingOnce(folder, worker), new UUID(1, 2), compressor),
+                        new Packs(new Envelopes(failingOnce(folder, worker), new UUID(1, 2)), compressor),
                         1 << 30,
                         pool::add,
                         8,
