@@ -1,6 +1,6 @@
 package dev.varve.capacity;
 
-import dev.varve.dedup.Sampling;
+import dev.varve.dedup.sample.Sampling;
 import dev.varve.namespace.path.VolumePath;
 import java.util.List;
 

@@ -1,6 +1,6 @@
 package dev.varve.capacity;
 
-import dev.varve.dedup.Sampling;
+import dev.varve.dedup.sample.Sampling;
 
 /** An estimate in bytes. The truth lies below {@code low}, or above {@code high}, at most once in 2,000 times each. */
 public record Bounded(long bytes, long low, long high) {

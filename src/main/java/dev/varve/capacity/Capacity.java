@@ -2,7 +2,7 @@ package dev.varve.capacity;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.Sampling;
+import dev.varve.dedup.sample.Sampling;
 import dev.varve.engine.Engine;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.index.Counter;

@@ -1,6 +1,6 @@
 package dev.varve.capacity;
 
-import dev.varve.dedup.Use;
+import dev.varve.dedup.sample.Use;
 import java.util.Arrays;
 
 /** Which place needs which unit, how often and how: a growing list, in columns, with a chain through each unit's. */

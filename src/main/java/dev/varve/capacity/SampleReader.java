@@ -1,11 +1,11 @@
 package dev.varve.capacity;
 
 import dev.varve.VarveException;
-import dev.varve.dedup.Samples;
-import dev.varve.dedup.Sampling;
-import dev.varve.dedup.StoredObject;
-import dev.varve.dedup.Use;
-import dev.varve.dedup.Uses;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.sample.Samples;
+import dev.varve.dedup.sample.Sampling;
+import dev.varve.dedup.sample.Use;
+import dev.varve.dedup.sample.Uses;
 import dev.varve.engine.Engine;
 import dev.varve.namespace.Holdings;
 import java.io.IOException;
@@ -84,7 +84,7 @@ final class SampleReader {
 
     private void sampleNow(long number, long threshold) throws IOException {
         StoredObject object = engine.store().objects().find(number);
-        new Uses(engine.store()).forEach(object == null ? StoredObject.EMPTY : object, new Uses.Visitor() {
+        engine.store().newUses().forEach(object == null ? StoredObject.EMPTY : object, new Uses.Visitor() {
             @Override
             public boolean wants(long key, long weight) {
                 return Sampling.includes(key, weight, threshold);

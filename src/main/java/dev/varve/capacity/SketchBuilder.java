@@ -1,7 +1,7 @@
 package dev.varve.capacity;
 
 import dev.varve.dedup.ObjectStore;
-import dev.varve.dedup.Use;
+import dev.varve.dedup.sample.Use;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;

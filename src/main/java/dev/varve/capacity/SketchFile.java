@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.Sampling;
-import dev.varve.dedup.Use;
+import dev.varve.dedup.sample.Sampling;
+import dev.varve.dedup.sample.Use;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Decoder;

@@ -1,6 +1,6 @@
 package dev.varve.capacity;
 
-import dev.varve.dedup.Sampling;
+import dev.varve.dedup.sample.Sampling;
 import dev.varve.gc.Collector;
 import dev.varve.pack.Packs;
 import java.io.IOException;

@@ -1,8 +1,8 @@
 package dev.varve.capacity;
 
 import dev.varve.dedup.ObjectStore;
-import dev.varve.dedup.Sampling;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.sample.Sampling;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.gc.BaseWaste;
 import dev.varve.pack.Location;

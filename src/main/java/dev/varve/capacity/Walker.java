@@ -1,9 +1,9 @@
 package dev.varve.capacity;
 
-import dev.varve.dedup.Sampling;
-import dev.varve.dedup.StoredObject;
-import dev.varve.dedup.Use;
-import dev.varve.dedup.Uses;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.sample.Sampling;
+import dev.varve.dedup.sample.Use;
+import dev.varve.dedup.sample.Uses;
 import dev.varve.engine.Engine;
 import dev.varve.index.Table;
 import dev.varve.namespace.inode.FileType;
@@ -48,7 +48,7 @@ final class Walker implements Uses.Visitor {
         this.pass = pass;
         this.sizes = new Sizes(places.size());
         this.builder = new SketchBuilder(engine.store());
-        this.uses = new Uses(engine.store());
+        this.uses = engine.store().newUses();
     }
 
     static Sketch sketch(Engine engine, Places places, long threshold, Pass pass, Gauge gauge) throws IOException {

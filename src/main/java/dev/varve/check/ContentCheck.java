@@ -2,9 +2,9 @@ package dev.varve.check;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.SegmentStore;
-import dev.varve.dedup.SplitObject;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.CompositeObject;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.engine.Engine;
 import dev.varve.fingerprint.ObjectHasher;
 import dev.varve.gc.Marks;
@@ -58,12 +58,12 @@ final class ContentCheck {
 
     /** What is wrong with an object, or null. */
     private @Nullable String damageIn(StoredObject object) throws IOException {
-        if (!(object instanceof SplitObject split)) {
-            return damageIn(new SplitObject.Part("", object, 0, 1, 1, 0), object.length());
+        if (!(object instanceof CompositeObject composite)) {
+            return damageIn(object.parts().get(0), object.length());
         }
         StringJoiner all = new StringJoiner("; ");
-        for (SplitObject.Part part : split.parts()) {
-            String damage = damageIn(part, split.length());
+        for (StoredObject.Part part : composite.parts()) {
+            String damage = damageIn(part, composite.length());
             if (damage != null) {
                 all.add(damage + " (in its " + part.name() + ")");
             }
@@ -71,11 +71,11 @@ final class ContentCheck {
         if (all.length() > 0) {
             return all.toString();
         }
-        return split.matchesFingerprint() ? null : "its parts do not match its fingerprint";
+        return composite.matchesFingerprint() ? null : "its parts do not match its fingerprint";
     }
 
     /** What is wrong with one list of segments, in terms of the file that it serves, or null. */
-    private @Nullable String damageIn(SplitObject.Part part, long fileLength) throws IOException {
+    private @Nullable String damageIn(StoredObject.Part part, long fileLength) throws IOException {
         StoredObject object = part.object();
         ObjectHasher hasher = new ObjectHasher();
         List<String> shown = new ArrayList<>();

@@ -3,8 +3,8 @@ package dev.varve.check;
 import static java.util.Objects.requireNonNull;
 
 import dev.varve.VarveException;
-import dev.varve.dedup.PackState;
-import dev.varve.dedup.SegmentStore;
+import dev.varve.dedup.segments.PackState;
+import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.engine.Engine;
 import dev.varve.index.Change;
 import dev.varve.index.NumberSet;

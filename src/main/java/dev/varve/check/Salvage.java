@@ -1,7 +1,7 @@
 package dev.varve.check;
 
-import dev.varve.dedup.PackLoader;
-import dev.varve.dedup.SegmentStore;
+import dev.varve.dedup.segments.PackLoader;
+import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.engine.Engine;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Table;

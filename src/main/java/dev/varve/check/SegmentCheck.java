@@ -2,7 +2,7 @@ package dev.varve.check;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.SegmentStore;
+import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.engine.Engine;
 import dev.varve.gc.Marks;
 import dev.varve.index.NumberSet;

@@ -2,9 +2,9 @@ package dev.varve.commit;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.ObjectTable;
-import dev.varve.dedup.PackLoader;
-import dev.varve.dedup.PackState;
+import dev.varve.dedup.object.ObjectTable;
+import dev.varve.dedup.segments.PackLoader;
+import dev.varve.dedup.segments.PackState;
 import dev.varve.folder.Disk;
 import dev.varve.index.Delta;
 import dev.varve.index.Projection;

@@ -2,7 +2,7 @@ package dev.varve.commit;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.Admission;
+import dev.varve.dedup.write.Admission;
 import dev.varve.storage.Work;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicBoolean;

@@ -1,6 +1,6 @@
 package dev.varve.commit;
 
-import dev.varve.dedup.PackState;
+import dev.varve.dedup.segments.PackState;
 import dev.varve.index.Change;
 import dev.varve.index.Index;
 import dev.varve.index.Table;

@@ -2,7 +2,7 @@ package dev.varve.commit;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.PackState;
+import dev.varve.dedup.segments.PackState;
 import dev.varve.folder.Disk;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.folder.VolumeFolder;

@@ -1,8 +1,8 @@
 package dev.varve.commit;
 
-import dev.varve.dedup.ObjectTable;
-import dev.varve.dedup.PackLoader;
-import dev.varve.dedup.PackState;
+import dev.varve.dedup.object.ObjectTable;
+import dev.varve.dedup.segments.PackLoader;
+import dev.varve.dedup.segments.PackState;
 import dev.varve.folder.Disk;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.index.Delta;

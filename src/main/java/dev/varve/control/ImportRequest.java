@@ -2,7 +2,7 @@ package dev.varve.control;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.Split;
+import dev.varve.dedup.split.Split;
 import dev.varve.engine.Engine;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.path.VolumePath;

@@ -2,7 +2,7 @@ package dev.varve.control;
 
 import dev.varve.VarveException;
 import dev.varve.control.Protocol.Kind;
-import dev.varve.dedup.ByteSource;
+import dev.varve.dedup.write.ByteSource;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import java.io.Closeable;

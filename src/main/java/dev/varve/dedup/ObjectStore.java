@@ -1,5 +1,27 @@
 package dev.varve.dedup;
 
+import dev.varve.dedup.object.ObjectKind;
+import dev.varve.dedup.object.ObjectTable;
+import dev.varve.dedup.object.PlainObject;
+import dev.varve.dedup.object.Roots;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.read.ObjectReader;
+import dev.varve.dedup.read.PlainReader;
+import dev.varve.dedup.read.ReadContext;
+import dev.varve.dedup.sample.Uses;
+import dev.varve.dedup.segments.Buffers;
+import dev.varve.dedup.segments.Healer;
+import dev.varve.dedup.segments.PackRecorder;
+import dev.varve.dedup.segments.SegmentStore;
+import dev.varve.dedup.split.Split;
+import dev.varve.dedup.split.SplitObject;
+import dev.varve.dedup.split.SplitReader;
+import dev.varve.dedup.split.SplitWriter;
+import dev.varve.dedup.write.Admission;
+import dev.varve.dedup.write.ObjectWriter;
+import dev.varve.dedup.write.PlainWriter;
+import dev.varve.dedup.write.Resolver;
+import dev.varve.dedup.write.WriteContext;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.index.Delta;
 import dev.varve.index.Index;
@@ -13,8 +35,6 @@ import dev.varve.vector.Kernel;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 
 /**
  * The deduplicating store of one volume: it hands out writers and readers of objects, and owns the threads and
@@ -24,50 +44,33 @@ import java.util.concurrent.locks.ReentrantLock;
  * hashing, compressing and decompressing happen outside it.
  */
 public final class ObjectStore implements Closeable {
-    final Index index;
-    final Admission admission;
-    final Segmenter segmenter;
-    final Merkle merkle;
-    final Buffers buffers;
-    final Resolver resolver;
-    final ExecutorService pool = Tasks.pool("varve-worker", Runtime.getRuntime().availableProcessors());
-    final ExecutorService resolverThread = Tasks.pool("varve-resolver", 1);
-
-    private final Lock lock = new ReentrantLock(true);
+    private final Index index;
+    private final ExecutorService pool =
+            Tasks.pool("varve-worker", Runtime.getRuntime().availableProcessors());
     private final Budget budget;
-    private final Roots roots;
-    private final ObjectTable objects;
-    private final SegmentStore segments;
-    private final Healer healer;
-    private final FrameCache frames;
-    private final FrameHealth health;
     private final PackWriter packWriter;
-    private final DeviationJudge judge;
+    private final ReadContext reading;
+    private final WriteContext writing;
     private final Split defaultSplit;
 
     /** The changes of one commit, and the sync that must precede their journal record. */
     public record Cut(Delta delta, PackWriter.Sync packs, boolean packOpen) {}
 
     public ObjectStore(Index index, Packs packs, StoreOptions options, Admission admission) {
-        Kernel kernel = Kernel.best();
         this.index = index;
-        this.admission = admission;
         defaultSplit = options.split();
-        segmenter = new Segmenter(kernel, options.alignment());
-        merkle = new Merkle(kernel);
         budget = Budget.of(options.memory());
-        buffers = new Buffers(options.memory());
-        objects = new ObjectTable(index);
-        roots = new Roots(objects);
-        health = new FrameHealth(packs, index, options.checksumShared());
-        frames = new FrameCache(packs, health, pool, options.memory() / 16);
         int queuedFrames = Math.min(32, 4 * Runtime.getRuntime().availableProcessors());
         packWriter = new PackWriter(packs, options.packSize(), pool, queuedFrames, new PackRecorder(index));
-        segments = new SegmentStore(index, frames, health, packWriter, merkle, kernel);
-        judge = new DeviationJudge(options.compressed());
-        Planner planner = new Planner(index, segments, kernel, options.deviations(), judge);
-        healer = new Healer(segments, merkle, kernel);
-        resolver = new Resolver(index, objects, segments, planner, healer);
+        SegmentStore segments =
+                new SegmentStore(index, packs, packWriter, options.checksumShared(), pool, options.memory() / 16);
+        ObjectTable objects = new ObjectTable(index, SplitObject::decode);
+        Roots roots = new Roots(objects, segments.lock());
+        reading = new ReadContext(
+                segments, objects, roots, new Merkle(Kernel.best()), new Buffers(options.memory()), pool);
+        Segmenter segmenter = new Segmenter(Kernel.best(), options.alignment());
+        Resolver resolver = new Resolver(index, objects, segments, options.deviations(), options.compressed());
+        writing = new WriteContext(reading, index, admission, segmenter, resolver, Tasks.pool("varve-resolver", 1));
     }
 
     /** The volume's choice for new content. */
@@ -75,15 +78,16 @@ public final class ObjectStore implements Closeable {
         return defaultSplit;
     }
 
-    public ObjectWriter newWriter(Split split) {
-        return split.isNone() ? PlainWriter.of(this) : new SplitWriter(this, split);
+    public ObjectWriter newWriter(ObjectKind kind) {
+        Split split = Split.of(kind);
+        return split.isNone() ? new PlainWriter(writing, writing.admission()) : new SplitWriter(writing, split);
     }
 
     /** The caller makes sure that the object is still in use by a file, a reader or a writer. */
     public ObjectReader newReader(StoredObject object) {
         return object instanceof SplitObject split
-                ? new SplitReader(this, split)
-                : PlainReader.of(this, (PlainObject) object);
+                ? new SplitReader(reading, split)
+                : PlainReader.of(reading, (PlainObject) object);
     }
 
     public Budget budget() {
@@ -91,28 +95,27 @@ public final class ObjectStore implements Closeable {
     }
 
     public ObjectTable objects() {
-        return objects;
+        return reading.objects();
     }
 
     public SegmentStore segments() {
-        return segments;
+        return reading.segments();
     }
 
     public Healer healer() {
-        return healer;
+        return new Healer(segments());
     }
 
     public Roots roots() {
-        return roots;
+        return reading.roots();
+    }
+
+    public Uses newUses() {
+        return new Uses(objects(), segments());
     }
 
     public <T> T locked(Work<T> work) throws IOException {
-        lock.lock();
-        try {
-            return work.run();
-        } finally {
-            lock.unlock();
-        }
+        return segments().lock().locked(work);
     }
 
     /** Writes out all segments and freezes the index's changes, which then refer to no unwritten data. */
@@ -125,16 +128,15 @@ public final class ObjectStore implements Closeable {
 
     /** Forgets cached frames and what was known of their health. */
     public void forgetFrames() {
-        frames.clear();
-        health.clear();
+        segments().forgetFrames();
     }
 
     /** Stops the threads and closes the open pack as it is. Commit first. */
     @Override
     public void close() throws IOException {
-        Tasks.stop(resolverThread);
+        Tasks.stop(writing.resolverThread());
         Tasks.stop(pool);
-        judge.close();
+        writing.resolver().close();
         packWriter.close();
     }
 }

@@ -1,5 +1,7 @@
 package dev.varve.dedup;
 
+import dev.varve.dedup.split.Split;
+
 /**
  * The settings of an {@link ObjectStore}.
  *

@@ -1,4 +1,7 @@
-/** Turns byte streams into objects and back. Writing resolves each object top-down against what is stored, as segments, blocks and deviations; reading rebuilds segments from their recipes and verifies each. */
+/**
+ * Turns byte streams into objects and back. {@link ObjectStore} wires the sub-packages together; from the bottom up
+ * they are {@code segments}, {@code object}, {@code read}, {@code write} and one for each further kind of object.
+ */
 @NullMarked
 package dev.varve.dedup;
 

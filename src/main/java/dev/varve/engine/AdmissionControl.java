@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.commit.Committer;
-import dev.varve.dedup.Admission;
+import dev.varve.dedup.write.Admission;
 import dev.varve.folder.FreeSpace;
 import dev.varve.index.Change;
 import dev.varve.index.Index;

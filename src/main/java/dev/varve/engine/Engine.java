@@ -11,7 +11,7 @@ import dev.varve.commit.PackCatalog;
 import dev.varve.commit.Recovery;
 import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.StoreOptions;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.StoredObject;
 import dev.varve.folder.ConfigRestorer;
 import dev.varve.folder.Disk;
 import dev.varve.folder.FreeSpace;

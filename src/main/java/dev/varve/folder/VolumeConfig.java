@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.Split;
+import dev.varve.dedup.split.Split;
 import dev.varve.namespace.path.Glob;
 import dev.varve.namespace.rules.Policy;
 import dev.varve.namespace.rules.Span;

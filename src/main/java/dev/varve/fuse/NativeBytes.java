@@ -1,7 +1,7 @@
 package dev.varve.fuse;
 
-import dev.varve.dedup.ByteSource;
-import dev.varve.dedup.ObjectReader;
+import dev.varve.dedup.read.ObjectReader;
+import dev.varve.dedup.write.ByteSource;
 import jnr.ffi.Pointer;
 
 /** A request's data, which the engine reads or fills from front to back with one copy. */

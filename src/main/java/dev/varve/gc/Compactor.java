@@ -2,8 +2,8 @@ package dev.varve.gc;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.PackLoader;
-import dev.varve.dedup.SegmentStore;
+import dev.varve.dedup.segments.PackLoader;
+import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.engine.Engine;
 import dev.varve.folder.FreeSpace;
 import dev.varve.index.Change;

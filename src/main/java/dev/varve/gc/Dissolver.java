@@ -1,6 +1,6 @@
 package dev.varve.gc;
 
-import dev.varve.dedup.SegmentStore;
+import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.engine.Engine;
 import dev.varve.fingerprint.SegmentPrint;
 import dev.varve.index.NumberSet;
@@ -34,7 +34,6 @@ final class Dissolver {
     /** Within a stretch of this many segments the order is ascending, so that frames still follow the files. */
     private static final int STRETCH = 512;
 
-    private static final int MAX_SOURCES = 8;
     /** A shorter copy costs about as much as its bytes. */
     private static final int MIN_COPY = 16;
 
@@ -111,7 +110,8 @@ final class Dissolver {
             int stop = Math.min(end, heir != null ? heir.end() : Objects.requireNonNullElse(known.higherKey(at), end));
             if (heir == null) {
                 inherited.add(Run.copy(at + shift, stop - at, run.source(), at));
-            } else if (stop - at >= MIN_COPY && (sources.contains(heir.source()) || sources.size() < MAX_SOURCES)) {
+            } else if (stop - at >= MIN_COPY
+                    && (sources.contains(heir.source()) || sources.size() < Recipe.PLANNED_SOURCES)) {
                 sources.add(heir.source());
                 runs.add(Run.copy(at + shift, stop - at, heir.source(), heir.sourceStart() + at - heir.start()));
             }

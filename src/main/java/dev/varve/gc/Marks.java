@@ -1,13 +1,12 @@
 package dev.varve.gc;
 
-import dev.varve.dedup.Extent;
-import dev.varve.dedup.ObjectTable;
-import dev.varve.dedup.PlainObject;
-import dev.varve.dedup.Roots;
-import dev.varve.dedup.Savings;
-import dev.varve.dedup.SegmentStore;
-import dev.varve.dedup.SplitObject;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.ObjectTable;
+import dev.varve.dedup.object.PlainObject;
+import dev.varve.dedup.object.Roots;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.segments.Extent;
+import dev.varve.dedup.segments.SegmentStore;
+import dev.varve.dedup.write.Savings;
 import dev.varve.engine.Engine;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Row;
@@ -68,17 +67,17 @@ public final class Marks implements Roots.Visitor {
 
     @Override
     public void object(StoredObject object) throws IOException {
-        if (object instanceof SplitObject split) {
-            liveObjects.add(split.number());
-            for (SplitObject.Part part : split.parts()) {
+        if (object instanceof PlainObject plain) {
+            addPlain(plain);
+        } else {
+            liveObjects.add(object.number());
+            for (StoredObject.Part part : object.parts()) {
                 addPart(part.object(), part.padding());
             }
-        } else {
-            addPlain((PlainObject) object);
         }
     }
 
-    /** Marks a part of a split object, and counts its savings in bytes of the file. */
+    /** Marks a part of a composite object, and counts its savings in bytes of the file. */
     private void addPart(StoredObject part, long padding) throws IOException {
         Savings others = savings;
         long copiedByOthers = copiedBytes;

@@ -2,7 +2,7 @@ package dev.varve.gc;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.varve.dedup.Savings;
+import dev.varve.dedup.write.Savings;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
 import dev.varve.index.Index;

@@ -1,6 +1,6 @@
 package dev.varve.gc;
 
-import dev.varve.dedup.PackState;
+import dev.varve.dedup.segments.PackState;
 import dev.varve.engine.Engine;
 import dev.varve.index.Table;
 import dev.varve.pack.Frame;

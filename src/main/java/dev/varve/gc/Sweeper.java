@@ -2,10 +2,10 @@ package dev.varve.gc;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.varve.dedup.ObjectTable;
-import dev.varve.dedup.PackLoader;
-import dev.varve.dedup.PackState;
-import dev.varve.dedup.SegmentKeys;
+import dev.varve.dedup.object.ObjectTable;
+import dev.varve.dedup.segments.PackLoader;
+import dev.varve.dedup.segments.PackState;
+import dev.varve.dedup.segments.SegmentKeys;
 import dev.varve.engine.Engine;
 import dev.varve.index.Change;
 import dev.varve.index.Hint;

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.commit.Loss;
-import dev.varve.dedup.PackState;
+import dev.varve.dedup.segments.PackState;
 import dev.varve.journal.JournalFile;
 import dev.varve.pack.Packs;
 import dev.varve.storage.Bucket;

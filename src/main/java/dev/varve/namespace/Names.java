@@ -3,7 +3,7 @@ package dev.varve.namespace;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.StoredObject;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;

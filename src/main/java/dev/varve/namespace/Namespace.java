@@ -3,11 +3,11 @@ package dev.varve.namespace;
 import dev.varve.FileState;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.Admission;
 import dev.varve.dedup.ObjectStore;
-import dev.varve.dedup.ObjectWriter;
-import dev.varve.dedup.Split;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.split.Split;
+import dev.varve.dedup.write.Admission;
+import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Index;
 import dev.varve.namespace.audit.AuditLog;
@@ -119,7 +119,7 @@ public final class Namespace {
     public @Nullable Split split(Node node) throws IOException {
         synchronized (tree) {
             StoredObject content = tree.content(tree.inode(node));
-            return content == null || content.length() == 0 ? null : content.split();
+            return content == null || content.length() == 0 ? null : Split.of(content.kind());
         }
     }
 

@@ -10,8 +10,11 @@ import java.util.List;
 
 /** How to rebuild a segment: runs that cover it from start to end. Immutable. */
 public final class Recipe {
-    /** The most segments that one recipe may copy from, and so the most other frames that reading it takes. */
+    /** The format's limit on the segments that one recipe copies from. Each may cost a reader one more frame. */
     public static final int MAX_SOURCES = 16;
+
+    /** How many sources a deviation is planned with. Only whole blocks and a draft's growing tail may go beyond it. */
+    public static final int PLANNED_SOURCES = 8;
 
     private static final int OP_BITS = 3;
     private static final int OP_OWN = 0;

@@ -1,7 +1,7 @@
 package dev.varve.transfer;
 
-import dev.varve.dedup.ByteSource;
-import dev.varve.dedup.ObjectReader;
+import dev.varve.dedup.read.ObjectReader;
+import dev.varve.dedup.write.ByteSource;
 import java.io.IOException;
 
 /** A file's bytes, which are not read before they are asked for. */

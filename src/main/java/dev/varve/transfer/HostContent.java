@@ -1,6 +1,6 @@
 package dev.varve.transfer;
 
-import dev.varve.dedup.ByteSource;
+import dev.varve.dedup.write.ByteSource;
 import dev.varve.libc.Errno;
 import dev.varve.libc.ErrnoException;
 import dev.varve.libc.HostFile;

@@ -1,6 +1,6 @@
 package dev.varve.transfer;
 
-import dev.varve.dedup.ByteSource;
+import dev.varve.dedup.write.ByteSource;
 import java.io.IOException;
 
 /** Counts the bytes of content that pass into a sink. */

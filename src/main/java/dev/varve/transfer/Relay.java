@@ -1,6 +1,6 @@
 package dev.varve.transfer;
 
-import dev.varve.dedup.ByteSource;
+import dev.varve.dedup.write.ByteSource;
 import dev.varve.namespace.path.Name;
 import dev.varve.storage.Allowance;
 import dev.varve.storage.Tasks;

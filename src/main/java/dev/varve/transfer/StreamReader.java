@@ -1,6 +1,6 @@
 package dev.varve.transfer;
 
-import dev.varve.dedup.ByteSource;
+import dev.varve.dedup.write.ByteSource;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Metadata;

@@ -2,7 +2,7 @@ package dev.varve.transfer;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.ObjectReader;
+import dev.varve.dedup.read.ObjectReader;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.inode.Node;

@@ -1,6 +1,6 @@
 package dev.varve.volume;
 
-import dev.varve.dedup.ObjectReader;
+import dev.varve.dedup.read.ObjectReader;
 import dev.varve.namespace.draft.OpenFile;
 import java.io.IOException;
 import java.nio.ByteBuffer;

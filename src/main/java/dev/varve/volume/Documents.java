@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.ObjectWriter;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.FileType;

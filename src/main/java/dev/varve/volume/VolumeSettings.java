@@ -1,7 +1,7 @@
 package dev.varve.volume;
 
 import dev.varve.VarveException;
-import dev.varve.dedup.Split;
+import dev.varve.dedup.split.Split;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.path.Glob;
 import dev.varve.namespace.path.Name;

@@ -2,7 +2,7 @@ package dev.varve.capacity;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.dedup.Sampling;
+import dev.varve.dedup.sample.Sampling;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.varve.capacity;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.varve.dedup.ObjectWriter;
+import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.engine.Engine;
 import dev.varve.engine.EngineOptions;
 import dev.varve.folder.VolumeConfig;

@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.Sampling;
+import dev.varve.dedup.sample.Sampling;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.gc.Collector;
 import dev.varve.index.Counter;

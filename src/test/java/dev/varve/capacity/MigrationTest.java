@@ -5,7 +5,7 @@ import static dev.varve.volume.TestVolume.path;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.Sampling;
+import dev.varve.dedup.sample.Sampling;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.Arrays;

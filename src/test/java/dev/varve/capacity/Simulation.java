@@ -1,7 +1,7 @@
 package dev.varve.capacity;
 
-import dev.varve.dedup.Sampling;
-import dev.varve.dedup.Use;
+import dev.varve.dedup.sample.Sampling;
+import dev.varve.dedup.sample.Use;
 import dev.varve.namespace.path.VolumePath;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.Extent;
-import dev.varve.dedup.SegmentStore;
-import dev.varve.dedup.SplitObject;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.segments.Extent;
+import dev.varve.dedup.segments.SegmentStore;
+import dev.varve.dedup.split.SplitObject;
 import dev.varve.index.Change;
 import dev.varve.index.Table;
 import dev.varve.namespace.draft.OpenFile;

@@ -4,6 +4,8 @@ import static dev.varve.volume.TestVolume.edited;
 import static dev.varve.volume.TestVolume.random;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.engine.VolumeStats;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.draft.OpenFile;

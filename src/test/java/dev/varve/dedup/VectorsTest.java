@@ -3,6 +3,7 @@ package dev.varve.dedup;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.dedup.object.StoredObject;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.rules.Policy;
 import dev.varve.volume.TestVolume;

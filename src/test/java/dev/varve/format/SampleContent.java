@@ -9,8 +9,8 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.dedup.ObjectWriter;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.Attributes;
 import dev.varve.namespace.Names;

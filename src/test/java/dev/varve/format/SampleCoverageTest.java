@@ -9,7 +9,7 @@ import com.tngtech.archunit.core.importer.ImportOption;
 import dev.varve.FileState;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.StoredObject;
 import dev.varve.index.Counter;
 import dev.varve.index.Setting;
 import dev.varve.index.Table;

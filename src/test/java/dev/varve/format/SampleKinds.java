@@ -1,10 +1,11 @@
 package dev.varve.format;
 
-import dev.varve.dedup.ObjectTable;
-import dev.varve.dedup.PackState;
-import dev.varve.dedup.Sampling;
-import dev.varve.dedup.StoredObject;
-import dev.varve.dedup.Use;
+import dev.varve.dedup.object.ObjectTable;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.sample.Sampling;
+import dev.varve.dedup.sample.Use;
+import dev.varve.dedup.segments.PackState;
+import dev.varve.dedup.split.Split;
 import dev.varve.folder.VolumeFolder;
 import dev.varve.index.Counter;
 import dev.varve.index.Delta;
@@ -193,7 +194,7 @@ final class SampleKinds {
             note("hard link", inode.type() != FileType.FOLDER && inode.links() > 1);
             StoredObject object = objects.get(inode.object());
             found.add(object.getClass().getSimpleName() + (object.isProvisional() ? ", provisional" : ""));
-            note("big-endian split", object.split().bigEndian());
+            note("big-endian split", Split.of(object.kind()).bigEndian());
             objects.forEachExtent(
                     object,
                     extent -> found.add((extent.isZeros() ? "zero" : "stored") + " extent"

@@ -3,9 +3,9 @@ package dev.varve.fuzz;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.VarveException;
-import dev.varve.dedup.ObjectTable;
-import dev.varve.dedup.PackState;
-import dev.varve.dedup.SegmentKeys;
+import dev.varve.dedup.object.ObjectTable;
+import dev.varve.dedup.segments.PackState;
+import dev.varve.dedup.segments.SegmentKeys;
 import dev.varve.index.Delta;
 import dev.varve.index.Row;
 import dev.varve.index.Table;

@@ -3,7 +3,7 @@ package dev.varve.gc;
 import static dev.varve.volume.TestVolume.random;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.dedup.ObjectWriter;
+import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.index.Counter;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.volume.TestVolume;

@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.FileState;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.ByteSource;
+import dev.varve.dedup.write.ByteSource;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;

@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.FileState;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.Admission;
+import dev.varve.dedup.write.Admission;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.rules.Policy;

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.FileState;
 import dev.varve.VarveException;
-import dev.varve.dedup.Split;
+import dev.varve.dedup.split.Split;
 import dev.varve.libc.HostPaths;
 import dev.varve.namespace.Attributes;
 import dev.varve.namespace.draft.OpenFile;

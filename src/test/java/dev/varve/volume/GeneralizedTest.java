@@ -5,9 +5,9 @@ import static dev.varve.volume.TestVolume.recording;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.varve.dedup.ObjectReader;
-import dev.varve.dedup.SplitObject;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.read.ObjectReader;
+import dev.varve.dedup.split.SplitObject;
 import dev.varve.engine.VolumeStats;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Table;

@@ -2,7 +2,7 @@ package dev.varve.volume;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.varve.dedup.ObjectWriter;
+import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.engine.VolumeStats;
 import java.io.IOException;
 import java.nio.file.Path;

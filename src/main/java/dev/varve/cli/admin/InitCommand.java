@@ -6,7 +6,7 @@ import dev.varve.cli.command.Console;
 import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
-import dev.varve.dedup.Split;
+import dev.varve.dedup.split.Split;
 import dev.varve.engine.Engine;
 import dev.varve.engine.EngineOptions;
 import dev.varve.engine.Remotes;

@@ -9,7 +9,7 @@ import dev.varve.cli.command.UsageException;
 import dev.varve.cli.command.Words;
 import dev.varve.control.ImportRequest;
 import dev.varve.control.Request;
-import dev.varve.dedup.Split;
+import dev.varve.dedup.split.Split;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.libc.HostEntry;
 import dev.varve.libc.HostFile;

@@ -1,6 +1,6 @@
 package dev.varve.namespace.audit;
 
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.StoredObject;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;

@@ -1,9 +1,10 @@
 package dev.varve.namespace.draft;
 
-import dev.varve.dedup.ByteSource;
-import dev.varve.dedup.ObjectReader;
-import dev.varve.dedup.ObjectWriter;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.read.ObjectReader;
+import dev.varve.dedup.split.Split;
+import dev.varve.dedup.write.ByteSource;
+import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.index.Counter;
 import dev.varve.namespace.tree.Tree;
 import dev.varve.storage.Failures;
@@ -49,7 +50,7 @@ final class Draft implements Closeable {
         this.tree = tree;
         this.spoolFolder = spoolFolder;
         this.permits = permits;
-        this.streamWeight = StreamPermits.weight(original.split(), tree.store.defaultSplit());
+        this.streamWeight = StreamPermits.weight(Split.of(original.kind()), tree.store.defaultSplit());
         this.mayStream = permits.kept.tryAcquire(streamWeight);
         this.original = original;
         this.originalReader = tree.store.newReader(original);
@@ -206,7 +207,7 @@ final class Draft implements Closeable {
     private ObjectWriter advance(long offset) throws IOException {
         if (stream == null) {
             // Content keeps the split that it began with, so that its segments can be taken over.
-            stream = tree.store.newWriter(originalLength > 0 ? original.split() : tree.store.defaultSplit());
+            stream = tree.store.newWriter(originalLength > 0 ? original.kind() : tree.store.defaultSplit());
         }
         try {
             taken += Math.max(0, Math.min(offset, originalLength) - stream.length());

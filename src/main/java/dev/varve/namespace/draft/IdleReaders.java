@@ -1,7 +1,7 @@
 package dev.varve.namespace.draft;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import dev.varve.dedup.ObjectReader;
+import dev.varve.dedup.read.ObjectReader;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.LinkedHashMap;

@@ -1,6 +1,6 @@
 package dev.varve.namespace.draft;
 
-import dev.varve.dedup.Split;
+import dev.varve.dedup.split.Split;
 import java.util.concurrent.Semaphore;
 
 /**

@@ -3,8 +3,8 @@ package dev.varve.namespace.inode;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.varve.VarveException;
-import dev.varve.dedup.Samples;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.sample.Samples;
 import dev.varve.index.Table;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;

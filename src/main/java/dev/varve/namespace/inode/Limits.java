@@ -2,7 +2,7 @@ package dev.varve.namespace.inode;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.ObjectWriter;
+import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
 

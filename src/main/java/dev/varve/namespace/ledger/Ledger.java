@@ -1,7 +1,7 @@
 package dev.varve.namespace.ledger;
 
-import dev.varve.dedup.Samples;
-import dev.varve.dedup.StoredObject;
+import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.sample.Samples;
 import dev.varve.index.Change;
 import dev.varve.index.Index;
 import dev.varve.index.Table;

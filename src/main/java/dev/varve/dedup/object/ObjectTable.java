@@ -1,0 +1,165 @@
+package dev.varve.dedup.object;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.dedup.segments.Extent;
+import dev.varve.fingerprint.Fingerprint;
+import dev.varve.index.Change;
+import dev.varve.index.Counter;
+import dev.varve.index.Delta;
+import dev.varve.index.Hint;
+import dev.varve.index.Index;
+import dev.varve.index.Row;
+import dev.varve.index.Table;
+import dev.varve.storage.Decoder;
+import dev.varve.storage.Encoder;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
+
+/** The rows that describe objects and their segment lists. Thread-safe. */
+public final class ObjectTable {
+    private final Index index;
+    private final CompositeObject.RowDecoder composites;
+
+    /** Receives the extents of a segment list in order. */
+    public interface ExtentVisitor {
+        void visit(Extent extent) throws IOException;
+    }
+
+    public ObjectTable(Index index, CompositeObject.RowDecoder composites) {
+        this.index = index;
+        this.composites = composites;
+    }
+
+    /** Adds the hints that follow from the rows of a journal record. */
+    public static void project(Delta record) throws VarveException {
+        for (Row row : record.puts(Table.OBJECT)) {
+            StoredObject object = PlainObject.decode(row.number(), row.value(), new Decoder(row.value()));
+            if (!object.isProvisional()) {
+                record.putHint(Hint.OBJECT, object.fingerprint().key(), object.number());
+            }
+        }
+    }
+
+    public StoredObject get(long number) throws IOException {
+        StoredObject object = find(number);
+        if (object == null) {
+            throw new VarveException(Reason.DAMAGED, "the record of object " + number + " is lost");
+        }
+        return object;
+    }
+
+    /** Visits the extents of each of an object's parts in turn. Their offsets are in that part. */
+    public void forEachExtent(StoredObject object, ExtentVisitor visitor) throws IOException {
+        for (StoredObject.Part part : object.parts()) {
+            for (long position = 0; position < part.object().length(); ) {
+                Page page = page(part.object(), position);
+                page.forEach(visitor);
+                position = page.end();
+            }
+        }
+    }
+
+    /** Visits what is left of a segment list that has lost some of its pages. */
+    public void forEachSurvivingExtent(PlainObject object, ExtentVisitor visitor) throws IOException {
+        index.forEach(
+                Table.PAGE.key(object.list()),
+                row -> Page.decode(new Decoder(row.value())).forEach(visitor));
+        object.lastPage().forEach(visitor);
+    }
+
+    /** The fingerprint in an object's row. */
+    public static Fingerprint fingerprintIn(byte[] row) throws VarveException {
+        return Fingerprint.of(row, new Decoder(row).skip(Fingerprint.SIZE));
+    }
+
+    /** Deletes the rows of an object if it is provisional, once its file has moved on. */
+    public static void dropIfProvisional(StoredObject object, Change change) {
+        if (object.isProvisional()) {
+            change.delete(Table.OBJECT.key(object.number()));
+            if (object instanceof CompositeObject) {
+                object.parts().forEach(part -> dropIfProvisional(part.object(), change));
+            }
+        }
+    }
+
+    public @Nullable StoredObject find(Fingerprint fingerprint) throws IOException {
+        long number = index.hint(Hint.OBJECT, fingerprint.key());
+        StoredObject object = number == 0 ? null : find(number);
+        return object != null && object.fingerprint().equals(fingerprint) ? object : null;
+    }
+
+    /** The page that holds an offset of the object. */
+    public Page page(PlainObject object, long offset) throws IOException {
+        return object.lastPage().holds(offset) ? object.lastPage() : storedPage(object.list(), offset);
+    }
+
+    Page storedPage(long list, long offset) throws IOException {
+        List<Row> rows = index.scan(Table.PAGE.key(list), Table.PAGE.key(list, offset), 1);
+        Page page = rows.isEmpty() ? null : Page.decode(new Decoder(rows.get(0).value()));
+        if (page == null || !page.holds(offset)) {
+            throw new VarveException(Reason.DAMAGED, "the segment list is lost at offset " + offset);
+        }
+        return page;
+    }
+
+    /** Objects and lists draw their numbers from one counter. */
+    public long nextNumber() {
+        return index.add(Counter.LAST_OBJECT, 1);
+    }
+
+    void putPage(long list, long end, byte[] page) {
+        index.apply(new Change().put(Table.PAGE.key(list, end), page));
+    }
+
+    /** Stores a composite unless it is stored. {@code numbered} makes it, given its number. */
+    public CompositeObject put(Fingerprint fingerprint, boolean provisional, LongFunction<CompositeObject> numbered)
+            throws IOException {
+        long hinted = provisional ? 0 : index.hint(Hint.OBJECT, fingerprint.key());
+        byte[] old = hinted == 0 ? null : index.get(Table.OBJECT.key(hinted));
+        boolean known = old != null && fingerprintIn(old).equals(fingerprint);
+        CompositeObject object = numbered.apply(known ? hinted : nextNumber());
+        Encoder row = new PlainObject(0, fingerprint, 0, 0, new Page(List.of()), provisional)
+                .encode()
+                .raw(object.parameters());
+        object.parts().forEach(part -> row.varint(part.object().number()));
+        // A known row may name parts that were lost or collected. The new ones take their place, for the old files too.
+        if (!Arrays.equals(old, row.toBytes())) {
+            put(object, row.toBytes());
+        }
+        return object;
+    }
+
+    void put(StoredObject object, byte[] row) {
+        index.apply(new Change().put(Table.OBJECT.key(object.number()), row));
+        if (!object.isProvisional()) {
+            index.putHint(Hint.OBJECT, object.fingerprint().key(), object.number());
+        }
+    }
+
+    /** The object of that number, or null if its record, or that of one of its parts, is lost. */
+    public @Nullable StoredObject find(long number) throws IOException {
+        if (number == 0) {
+            return StoredObject.EMPTY;
+        }
+        byte[] value = index.get(Table.OBJECT.key(number));
+        if (value == null) {
+            return null;
+        }
+        Decoder in = new Decoder(value);
+        PlainObject head = PlainObject.decode(number, value, in);
+        return head.length() > 0 ? head : composites.decode(head, in, this);
+    }
+
+    /** A part of a composite, or null if its record is lost. */
+    public @Nullable PlainObject findPart(long number) throws IOException {
+        if (number == 0) {
+            return StoredObject.EMPTY;
+        }
+        byte[] value = index.get(Table.OBJECT.key(number));
+        return value == null ? null : PlainObject.decode(number, value, new Decoder(value));
+    }
+}

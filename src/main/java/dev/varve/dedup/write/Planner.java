@@ -1,0 +1,165 @@
+package dev.varve.dedup.write;
+
+import dev.varve.dedup.segments.Lease;
+import dev.varve.dedup.segments.Piece;
+import dev.varve.dedup.segments.SegmentKeys;
+import dev.varve.dedup.segments.SegmentStore;
+import dev.varve.fingerprint.Merkle;
+import dev.varve.index.Hint;
+import dev.varve.index.Index;
+import dev.varve.pack.Hints;
+import dev.varve.pack.Recipe;
+import dev.varve.pack.Run;
+import dev.varve.pack.SegmentInfo;
+import dev.varve.segment.Features;
+import dev.varve.vector.Kernel;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Works out the recipe of a segment that is not stored yet. Bases come from the trail, from block hits and from
+ * similarity features, cheapest first; each is tried only for what the earlier ones left. Every copy is confirmed by
+ * comparing bytes.  Not thread-safe.
+ */
+final class Planner {
+
+    /** A block with no more left to store than this is not looked up. */
+    private static final int NEARLY_COVERED = Merkle.BLOCK / 16;
+
+    /**
+     * Fruitless look-ups are the one cost that grows with the volume. In a stream that is all new, only one block in
+     * this many is looked up, until one is found; about as many stored blocks go unnoticed first.
+     */
+    private static final int SAMPLE = 8;
+
+    private static final int PREFETCH_SEGMENTS = 32;
+    private static final int PREFETCH_STEP = 3;
+    private static final long[] NO_FEATURES = {};
+
+    private final Index index;
+    private final SegmentStore segments;
+    private final Kernel kernel;
+    private final boolean deviations;
+    private final DeviationJudge judge;
+    private final Differ differ;
+
+    /** A recipe, and the keys under which to file its own bytes. */
+    record Outcome(Recipe recipe, Hints hints) {}
+
+    Planner(Index index, SegmentStore segments, Kernel kernel, boolean deviations, DeviationJudge judge) {
+        this.index = index;
+        this.segments = segments;
+        this.kernel = kernel;
+        this.deviations = deviations;
+        this.judge = judge;
+        this.differ = new Differ(kernel);
+    }
+
+    Outcome plan(Piece piece, Trail trail) throws IOException {
+        try (Lease lease = segments.lease()) {
+            return plan(piece, trail, lease);
+        }
+    }
+
+    private Outcome plan(Piece piece, Trail trail, Lease lease) throws IOException {
+        Attempt attempt = newAttempt(piece, lease);
+        attempt.followTrail(trail);
+        boolean sampled =
+                trail.isAllNew() && blockHits(piece, attempt.plan, SAMPLE).isEmpty();
+        Map<Long, List<Run>> hits = sampled ? Map.of() : blockHits(piece, attempt.plan, 1);
+        if (!hits.isEmpty()) {
+            // Whole blocks go in first, so that the trail's scraps cannot stand in their way.
+            attempt = newAttempt(piece, lease);
+            attempt.shareBlocks(hits);
+            attempt.extendBlocks(hits);
+            attempt.followTrail(trail);
+        }
+        long[] features = NO_FEATURES;
+        if (deviations && attempt.plan.size() > piece.length() / 16) {
+            features = Features.of(kernel, piece.data(), piece.offset(), piece.length());
+            if (trail.maySearch()) {
+                attempt.tryResembling(index.hints(
+                        Hint.FEATURE, sampled && features.length > 1 ? new long[] {features[0]} : features));
+            }
+        }
+        Plan plan = deviations ? judge.choose(piece, attempt.plan) : attempt.plan;
+        if (attempt.hasDiffed()) {
+            trail.noteSearch(plan.ownBytes() < piece.length() / 2);
+        }
+        Recipe recipe = plan.recipe();
+        trail.noteSharing(!recipe.sources().isEmpty(), piece.length());
+        trail.follow(recipe, piece.length());
+        if (deviations && plan.ownBytes() < piece.length() / 2) {
+            prefetch(trail);
+        } else {
+            trail.set(0, 0);
+        }
+        boolean goodBasis = SegmentKeys.isGoodBasis(plan.ownBytes(), piece.length());
+        return new Outcome(recipe, SegmentKeys.hints(piece.print(), recipe, goodBasis ? features : NO_FEATURES));
+    }
+
+    /** The recipe of a segment that begins with the whole of an earlier one, as a draft's tail does between syncs. */
+    Recipe extend(Piece piece, long earlier) throws IOException {
+        Attempt attempt = newAttempt(piece, segments.lease());
+        SegmentInfo info = earlier == 0 ? null : segments.info(earlier);
+        if (info != null && info.sources().size() < Recipe.MAX_SOURCES) {
+            List<Long> parts = new ArrayList<>(info.sources());
+            parts.add(earlier);
+            for (long part : parts) {
+                attempt.shareInPlace(part);
+            }
+        }
+        return attempt.plan.recipe();
+    }
+
+    private Attempt newAttempt(Piece piece, Lease lease) {
+        return new Attempt(piece, segments, lease, differ, deviations);
+    }
+
+    /** Looks up one in {@code sample} of the blocks that the plan leaves mostly uncovered, and groups the hits by segment. */
+    private Map<Long, List<Run>> blockHits(Piece piece, Plan plan, int sample) throws IOException {
+        int[] own = plan.sizeByBlock();
+        int[] blocks = new int[own.length];
+        long[] keys = new long[own.length];
+        int count = 0;
+        for (int block = 0; block < own.length; block++) {
+            if (own[block] > Math.min(NEARLY_COVERED, piece.print().blockLength(block) - 1)
+                    && SegmentKeys.isKeyed(piece.print(), block)
+                    && piece.print().blockKey(block) % sample == 0) {
+                blocks[count] = block;
+                keys[count++] = piece.print().blockKey(block);
+            }
+        }
+        long[] found = index.hints(Hint.BLOCK, Arrays.copyOf(keys, count));
+        Map<Long, List<Run>> hits = new LinkedHashMap<>();
+        for (int i = 0; i < count; i++) {
+            if (found[i] != 0) {
+                long source = found[i] >>> SegmentKeys.BLOCK_BITS;
+                int sourceStart = (int) (found[i] - (source << SegmentKeys.BLOCK_BITS)) * Merkle.BLOCK;
+                hits.computeIfAbsent(source, unused -> new ArrayList<>())
+                        .add(Run.copy(
+                                blocks[i] * Merkle.BLOCK, piece.print().blockLength(blocks[i]), source, sourceStart));
+            }
+        }
+        return hits;
+    }
+
+    /** Has the frames decompressed that the stream will reach next if it keeps resembling the same old stream. */
+    private void prefetch(Trail trail) throws IOException {
+        if (trail.segment == 0) {
+            return;
+        }
+        long end = trail.segment + PREFETCH_SEGMENTS;
+        boolean inStep = trail.prefetched > trail.segment && trail.prefetched <= end + PREFETCH_STEP;
+        // After a jump, ask for little until the trail has proved steady.
+        long next = inStep ? trail.prefetched : trail.segment + PREFETCH_STEP;
+        for (int asked = 0; next <= end && asked < (inStep ? 2 : 1); asked++, next += PREFETCH_STEP) {
+            segments.prefetch(next);
+        }
+        trail.prefetched = next;
+    }
+}

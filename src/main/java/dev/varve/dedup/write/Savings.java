@@ -1,0 +1,118 @@
+package dev.varve.dedup.write;
+
+import dev.varve.fingerprint.Merkle;
+import dev.varve.index.Change;
+import dev.varve.index.Counter;
+import dev.varve.pack.Recipe;
+import dev.varve.pack.Run;
+
+/** The bytes that did not have to be stored, by the level that found them. Not thread-safe. */
+public final class Savings {
+    private long object;
+    private long segment;
+    private long block;
+    private long deviation;
+    private long zero;
+    /** What was stored although no file has it; it counts against compression, which takes it out again. */
+    private long padding;
+
+    public long object() {
+        return object;
+    }
+
+    public long segment() {
+        return segment;
+    }
+
+    /** Whole blocks that were stored before, as one piece. */
+    public long block() {
+        return block;
+    }
+
+    /** All other bytes copied from earlier segments. */
+    public long deviation() {
+        return deviation;
+    }
+
+    public long zero() {
+        return zero;
+    }
+
+    public long total() {
+        return object + segment + block + deviation + zero;
+    }
+
+    public void add(Savings other) {
+        object += other.object;
+        segment += other.segment;
+        block += other.block;
+        deviation += other.deviation;
+        zero += other.zero;
+        padding += other.padding;
+    }
+
+    /** These savings in bytes of the file, if they were made on {@code length} bytes that include some padding. */
+    public Savings withoutPadding(long length, long paddingBytes) {
+        double share = 1 - (double) paddingBytes / Math.max(1, length);
+        Savings net = new Savings();
+        net.object = Math.round(object * share);
+        net.segment = Math.round(segment * share);
+        net.block = Math.round(block * share);
+        net.deviation = Math.round(deviation * share);
+        net.zero = Math.round(zero * share);
+        net.padding = padding + paddingBytes - (total() - net.total());
+        return net;
+    }
+
+    public void addObject(long bytes) {
+        object += bytes;
+    }
+
+    public void addSegment(long bytes) {
+        segment += bytes;
+    }
+
+    public void addZeros(long bytes) {
+        zero += bytes;
+    }
+
+    /** Counts the runs of a new segment's recipe. */
+    void add(Recipe recipe, int length) {
+        for (Run run : recipe.runs()) {
+            if (run.kind() == Run.Kind.ZERO) {
+                zero += run.length();
+            } else if (run.kind() == Run.Kind.COPY) {
+                int end = run.end() == length ? length : run.end() / Merkle.BLOCK * Merkle.BLOCK;
+                int whole = Math.max(0, end - Merkle.blocksIn(run.start()) * Merkle.BLOCK);
+                block += whole;
+                deviation += run.length() - whole;
+            }
+        }
+    }
+
+    /** Credits all savings but the zeros to the object level, for a stream that turned out to be a stored object. */
+    void promote() {
+        object = total() - zero;
+        segment = 0;
+        block = 0;
+        deviation = 0;
+    }
+
+    public Change subtractFrom(Change change) {
+        return change.add(Counter.SAVED_OBJECT, -object)
+                .add(Counter.SAVED_SEGMENT, -segment)
+                .add(Counter.SAVED_BLOCK, -block)
+                .add(Counter.SAVED_DEVIATION, -deviation)
+                .add(Counter.SAVED_ZERO, -zero)
+                .add(Counter.SAVED_COMPRESSION, padding);
+    }
+
+    public Change addTo(Change change) {
+        return change.add(Counter.SAVED_OBJECT, object)
+                .add(Counter.SAVED_SEGMENT, segment)
+                .add(Counter.SAVED_BLOCK, block)
+                .add(Counter.SAVED_DEVIATION, deviation)
+                .add(Counter.SAVED_ZERO, zero)
+                .add(Counter.SAVED_COMPRESSION, -padding);
+    }
+}
