@@ -2,6 +2,7 @@ package dev.varve;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.fields;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaAccess;
@@ -48,6 +49,9 @@ class ArchitectureTest {
             "java.lang.Runtime.exit(int)",
             "java.lang.Runtime.halt(int)");
 
+    private static final Set<String> ROW_EDITS = Set.of(
+            "Change.put", "Change.delete", "Index.edit", "Index.putHint", "Index.deleteHint", "Projection.write");
+
     /** Loaded by the JVM, logback or a service loader. */
     private static final Set<String> FOUND_BY_NAME = Set.of("Main", "MountLog", "ControlCompanion");
 
@@ -65,6 +69,29 @@ class ArchitectureTest {
         assertThat(MAIN.stream()
                         .flatMap(type -> type.getDirectDependenciesFromSelf().stream())
                         .filter(use -> !mayUse(use.getOriginClass(), use.getTargetClass()))
+                        .map(use -> use.getDescription()))
+                .isEmpty();
+    }
+
+    @Test
+    void noPackagesDependOnEachOther() {
+        slices().matching("dev.(**)").should().beFreeOfCycles().check(MAIN);
+    }
+
+    @Test
+    void theApiHasNoPackagesBeneathIt() {
+        assertThat(MAIN.stream().filter(type -> type.getPackageName().startsWith(ROOT + ".volume.")))
+                .isEmpty();
+    }
+
+    @Test
+    void theStepsOfMaintenanceNeitherSeeTheEngineNorEditRows() {
+        assertThat(MAIN.stream()
+                        .filter(type -> Set.of("gc", "check").contains(layer(type)))
+                        .flatMap(type -> type.getAccessesFromSelf().stream())
+                        .filter(use -> ROW_EDITS.contains(use.getTargetOwner().getSimpleName() + "." + use.getName())
+                                || (use.getTargetOwner().getSimpleName().equals("Engine")
+                                        && !use.getOriginOwner().getName().matches(".*(Collector|Checker)")))
                         .map(use -> use.getDescription()))
                 .isEmpty();
     }

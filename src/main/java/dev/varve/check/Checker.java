@@ -2,6 +2,7 @@ package dev.varve.check;
 
 import dev.varve.commit.Committer;
 import dev.varve.commit.Loss;
+import dev.varve.commit.Maintenance;
 import dev.varve.engine.Engine;
 import dev.varve.gc.Marks;
 import dev.varve.index.Counter;
@@ -16,6 +17,7 @@ import java.util.List;
 /** One check of a whole volume, and the repair of what it finds. The volume may be in use meanwhile. */
 public final class Checker {
     private final Engine engine;
+    private final Maintenance maintenance;
     private final Listener listener;
     private final Findings findings;
     private final PackCheck packs;
@@ -41,11 +43,12 @@ public final class Checker {
 
     private Checker(Engine engine, Listener listener) {
         this.engine = engine;
+        this.maintenance = engine.maintenance();
         this.listener = listener;
         this.findings = new Findings(listener);
-        this.packs = new PackCheck(engine, findings);
-        this.marks = new Marks(engine);
-        this.segments = new SegmentCheck(engine, marks);
+        this.packs = new PackCheck(engine.packs(), engine.store(), maintenance, findings);
+        this.marks = new Marks(engine.store(), maintenance, new Marks.Listener() {});
+        this.segments = new SegmentCheck(engine.store().segments(), maintenance, marks);
     }
 
     public static CheckReport run(Engine engine, Mode mode, Caller caller, Listener listener) throws IOException {
@@ -54,10 +57,10 @@ public final class Checker {
 
     private CheckReport run(Mode mode, Caller caller) throws IOException {
         if (mode != Mode.REPORT) {
-            engine.maintenance().beforeChange();
+            maintenance.beforeChange();
         }
         if (engine.committer().failure() == null) {
-            engine.maintenance().sync();
+            maintenance.sync();
         }
         // What is cached says nothing about what the disk holds now.
         engine.store().forgetFrames();
@@ -68,28 +71,29 @@ public final class Checker {
         if (isIndexReadable()) {
             Committer.Snapshot snapshot = engine.committer().snapshot();
             try (Projection.Snapshot rows = snapshot.rows()) {
-                JournalCheck journal = new JournalCheck(engine.disk(), engine.maintenance(), findings);
+                JournalCheck journal = new JournalCheck(engine.disk(), maintenance, findings);
                 journal.checkFiles(snapshot.start(), rows.position(), engine.isReadOnly(), engine.loss());
                 if (!journal.compare(snapshot.start(), rows, engine.space(), engine.memory() / 16)) {
                     advice.add(
                             "no disk had room to compare the index with the journal; free some space and check again");
                 }
-                new NamesCheck(engine.maintenance(), findings).run(rows);
+                new NamesCheck(maintenance, findings).run(rows);
             }
             String broken = engine.namespace().audit().verify();
             if (broken != null) {
                 findings.add(Finding.Kind.AUDIT_LOG, "the audit log's hash chain is broken: " + broken);
             }
             packs.run();
-            marks.addFiles();
+            marks.addFiles(engine.index());
             segments.run(listener);
-            long unlisted = Salvage.run(engine, segments.damaged(), false);
+            long unlisted = salvage(false);
             if (unlisted > 0) {
                 findings.add(
                         Finding.Kind.PACK,
                         "packs hold versions that the journal does not list of " + unlisted + " missing segments");
             }
-            new ContentCheck(engine, marks, segments, findings).run();
+            new ContentCheck(engine.store(), maintenance, marks, segments, findings)
+                    .run(engine.namespace(), engine.index());
         }
         if (mode == Mode.REPORT) {
             advise();
@@ -108,11 +112,16 @@ public final class Checker {
                 advice);
     }
 
+    private long salvage(boolean adopt) throws IOException {
+        return new Salvage(engine.packs(), engine.store(), maintenance, segments.damaged(), adopt).run();
+    }
+
     private boolean isIndexReadable() throws IOException {
         try {
-            engine.index().projection().verify();
+            engine.index().projection().verify(maintenance::checkNotClosing);
             return true;
         } catch (IOException e) {
+            maintenance.checkNotClosing();
             Failures.passUnlessDamage(e);
             findings.add(Finding.Kind.INDEX, e.getMessage() + "; nothing else could be checked");
             return false;
@@ -156,7 +165,7 @@ public final class Checker {
             engine.acceptLoss(loss, caller);
             advice.add("accepted that " + loss);
         }
-        engine.maintenance().sync();
+        maintenance.sync();
         if (findings.count(Finding.Kind.JOURNAL) > 0) {
             engine.checkpoint();
             advice.add("wrote the journal anew, in two copies");
@@ -166,12 +175,12 @@ public final class Checker {
     private void withdraw() throws IOException {
         segments.withdrawSuspects(packs);
         packs.repair();
-        engine.maintenance().sync();
+        maintenance.sync();
         engine.store().forgetFrames();
-        if (Salvage.run(engine, segments.damaged(), true) > 0 || packs.hasRecovered()) {
+        if (salvage(true) > 0 || packs.hasRecovered()) {
             advice.add("took restored data back into use; check again");
         }
-        engine.maintenance().sync();
+        maintenance.sync();
         long frames = packs.withdrawnFrames();
         if (frames > 0) {
             advice.add("withdrew " + frames + (frames == 1 ? " damaged frame" : " damaged frames")

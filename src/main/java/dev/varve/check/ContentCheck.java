@@ -2,12 +2,15 @@ package dev.varve.check;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.commit.Maintenance;
+import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.object.CompositeObject;
+import dev.varve.dedup.object.ObjectTable;
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.segments.SegmentStore;
-import dev.varve.engine.Engine;
 import dev.varve.fingerprint.ObjectHasher;
 import dev.varve.gc.Marks;
+import dev.varve.index.Index;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Table;
 import dev.varve.namespace.Namespace;
@@ -26,33 +29,34 @@ import org.jspecify.annotations.Nullable;
 final class ContentCheck {
     private static final int SHOWN_RANGES = 3;
 
-    private final Engine engine;
+    private final Maintenance maintenance;
     private final Findings findings;
     private final Marks marks;
     private final SegmentStore segments;
+    private final ObjectTable objects;
     private final SegmentCheck verified;
     private final NumberSet damagedObjects = new NumberSet();
 
-    ContentCheck(Engine engine, Marks marks, SegmentCheck verified, Findings findings) {
-        this.engine = engine;
+    ContentCheck(ObjectStore store, Maintenance maintenance, Marks marks, SegmentCheck verified, Findings findings) {
+        this.maintenance = maintenance;
         this.findings = findings;
         this.marks = marks;
         this.verified = verified;
-        this.segments = engine.store().segments();
+        this.segments = store.segments();
+        this.objects = store.objects();
     }
 
     /** Call it once the segments have been checked. */
-    void run() throws IOException {
-        NumberSet objects = marks.liveObjects();
-        for (long number : objects) {
-            engine.maintenance().checkNotClosing();
-            StoredObject object = engine.store().objects().find(number);
+    void run(Namespace namespace, Index index) throws IOException {
+        for (long number : marks.liveObjects()) {
+            maintenance.checkNotClosing();
+            StoredObject object = objects.find(number);
             if (object != null && damageIn(object) != null) {
                 damagedObjects.add(number);
             }
         }
         if (damagedObjects.size() + marks.lostObjects().size() > 0) {
-            nameFiles();
+            nameFiles(namespace, index);
         }
     }
 
@@ -82,7 +86,7 @@ final class ContentCheck {
         long[] total = {0};
         long[] lastEnd = {-1};
         try {
-            engine.store().objects().forEachExtent(object, extent -> {
+            objects.forEachExtent(object, extent -> {
                 SegmentInfo info = extent.isZeros() ? null : segments.info(extent.segment());
                 if (extent.isZeros()
                         || (info != null
@@ -110,17 +114,17 @@ final class ContentCheck {
         return hasher.fingerprint().equals(object.fingerprint()) ? null : "its segments do not match its fingerprint";
     }
 
-    private void nameFiles() throws IOException {
-        Namespace namespace = engine.namespace();
+    private void nameFiles(Namespace namespace, Index index) throws IOException {
         Walk walk = namespace.walk(namespace.lookup(VolumePath.ROOT));
         for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
+            maintenance.checkNotClosing();
             byte[] row = step.node().type() == FileType.FILE
-                    ? engine.index().get(Table.INODE.key(step.node().inode()))
+                    ? index.get(Table.INODE.key(step.node().inode()))
                     : null;
             long number =
                     row == null ? 0 : Inode.decode(step.node().inode(), row).object();
             if (damagedObjects.contains(number) || marks.lostObjects().contains(number)) {
-                StoredObject object = engine.store().objects().find(number);
+                StoredObject object = objects.find(number);
                 String damage = object == null ? "the record of its content is lost" : damageIn(object);
                 if (damage != null) {
                     findings.add(new Finding(Finding.Kind.FILE, step.node().path(), damage));

@@ -3,12 +3,12 @@ package dev.varve.check;
 import static java.util.Objects.requireNonNull;
 
 import dev.varve.VarveException;
+import dev.varve.commit.Maintenance;
+import dev.varve.commit.PackCatalog;
+import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.segments.PackState;
 import dev.varve.dedup.segments.SegmentStore;
-import dev.varve.engine.Engine;
-import dev.varve.index.Change;
 import dev.varve.index.NumberSet;
-import dev.varve.index.Table;
 import dev.varve.pack.Body;
 import dev.varve.pack.Frame;
 import dev.varve.pack.FrameRef;
@@ -27,10 +27,9 @@ final class PackCheck {
     /** In place of a frame's offset, this withdraws a pack's header, table or length. */
     private static final long WHOLE_PACK = 0;
 
-    /** A withdrawal's value if the frame passed its checksum and was wrong all the same, so that it is never undone. */
-    private static final byte[] WRONG_CONTENT = {1};
-
-    private final Engine engine;
+    private final PackCatalog catalog;
+    private final ObjectStore store;
+    private final Maintenance maintenance;
     private final Packs packs;
     private final Findings findings;
     /** The packs that a repair must look at again. */
@@ -41,14 +40,16 @@ final class PackCheck {
     private long withdrawn;
     private long misplaced;
 
-    PackCheck(Engine engine, Findings findings) {
-        this.engine = engine;
-        this.packs = engine.disk().packs();
+    PackCheck(PackCatalog catalog, ObjectStore store, Maintenance maintenance, Findings findings) {
+        this.catalog = catalog;
+        this.store = store;
+        this.maintenance = maintenance;
+        this.packs = catalog.files();
         this.findings = findings;
     }
 
     void run() throws IOException {
-        engine.index().forEach(Table.PACK.prefix(), row -> check(PackState.decode(row.number(), row.value())));
+        catalog.forEach(this::check);
         if (hasRecovered()) {
             findings.add(
                     Finding.Kind.PACK, "data that was withdrawn as damaged is intact again, but not yet back in use");
@@ -63,14 +64,14 @@ final class PackCheck {
     void repair() throws IOException {
         repairing = true;
         for (long pack : flagged) {
-            check(PackState.decode(pack, requireNonNull(engine.index().get(Table.PACK.key(pack)))));
+            check(requireNonNull(catalog.find(pack)));
         }
     }
 
     /** Withdraws a frame from which a segment could not be rebuilt. */
     void withdrawSuspect(FrameRef frame) throws IOException {
-        if (engine.index().get(key(frame)) == null) {
-            withdraw(frame, Failures.isUndamaged(() -> packs.confirm(frame)) ? WRONG_CONTENT : new byte[0]);
+        if (!catalog.isWithdrawn(frame)) {
+            withdraw(frame, Failures.isUndamaged(() -> packs.confirm(frame)));
         }
     }
 
@@ -85,45 +86,37 @@ final class PackCheck {
 
     /** Returns whether the frame had been withdrawn as unreadable. */
     private boolean noteIntact(FrameRef frame) throws IOException {
-        byte[] withdrawal = engine.index().get(key(frame));
-        if (withdrawal == null || withdrawal.length > 0) {
+        if (!catalog.isWithdrawnAsUnreadable(frame)) {
             return false;
         }
         recovered = true;
         flagged.add(frame.pack());
         if (repairing) {
-            apply(new Change().delete(key(frame)));
+            maintenance.beforeChange();
+            catalog.reinstate(frame);
         }
         return true;
     }
 
     /** Stores again the segments of a restored frame that were healed only in part while it was away. */
     private void restoreWhole(Frame frame) throws IOException {
-        SegmentStore segments = engine.store().segments();
+        SegmentStore segments = store.segments();
         for (Location whole : frame.locations()) {
             Location current = segments.locate(whole.segment().number());
             if (current != null
                     && current.segment().partial()
                     && !whole.segment().partial()) {
                 Body body = segments.body(whole);
-                engine.maintenance().beforeChange();
-                engine.store().locked(() -> segments.move(current, body.recipe(), body.ownBytesInPlace(), Hints.NONE));
+                maintenance.beforeChange();
+                store.locked(() -> segments.move(current, body.recipe(), body.ownBytesInPlace(), Hints.NONE));
             }
         }
     }
 
-    private void withdraw(FrameRef frame, byte[] value) throws IOException {
-        apply(new Change().put(key(frame), value));
+    private void withdraw(FrameRef frame, boolean passesChecksum) throws IOException {
+        maintenance.beforeChange();
+        catalog.withdraw(frame, passesChecksum);
         withdrawn++;
-    }
-
-    private void apply(Change change) throws IOException {
-        engine.maintenance().beforeChange();
-        engine.index().apply(change);
-    }
-
-    private static byte[] key(FrameRef frame) {
-        return Table.WITHDRAWN.key(frame.pack(), frame.offset());
     }
 
     private void check(PackState pack) throws IOException {
@@ -148,7 +141,7 @@ final class PackCheck {
             restored = noteIntact(whole);
         }
         for (Frame frame : frames) {
-            engine.maintenance().checkNotClosing();
+            maintenance.checkNotClosing();
             boolean intact = true;
             try {
                 packs.confirm(frame.ref());
@@ -168,7 +161,7 @@ final class PackCheck {
 
     /** Whether the index has this version of the segment, or a later one. */
     private boolean isIndexed(Location location) throws IOException {
-        Location indexed = engine.store().segments().locate(location.segment().number());
+        Location indexed = store.segments().locate(location.segment().number());
         if (indexed == null
                 || !indexed.segment().fingerprint().equals(location.segment().fingerprint())) {
             return false;
@@ -179,11 +172,11 @@ final class PackCheck {
     }
 
     private void report(FrameRef frame, String message) throws IOException {
-        if (engine.index().get(key(frame)) != null) {
+        if (catalog.isWithdrawn(frame)) {
             return;
         }
         if (repairing) {
-            withdraw(frame, new byte[0]);
+            withdraw(frame, false);
         } else {
             flagged.add(frame.pack());
             findings.add(Finding.Kind.PACK, message);

@@ -1,10 +1,10 @@
 package dev.varve.check;
 
-import dev.varve.dedup.segments.PackLoader;
+import dev.varve.commit.Maintenance;
+import dev.varve.commit.PackCatalog;
+import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.segments.SegmentStore;
-import dev.varve.engine.Engine;
 import dev.varve.index.NumberSet;
-import dev.varve.index.Table;
 import dev.varve.pack.Body;
 import dev.varve.pack.Frame;
 import dev.varve.pack.Hints;
@@ -22,7 +22,9 @@ import java.util.List;
  * bytes that other segments copy, so it is stored whole if it can be rebuilt, and otherwise as a partial segment.
  */
 final class Salvage {
-    private final Engine engine;
+    private final PackCatalog catalog;
+    private final ObjectStore store;
+    private final Maintenance maintenance;
     private final SegmentStore segments;
     private final Packs packs;
     private final NumberSet damaged;
@@ -33,20 +35,21 @@ final class Salvage {
     /** A segment that the index does not know was last stored in this pack or an earlier one. */
     private long newestUnreadable;
 
-    private Salvage(Engine engine, NumberSet damaged, boolean adopt) {
-        this.engine = engine;
-        this.segments = engine.store().segments();
-        this.packs = engine.disk().packs();
+    Salvage(PackCatalog catalog, ObjectStore store, Maintenance maintenance, NumberSet damaged, boolean adopt) {
+        this.catalog = catalog;
+        this.store = store;
+        this.maintenance = maintenance;
+        this.segments = store.segments();
+        this.packs = catalog.files();
         this.damaged = damaged;
         this.adopt = adopt;
     }
 
     /** Counts the segments that would mend the damaged ones, and if {@code adopt} is set, stores them. */
-    static long run(Engine engine, NumberSet damaged, boolean adopt) throws IOException {
-        return damaged.size() == 0 ? 0 : new Salvage(engine, damaged, adopt).run();
-    }
-
-    private long run() throws IOException {
+    long run() throws IOException {
+        if (damaged.size() == 0) {
+            return 0;
+        }
         for (long number : damaged) {
             SegmentInfo info = segments.info(number);
             wanted.add(number);
@@ -54,8 +57,8 @@ final class Salvage {
                 info.sources().forEach(wanted::add);
             }
         }
-        engine.index().forEach(Table.PACK.prefix(), row -> {
-            newestUnreadable = packs.table(row.number()) == null ? row.number() : newestUnreadable;
+        catalog.forEach(pack -> {
+            newestUnreadable = packs.table(pack.id()) == null ? pack.id() : newestUnreadable;
         });
         List<Long> files = packs.list();
         // Each version found may want further sources, and each source may let a version be rebuilt.
@@ -65,7 +68,7 @@ final class Salvage {
                 search(packs.frames(files.get(i), Long.MAX_VALUE));
             }
             if (adopt) {
-                engine.maintenance().sync();
+                maintenance.sync();
             }
         }
         return found.size();
@@ -74,7 +77,7 @@ final class Salvage {
     /** Newest first. */
     private void search(List<Frame> frames) throws IOException {
         for (int f = frames.size() - 1; f >= 0; f--) {
-            engine.maintenance().checkNotClosing();
+            maintenance.checkNotClosing();
             List<Location> locations = frames.get(f).locations();
             for (int i = locations.size() - 1; i >= 0; i--) {
                 SegmentInfo segment = locations.get(i).segment();
@@ -106,16 +109,10 @@ final class Salvage {
         }
         if (adopt) {
             Body body = segments.body(version);
-            Hints hints = later
-                    ? new PackLoader(packs, engine.index().projection())
-                            .hints(frame)
-                            .get(place)
-                    : Hints.NONE;
-            engine.maintenance().beforeChange();
-            if (engine.store()
-                    .locked(() -> later
-                            ? segments.move(current, body, hints)
-                            : engine.store().healer().healFromEarlier(body))) {
+            Hints hints = later ? catalog.hints(frame).get(place) : Hints.NONE;
+            maintenance.beforeChange();
+            if (store.locked(() ->
+                    later ? segments.move(current, body, hints) : store.healer().healFromEarlier(body))) {
                 found.add(number);
                 mended.add(number);
             }

@@ -1,14 +1,13 @@
 package dev.varve.check;
 
-import dev.varve.VarveException;
-import dev.varve.VarveException.Reason;
+import dev.varve.commit.Maintenance;
 import dev.varve.dedup.segments.SegmentStore;
-import dev.varve.engine.Engine;
 import dev.varve.gc.Marks;
 import dev.varve.index.NumberSet;
 import dev.varve.pack.Location;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.segment.Segmenter;
+import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -23,16 +22,16 @@ import java.util.concurrent.atomic.AtomicLong;
 final class SegmentCheck {
     private static final int SEGMENTS_PER_TASK = 128;
 
-    private final Engine engine;
+    private final Maintenance maintenance;
     private final Marks marks;
     private final SegmentStore segments;
     private final NumberSet damaged = new NumberSet();
     private final AtomicLong bytes = new AtomicLong();
 
-    SegmentCheck(Engine engine, Marks marks) {
-        this.engine = engine;
+    SegmentCheck(SegmentStore segments, Maintenance maintenance, Marks marks) {
+        this.maintenance = maintenance;
         this.marks = marks;
-        this.segments = engine.store().segments();
+        this.segments = segments;
     }
 
     /** Segments are read in the order of their numbers, which is about that of their frames. */
@@ -98,15 +97,12 @@ final class SegmentCheck {
         List<Long> found = new ArrayList<>();
         byte[] buffer = new byte[Segmenter.MAX_LENGTH];
         for (long number : numbers) {
-            engine.maintenance().checkNotClosing();
+            maintenance.checkNotClosing();
             SegmentInfo info = segments.info(number);
-            try {
-                bytes.addAndGet(segments.read(number, info == null ? 0 : info.length(), buffer, 0)
-                        .length());
-            } catch (VarveException e) {
-                if (e.reason() != Reason.DAMAGED) {
-                    throw e;
-                }
+            int length = info == null ? 0 : info.length();
+            if (Failures.isUndamaged(() -> segments.read(number, length, buffer, 0))) {
+                bytes.addAndGet(length);
+            } else {
                 found.add(number);
             }
         }

@@ -1,10 +1,13 @@
 package dev.varve.commit;
 
+import dev.varve.dedup.segments.PackLoader;
 import dev.varve.dedup.segments.PackState;
 import dev.varve.index.Change;
 import dev.varve.index.Index;
 import dev.varve.index.Table;
+import dev.varve.pack.Frame;
 import dev.varve.pack.FrameRef;
+import dev.varve.pack.Hints;
 import dev.varve.pack.Packs;
 import dev.varve.storage.Cursor;
 import java.io.IOException;
@@ -69,6 +72,11 @@ public final class PackCatalog {
         for (long pack : packs) {
             files.delete(pack);
         }
+    }
+
+    /** The keys of each segment of a frame. */
+    public List<Hints> hints(Frame frame) throws IOException {
+        return new PackLoader(files, index.projection()).hints(frame);
     }
 
     public boolean isWithdrawn(FrameRef frame) throws IOException {

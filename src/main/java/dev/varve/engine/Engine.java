@@ -261,6 +261,7 @@ public final class Engine implements Closeable {
     @Override
     public void close() throws IOException {
         if (maintenance.beginClosing()) {
+            projection.cancelCompaction();
             if (mirror != null) {
                 mirror.stop();
             }

@@ -19,7 +19,6 @@ public final class AutoCollector implements Closeable {
     private static final double MIN_GARBAGE = 0.2;
 
     private static final long MIN_BYTES = 16 << 20;
-    private static final int MAX_PAIRS = 3000;
     private static final long LOOK_MILLIS = 3000;
     /** After a collection, the pause is this many times as long. */
     private static final int REST = 10;
@@ -100,11 +99,6 @@ public final class AutoCollector implements Closeable {
         if (dropped >= MIN_BYTES && dropped >= packBytes * (deleting ? 2 : MIN_GARBAGE)) {
             return true;
         }
-        // Each upload ends a journal pair and a pack, however little they hold.
-        if (engine.mirror() != null && engine.disk().journalFiles().size() > MAX_PAIRS) {
-            return true;
-        }
-        // A checkpoint takes about twice what the index does, at most.
-        return engine.disk().journalBytes() > 4 * (MIN_BYTES + engine.disk().indexBytes());
+        return MetadataGarbage.hasSwollen(engine.disk(), engine.mirror() != null);
     }
 }

@@ -1,6 +1,6 @@
 package dev.varve.gc;
 
-/** What keeping a dead base wastes. Collection acts on it, and capacity answers foretell with it. */
+/** What keeping a dead basis wastes. Collection acts on it, and capacity answers foretell with it. */
 public final class BaseWaste {
     /** What a segment costs in directory, table and index, beside its block keys. */
     static final int OVERHEAD = 200;

@@ -2,35 +2,54 @@ package dev.varve.gc;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.commit.Committer;
 import dev.varve.commit.Loss;
+import dev.varve.commit.Maintenance;
+import dev.varve.commit.PackCatalog;
+import dev.varve.commit.Reclaimer;
+import dev.varve.dedup.ObjectStore;
 import dev.varve.engine.Engine;
 import dev.varve.folder.Disk;
+import dev.varve.folder.FreeSpace;
+import dev.varve.index.NumberSet;
+import dev.varve.index.Projection;
 import dev.varve.namespace.audit.AuditEntry;
+import dev.varve.pack.Location;
 import dev.varve.pack.Packs;
+import dev.varve.pack.SegmentInfo;
+import dev.varve.storage.Cursor;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
-/** One garbage collection, from plan to deletion. */
+/** One garbage collection, from plan to deletion. It hands each step the parts of the volume that it needs. */
 public final class Collector {
     /** The share of garbage at which a pack is rewritten when someone asks for a collection. */
     public static final double THOROUGH = 0.05;
 
+    static final long SMALL_PACK = 1 << 20;
     private static final int MANY_SMALL_PACKS = 8;
-    private static final long SMALL_PACK = 1 << 20;
 
     private final Engine engine;
+    private final ObjectStore store;
+    private final PackCatalog catalog;
+    private final Committer committer;
+    private final Maintenance maintenance;
+    private final FreeSpace space;
+    private final Reclaimer reclaimer;
     private final double minGarbage;
     private final Phases progress;
-    private final Marks marks;
     private final Horizon horizon;
+    private final Marks marks;
     private final SavingsRecount recount;
     private final Resampler resampler;
     private final List<String> notes = new ArrayList<>();
     private final Set<Long> keptForDamage = new HashSet<>();
+    private Census census;
     private long deadSegments;
     private long dissolved;
     private long packsDeleted;
@@ -44,15 +63,29 @@ public final class Collector {
 
     private Collector(Engine engine, double minGarbage, Phases progress) throws IOException {
         this.engine = engine;
+        this.store = engine.store();
+        this.catalog = engine.packs();
+        this.committer = engine.committer();
+        this.maintenance = engine.maintenance();
+        this.space = engine.space();
+        this.reclaimer = new Reclaimer(engine.index(), store.segments(), catalog);
         this.minGarbage = minGarbage;
         this.progress = progress;
-        this.marks = new Marks(engine);
-        this.recount = new SavingsRecount(engine.index());
-        this.resampler = new Resampler(engine);
-        this.horizon = engine.store().locked(() -> {
+        this.resampler = new Resampler(
+                engine.index(), store.objects(), engine.namespace().holdings(), maintenance);
+        this.horizon = store.locked(() -> {
             engine.store().roots().watch();
             return Horizon.of(engine.index());
         });
+        this.census = new Census(horizon.segment());
+        this.recount = new SavingsRecount(engine.index()) {
+            @Override
+            public void segment(long number, @Nullable SegmentInfo info, @Nullable Location location) {
+                super.segment(number, info, location);
+                census.add(number, location, true);
+            }
+        };
+        this.marks = new Marks(store, maintenance, recount);
     }
 
     /**
@@ -77,31 +110,22 @@ public final class Collector {
             throw new VarveException(Reason.DAMAGED, "nothing is collected while " + loss + "; run `varve check`");
         }
         if (!dryRun) {
-            engine.maintenance().beforeChange();
+            maintenance.beforeChange();
         }
         if (!engine.isReadOnly()) {
-            engine.committer().commit(!dryRun);
+            committer.commit(!dryRun);
         }
         long before = engine.stats().storedBytes();
-        progress.begin("marking");
-        marks.addFiles();
-        recount.noteFiles(marks);
-        engine.store().locked(() -> {
-            marks.addRoots();
-            return true;
-        });
-        if (marks.lostObjects().size() > 0 && !wasLossAccepted()) {
-            throw new VarveException(
-                    Reason.DAMAGED,
-                    "nothing is collected, because the index lacks the content of some files; run `varve reindex`");
-        }
-        Survey survey = new Survey(engine, marks, horizon);
+        mark();
+        Survey survey = survey();
         recount.notePacks(survey.packs());
         survey.packs().forEach(pack -> deadSegments += pack.deadSegments());
         survey.packs().stream().filter(PackUse::doubtful).forEach(pack -> keptForDamage.add(pack.pack()));
         long freed = dryRun ? estimate(survey) : collect(survey, before);
-        if (!keptForDamage.isEmpty()
-                || survey.damage().missingSegments() + marks.lostObjects().size() > 0) {
+        if (keptForDamage.size()
+                        + survey.damage().missingSegments()
+                        + marks.lostObjects().size()
+                > 0) {
             notes.add("data that files need is damaged, so " + keptForDamage.size()
                     + (keptForDamage.size() == 1 ? " pack stays" : " packs stay")
                     + (survey.damage().unknownSourcesUpTo() > 0 ? ", with all garbage older than the damage" : "")
@@ -119,11 +143,38 @@ public final class Collector {
                 notes);
     }
 
-    /** Only lost journal records explain a missing object. Otherwise a rebuilt index would have it again. */
-    private boolean wasLossAccepted() throws IOException {
-        boolean[] accepted = {false};
-        engine.namespace().audit().forEach(entry -> accepted[0] |= entry.action() == AuditEntry.Action.ACCEPT_LOSS);
-        return accepted[0];
+    private void mark() throws IOException {
+        progress.begin("marking");
+        marks.addFiles(engine.index());
+        recount.noteFiles();
+        store.locked(() -> {
+            marks.addRoots(store.roots());
+            return true;
+        });
+        // Only lost journal records explain a missing object. Otherwise a rebuilt index would have it again.
+        boolean[] explained = {marks.lostObjects().size() == 0};
+        if (!explained[0]) {
+            engine.namespace()
+                    .audit()
+                    .forEach(entry -> explained[0] |= entry.action() == AuditEntry.Action.ACCEPT_LOSS);
+        }
+        if (!explained[0]) {
+            throw new VarveException(
+                    Reason.DAMAGED,
+                    "nothing is collected, because the index lacks the content of some files; run `varve reindex`");
+        }
+    }
+
+    private Survey survey() throws IOException {
+        return new Survey(catalog, store.segments(), maintenance, marks, census, horizon);
+    }
+
+    /** After segments have moved or been rewritten. */
+    private Survey surveyAgain() throws IOException {
+        committer.commit();
+        census = new Census(horizon.segment());
+        marks.refreshSources();
+        return survey();
     }
 
     private long estimate(Survey survey) throws IOException {
@@ -134,59 +185,56 @@ public final class Collector {
         }
         for (long pack : survey.debris()) {
             packsDeleted++;
-            freed += engine.disk().packs().size(pack);
+            freed += catalog.files().size(pack);
         }
         return freed;
     }
 
     private long collect(Survey first, long before) throws IOException {
         Survey survey = first;
+        engine.disk().deleteScratchIndex();
         for (long pack : survey.debris()) {
-            engine.disk().packs().delete(pack);
+            catalog.files().delete(pack);
             packsDeleted++;
         }
-        long deadObjects = new Sweeper(engine, marks, horizon, survey).dropObjects();
+        long deadObjects = new Sweeper(store, reclaimer, maintenance, marks, survey).dropObjects(horizon.object());
         // Dissolving writes before it frees, so on a tight disk the plain garbage goes first.
-        if (engine.space().isTight()) {
+        if (space.isTight()) {
             sweep(survey);
-            survey = new Survey(engine, marks, horizon);
+            survey = surveyAgain();
         }
         dissolveBases(survey, false);
-        if (dissolved > 0) {
-            engine.committer().commit();
-            marks.refreshSources();
-            survey = new Survey(engine, marks, horizon);
-        }
-        sweep(survey);
-        engine.committer().commit();
-        engine.store().roots().stopWatching();
+        sweep(dissolved > 0 ? surveyAgain() : survey);
+        committer.commit();
+        store.roots().stopWatching();
         recount.apply();
+        reclaimer.dropOrphanedSamples(maintenance);
         resampler.finish();
-        progress.begin("compacting journal and index");
-        compactMetadata(deadObjects + deadSegments + packsDeleted + packsRewritten > 0);
+        compactMetadata(Math.max(
+                deadObjects / (marks.liveObjects().size() + 1.0),
+                (deadSegments + packsDeleted + packsRewritten)
+                        / (marks.liveSegments().size() + 1.0)));
         return before - engine.stats().storedBytes();
     }
 
     /** Returns roughly the bytes that this frees. */
     private long dissolveBases(Survey survey, boolean dryRun) throws IOException {
-        List<PackUse> packs = survey.packs();
         progress.begin("weighing dead bases");
-        DeadBases bases = new DeadBases(engine, marks);
+        DeadBases bases = new DeadBases(store.segments(), maintenance, marks, census, engine.memory() / 32);
+        Cursor<DeadBases.Choice> choices =
+                bases.choices(survey.damage().unknownSourcesUpTo(), survey.packs(), minGarbage);
         long wasted = 0;
-        for (DeadBases.Choice choice = bases.choose(survey.damage().unknownSourcesUpTo(), packs, minGarbage);
-                choice != null;
-                choice = bases.choose(choice.lastConsidered(), packs, minGarbage)) {
-            if (!dryRun
-                    && choice.rewrittenBytes() > 0
-                    && 2 * choice.rewrittenBytes() > engine.space().availableBytes()) {
+        for (DeadBases.Choice choice = choices.next(); choice != null; choice = choices.next()) {
+            if (!dryRun && 2 * choice.rewrittenBytes() > space.availableBytes()) {
                 notes.add("the disk has no room to rewrite the files that copy from deleted ones");
                 break;
             }
             if (!dryRun) {
                 engine.awaitUploads();
-                resampler.beforeRewriting(choice.users());
-                Dissolver.dissolve(engine, choice);
-                engine.committer().commit();
+                NumberSet users = bases.usersOf(choice.bases());
+                resampler.beforeRewriting(users);
+                new Dissolver(store, maintenance, choice.bases()).dissolve(users);
+                committer.commit();
             }
             dissolved += choice.bases().size();
             rewrittenBytes += choice.rewrittenBytes();
@@ -197,13 +245,16 @@ public final class Collector {
 
     private void sweep(Survey survey) throws IOException {
         progress.begin("compacting packs");
-        Sweeper sweeper = new Sweeper(engine, marks, horizon, survey);
+        Sweeper sweeper = new Sweeper(store, reclaimer, maintenance, marks, survey);
         for (PackUse pack : survey.packs()) {
-            sweeper.dropSegments(pack.pack());
+            if (!pack.neededWhole()) {
+                sweeper.dropSegments(pack.pack(), catalog);
+            }
         }
-        Compactor compactor = new Compactor(engine, marks, survey, sweeper);
+        Compactor compactor = new Compactor(store, catalog, space, maintenance, marks, survey, sweeper);
         List<PackUse> tried = new ArrayList<>();
         for (PackUse pack : victims(survey.packs())) {
+            engine.awaitUploads();
             if (compactor.empty(pack)) {
                 tried.add(pack);
             } else {
@@ -222,13 +273,13 @@ public final class Collector {
         boolean merge = victims.stream().filter(this::isSmall).count() >= MANY_SMALL_PACKS;
         victims.removeIf(pack ->
                 !pack.flawed() && pack.garbageBytes() < minGarbage * pack.fileBytes() && !(merge && isSmall(pack)));
-        boolean tight = engine.space().isTight();
+        boolean tight = space.isTight();
         victims.sort(Comparator.comparingLong(pack -> tight ? pack.keptBytes() : Long.signum(pack.keptBytes())));
         return victims;
     }
 
     private boolean isSmall(PackUse pack) {
-        return pack.fileBytes() < Math.min(SMALL_PACK, engine.space().packSize() / 2);
+        return pack.fileBytes() < Math.min(SMALL_PACK, space.packSize() / 2);
     }
 
     private void count(PackUse pack) {
@@ -237,17 +288,23 @@ public final class Collector {
         rewrittenBytes += pack.keptBytes();
     }
 
-    private void compactMetadata(boolean changed) throws IOException {
-        engine.committer().flush(true);
+    private void compactMetadata(double deadShare) throws IOException {
+        progress.begin("compacting journal and index");
+        committer.flush(true);
         Disk disk = engine.disk();
-        if (!changed && disk.journalBytes() < SMALL_PACK && disk.journalFiles().size() < MANY_SMALL_PACKS) {
+        Projection index = engine.index().projection();
+        boolean small = MetadataGarbage.isSmall(disk);
+        boolean checkpoint = MetadataGarbage.paysForCheckpoint(disk, index, deadShare);
+        if (space.usableBytes() < 2 * disk.indexBytes() + SMALL_PACK) {
+            if (checkpoint) {
+                notes.add("the disk has no room to compact the journal and the index");
+            }
             return;
         }
-        if (engine.space().usableBytes() < 2 * disk.indexBytes() + SMALL_PACK) {
-            notes.add("the disk has no room to compact the journal and the index");
-            return;
+        if (checkpoint) {
+            engine.checkpoint();
         }
-        engine.checkpoint();
-        engine.index().projection().compact();
+        // Segments that moved leave outdated locations and keys, which do not count as deleted.
+        index.compact(checkpoint && (small || deadShare >= THOROUGH) ? 0 : THOROUGH);
     }
 }

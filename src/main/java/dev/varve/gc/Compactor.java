@@ -2,12 +2,11 @@ package dev.varve.gc;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.segments.PackLoader;
+import dev.varve.commit.Maintenance;
+import dev.varve.commit.PackCatalog;
+import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.segments.SegmentStore;
-import dev.varve.engine.Engine;
 import dev.varve.folder.FreeSpace;
-import dev.varve.index.Change;
-import dev.varve.index.Table;
 import dev.varve.pack.Body;
 import dev.varve.pack.Frame;
 import dev.varve.pack.Hints;
@@ -27,12 +26,14 @@ final class Compactor {
     /** Left for the journal and the index. */
     private static final long MARGIN = 1 << 20;
 
-    private final Engine engine;
+    private final ObjectStore store;
+    private final PackCatalog catalog;
+    private final FreeSpace space;
+    private final Maintenance maintenance;
     private final SegmentStore segments;
     private final Marks marks;
     private final Survey survey;
     private final Sweeper sweeper;
-    private final PackLoader loader;
     private final List<Long> emptied = new ArrayList<>();
     /** The emptied packs that may hold segments that neither table nor scan could list. */
     private final Set<Long> unlisted = new HashSet<>();
@@ -40,19 +41,27 @@ final class Compactor {
     private final Set<Long> damaged = new HashSet<>();
     private long moved;
 
-    Compactor(Engine engine, Marks marks, Survey survey, Sweeper sweeper) {
-        this.sweeper = sweeper;
-        this.engine = engine;
-        this.segments = engine.store().segments();
+    Compactor(
+            ObjectStore store,
+            PackCatalog catalog,
+            FreeSpace space,
+            Maintenance maintenance,
+            Marks marks,
+            Survey survey,
+            Sweeper sweeper) {
+        this.store = store;
+        this.segments = store.segments();
+        this.catalog = catalog;
+        this.space = space;
+        this.maintenance = maintenance;
         this.marks = marks;
         this.survey = survey;
-        this.loader = new PackLoader(engine.disk().packs(), engine.index().projection());
+        this.sweeper = sweeper;
     }
 
     /** Empties a pack, or finds it {@link #damaged}. Returns false if the disk has no room for what it holds. */
     boolean empty(PackUse pack) throws IOException {
-        engine.awaitUploads();
-        FreeSpace space = engine.space();
+        maintenance.checkNotClosing();
         if (moved > BATCH || (space.isTight() && pack.keptBytes() > 0)) {
             deleteEmptied();
         }
@@ -61,8 +70,8 @@ final class Compactor {
             return false;
         }
         // One reading of the table decides both what is moved and whether that can be trusted to be everything.
-        List<Frame> listed = engine.disk().packs().table(pack.pack());
-        for (Frame frame : listed != null ? listed : engine.disk().packs().frames(pack.pack(), Long.MAX_VALUE)) {
+        List<Frame> listed = catalog.files().table(pack.pack());
+        for (Frame frame : listed != null ? listed : catalog.files().frames(pack.pack(), Long.MAX_VALUE)) {
             if (!Failures.isUndamaged(() -> moveFrom(frame))) {
                 damaged.add(pack.pack());
                 return true;
@@ -86,19 +95,10 @@ final class Compactor {
         if (emptied.isEmpty()) {
             return;
         }
-        engine.committer().commit();
+        maintenance.sync();
         damaged.addAll(sweeper.dropUnlisted(unlisted));
         emptied.removeAll(damaged);
-        for (long pack : emptied) {
-            Change change = new Change().delete(Table.PACK.key(pack));
-            engine.index().forEach(Table.WITHDRAWN.key(pack), row -> change.delete(row.key()));
-            engine.index().apply(change);
-        }
-        // A replay could not tell what a pack held once its file is gone, so the index must not need one.
-        engine.committer().flush(false);
-        for (long pack : emptied) {
-            engine.disk().packs().delete(pack);
-        }
+        catalog.delete(emptied);
         unlisted.clear();
         emptied.clear();
         moved = 0;
@@ -110,9 +110,8 @@ final class Compactor {
         for (int i = 0; i < locations.size(); i++) {
             Location location = locations.get(i);
             if (survey.isCurrent(location)) {
-                engine.maintenance().checkNotClosing();
-                engine.maintenance().beforeChange();
-                hints = hints.isEmpty() ? loader.hints(frame) : hints;
+                maintenance.beforeChange();
+                hints = hints.isEmpty() ? catalog.hints(frame) : hints;
                 move(location, hints.get(i));
             }
         }
@@ -121,12 +120,12 @@ final class Compactor {
     private void move(Location location, Hints hints) throws IOException {
         SegmentInfo segment = location.segment();
         Body body = segments.body(location);
-        // A dead base's own sources may be gone, so its frame's checksum is all that can vouch for it.
+        // A dead basis's own sources may be gone, so its frame's checksum is all that can vouch for it.
         if (marks.liveSegments().contains(segment.number()) && !segment.partial()) {
             verify(segment);
         }
         byte[] bytes = body.ownBytesInPlace();
-        engine.store().locked(() -> segments.move(location, body.recipe(), bytes, hints));
+        store.locked(() -> segments.move(location, body.recipe(), bytes, hints));
     }
 
     /** Fails if the segment cannot be read, unless a damaged source explains that. */

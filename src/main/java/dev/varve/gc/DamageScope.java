@@ -1,19 +1,17 @@
 package dev.varve.gc;
 
+import dev.varve.commit.Maintenance;
+import dev.varve.commit.PackCatalog;
 import dev.varve.dedup.segments.PackState;
 import dev.varve.dedup.segments.SegmentStore;
-import dev.varve.engine.Engine;
 import dev.varve.index.NumberSet;
-import dev.varve.index.Table;
 import dev.varve.pack.Frame;
 import dev.varve.pack.FrameRef;
 import dev.varve.pack.Location;
 import dev.varve.pack.Packs;
 import dev.varve.pack.SegmentInfo;
 import java.io.IOException;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,13 +19,13 @@ import org.jspecify.annotations.Nullable;
  * read, and whatever a lost recipe may have copied from. A repair or a restored pack may yet need them.
  */
 final class DamageScope {
-    private final Engine engine;
+    private final PackCatalog catalog;
+    private final Maintenance maintenance;
     private final SegmentStore segments;
     private final Packs packs;
     private final NumberSet missing = new NumberSet();
     private final NumberSet partial = new NumberSet();
     private final NumberSet holders = new NumberSet();
-    private final Map<Long, Long> neededIn = new HashMap<>();
     private @Nullable FrameRef lastFrame;
     private boolean lastFrameGone;
     /** Whether a missing segment's last whole version is in an unknown place. */
@@ -35,11 +33,21 @@ final class DamageScope {
 
     private long unknownSourcesUpTo;
 
+    DamageScope(PackCatalog catalog, SegmentStore segments, Maintenance maintenance) {
+        this.catalog = catalog;
+        this.segments = segments;
+        this.maintenance = maintenance;
+        this.packs = catalog.files();
+    }
+
     /** Finds the needed segments, up to a number, that the index and the packs' sizes show to be unreadable. */
-    DamageScope(Engine engine, Marks marks, long upTo) throws IOException {
-        this.engine = engine;
-        this.segments = engine.store().segments();
-        this.packs = engine.disk().packs();
+    void find(Marks marks, Census census, long upTo) throws IOException {
+        boolean[] suspect = {!census.isAllWhole()};
+        catalog.forEach(pack -> suspect[0] |= census.of(pack.id()).segments > 0
+                && (packs.size(pack.id()) < pack.length() || catalog.hasWithdrawn(pack.id())));
+        if (!suspect[0]) {
+            return;
+        }
         NumberSet live = marks.liveSegments();
         NumberSet sources = marks.sources();
         for (long number = live.after(0); number > 0 && number <= upTo; number = live.after(number)) {
@@ -73,16 +81,9 @@ final class DamageScope {
         return unknownSourcesUpTo;
     }
 
-    /**
-     * Whether a pack must stay as it is.
-     *
-     * @param needed how many needed segments were found in its frames
-     */
-    boolean concerns(PackState pack, List<Frame> frames, long needed) throws IOException {
-        return holders.contains(pack.id())
-                || needed < neededIn.getOrDefault(pack.id(), 0L)
-                || listsMissing(frames)
-                || (unplaced && !isFullyListed(pack, frames));
+    /** Whether a pack must stay as it is. */
+    boolean concerns(PackState pack, List<Frame> frames) throws IOException {
+        return holders.contains(pack.id()) || listsMissing(frames) || (unplaced && !isFullyListed(pack, frames));
     }
 
     boolean listsMissing(List<Frame> frames) {
@@ -93,7 +94,7 @@ final class DamageScope {
     }
 
     private void examine(long number, boolean live) throws IOException {
-        engine.maintenance().checkNotClosing();
+        maintenance.checkNotClosing();
         Location location = segments.locate(number);
         if (location == null) {
             if (segments.info(number) == null) {
@@ -102,11 +103,9 @@ final class DamageScope {
             return;
         }
         FrameRef frame = location.frame();
-        neededIn.merge(frame.pack(), 1L, Long::sum);
         if (!frame.equals(lastFrame)) {
             lastFrame = frame;
-            lastFrameGone = packs.size(frame.pack()) < frame.offset() + frame.length()
-                    || engine.index().get(Table.WITHDRAWN.key(frame.pack(), frame.offset())) != null;
+            lastFrameGone = packs.size(frame.pack()) < frame.offset() + frame.length() || catalog.isWithdrawn(frame);
         }
         if (lastFrameGone) {
             missing.add(number);
@@ -126,6 +125,7 @@ final class DamageScope {
     /** Whether a live segment needs bytes that a partly healed one lacks. */
     private boolean lacksBytes(NumberSet live) throws IOException {
         for (long number : live) {
+            maintenance.checkNotClosing();
             SegmentInfo info = segments.info(number);
             if (info != null
                     && (info.partial()
@@ -139,9 +139,8 @@ final class DamageScope {
     /** A recipe that a collection rewrote may copy from higher numbers, but only from what was stored before it. */
     private void includeRewrittenRecipes() throws IOException {
         long[] greatest = {0};
-        engine.index().forEach(Table.PACK.prefix(), row -> {
-            engine.maintenance().checkNotClosing();
-            PackState pack = PackState.decode(row.number(), row.value());
+        catalog.forEach(pack -> {
+            maintenance.checkNotClosing();
             List<Frame> frames = packs.frames(pack.id(), pack.length());
             for (Frame frame : frames) {
                 frame.segments().forEach(segment -> greatest[0] = Math.max(greatest[0], segment.number()));

@@ -2,14 +2,14 @@ package dev.varve.gc;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.varve.engine.Engine;
+import dev.varve.commit.Maintenance;
+import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.index.NumberSet;
-import dev.varve.pack.Frame;
-import dev.varve.pack.FrameRef;
 import dev.varve.pack.Location;
 import dev.varve.pack.Recipe;
 import dev.varve.pack.Run;
 import dev.varve.pack.SegmentInfo;
+import dev.varve.storage.Cursor;
 import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -22,7 +22,7 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Collectors;
 
 /**
  * Weighs a batch of dead bases: segments that no file has any more, kept only because live recipes copy from them.
@@ -30,37 +30,39 @@ import org.jspecify.annotations.Nullable;
  */
 final class DeadBases {
 
-    /** The memory that one base takes here, and that one run takes while it is dissolved. */
-    private static final int BASE_MEMORY = 256;
+    /** The memory that one basis takes here, and that one run takes while it is dissolved. */
+    private static final int BASIS_MEMORY = 256;
 
     private static final int RUN_MEMORY = 96;
     private static final int SLICES = 128;
 
-    private final Engine engine;
+    private final SegmentStore segments;
+    private final Maintenance maintenance;
     private final Marks marks;
+    private final Census census;
     private final long memory;
-    private final NavigableMap<Long, Base> bases = new TreeMap<>();
+    private final NavigableMap<Long, Basis> bases = new TreeMap<>();
+    private long lastWeighed;
 
-    /** The bases to dissolve, the live segments that copy from them, and the last base that was considered. */
-    record Choice(Set<Long> bases, NumberSet users, long wastedBytes, long rewrittenBytes, long lastConsidered) {}
+    /** Bases to dissolve together. */
+    record Choice(Set<Long> bases, long wastedBytes, long rewrittenBytes) {}
 
-    private static final class Base {
+    private static final class Basis {
         final long pack;
         /** The slices of the segment that some live recipe copies. */
         final BitSet used = new BitSet(SLICES);
 
         final int length;
         final int bodyLength;
-        final FrameRef frame;
+        final double storedBytes;
         int runs;
         int users;
-        double storedBytes;
         /** A damaged segment copies from it, and cannot be rewritten. */
         boolean pinned;
 
-        Base(Location location) {
-            frame = location.frame();
-            pack = frame.pack();
+        Basis(Location location) {
+            pack = location.frame().pack();
+            storedBytes = location.storedBytes();
             length = location.segment().length();
             bodyLength = location.segment().bodyLength();
         }
@@ -75,132 +77,117 @@ final class DeadBases {
         }
     }
 
-    DeadBases(Engine engine, Marks marks) {
-        this.engine = engine;
+    DeadBases(SegmentStore segments, Maintenance maintenance, Marks marks, Census census, long memory) {
+        this.segments = segments;
+        this.maintenance = maintenance;
         this.marks = marks;
-        this.memory = engine.memory() / 32;
+        this.census = census;
+        this.memory = memory;
     }
 
     /**
-     * Chooses among the dead bases after number {@code after}, as many as fit in memory; null if there are none. A
-     * base stays if its pack would not be worth rewriting even without it.
+     * Chooses among the dead bases after number {@code after}, in groups that can be dissolved within the memory. Each
+     * basis is weighed once. It stays if its pack would not be worth rewriting even without it.
      */
-    @Nullable
-    Choice choose(long after, List<PackUse> packs, double minGarbage) throws IOException {
-        bases.clear();
-        NumberSet sources = marks.sources();
-        for (long number = sources.after(after);
-                number > 0 && bases.size() < memory / BASE_MEMORY;
-                number = sources.after(number)) {
-            Location location =
-                    marks.isDeadBase(number) ? engine.store().segments().locate(number) : null;
-            if (location != null) {
-                bases.put(number, new Base(location));
+    Cursor<Choice> choices(long after, List<PackUse> packs, double minGarbage) {
+        lastWeighed = after;
+        return new Cursor<>(previous -> {
+            List<Choice> choices = List.of();
+            while (choices.isEmpty() && weighNextBatch()) {
+                choices = group(worthwhilePacks(packs, minGarbage));
             }
-        }
-        if (bases.isEmpty()) {
-            return null;
-        }
-        NumberSet candidates = measureUse();
-        Set<Long> worthwhile = worthwhilePacks(packs, minGarbage);
-        Set<Long> chosen = new HashSet<>();
-        long room = memory / RUN_MEMORY;
-        double wasted = 0;
-        double rewritten = 0;
-        long last = after;
-        for (Map.Entry<Long, Base> entry : bases.entrySet()) {
-            Base base = entry.getValue();
-            if (base.isWasteful() && worthwhile.contains(base.pack)) {
-                chosen.add(entry.getKey());
-                wasted += base.waste();
-                rewritten += base.storedBytes
-                        + (double) BaseWaste.OVERHEAD * base.users
-                        + (double) BaseWaste.BYTES_PER_RUN * base.runs;
-                room -= Math.min(base.runs, 4L * base.runs / Math.max(1, base.users));
-            }
-            last = entry.getKey();
-            if (room <= 0) {
-                break;
-            }
-        }
-        return new Choice(chosen, usersOf(chosen, candidates), (long) wasted, (long) rewritten, last);
+            return choices;
+        });
     }
 
-    /** Reads the recipes of the live segments that copy from the batch, and returns those segments. */
-    private NumberSet measureUse() throws IOException {
-        NumberSet users = usersOf(bases.keySet(), marks.liveSegments());
-        for (long number : users) {
-            engine.maintenance().checkNotClosing();
-            long user = number;
-            if (!Failures.isUndamaged(
-                    () -> noteUse(engine.store().segments().body(user).recipe()))) {
-                requireNonNull(engine.store().segments().info(user)).sources().stream()
+    /** The live segments that copy from some of these. */
+    NumberSet usersOf(Set<Long> sources) throws IOException {
+        NumberSet users = new NumberSet();
+        census.forEachPossibleUser(sources, marks.liveSegments(), number -> {
+            maintenance.checkNotClosing();
+            SegmentInfo info = segments.info(number);
+            if (info != null && info.sources().stream().anyMatch(sources::contains)) {
+                users.add(number);
+            }
+        });
+        return users;
+    }
+
+    /** Takes as many bases as fit in memory, and reads the recipes that copy from them. False if none were left. */
+    private boolean weighNextBatch() throws IOException {
+        bases.clear();
+        NumberSet sources = marks.sources();
+        for (long number = sources.after(lastWeighed);
+                number > 0 && bases.size() < memory / BASIS_MEMORY;
+                number = sources.after(number)) {
+            Location location = marks.isDeadBasis(number) ? segments.locate(number) : null;
+            if (location != null) {
+                bases.put(number, new Basis(location));
+            }
+            lastWeighed = number;
+        }
+        for (long user : usersOf(bases.keySet())) {
+            maintenance.checkNotClosing();
+            if (!Failures.isUndamaged(() -> noteUse(segments.body(user).recipe()))) {
+                requireNonNull(segments.info(user)).sources().stream()
                         .map(bases::get)
                         .filter(Objects::nonNull)
-                        .forEach(base -> base.pinned = true);
+                        .forEach(basis -> basis.pinned = true);
             }
         }
-        return users;
+        return !bases.isEmpty();
+    }
+
+    private List<Choice> group(Set<Long> worthwhilePacks) {
+        bases.values().removeIf(basis -> !basis.isWasteful() || !worthwhilePacks.contains(basis.pack));
+        List<Choice> choices = new ArrayList<>();
+        while (!bases.isEmpty()) {
+            Set<Long> chosen = new HashSet<>();
+            double wasted = 0;
+            double rewritten = 0;
+            for (long room = memory / RUN_MEMORY; room > 0 && !bases.isEmpty(); ) {
+                chosen.add(bases.firstKey());
+                Basis basis = bases.pollFirstEntry().getValue();
+                wasted += basis.waste();
+                rewritten += basis.storedBytes
+                        + (double) BaseWaste.OVERHEAD * basis.users
+                        + (double) BaseWaste.BYTES_PER_RUN * basis.runs;
+                room -= Math.min(basis.runs, 4L * basis.runs / Math.max(1, basis.users));
+            }
+            choices.add(new Choice(chosen, (long) wasted, (long) rewritten));
+        }
+        return choices;
     }
 
     private void noteUse(Recipe recipe) {
         for (Run run : recipe.runs()) {
-            Base base = run.kind() == Run.Kind.COPY ? bases.get(run.source()) : null;
-            if (base != null) {
+            Basis basis = run.kind() == Run.Kind.COPY ? bases.get(run.source()) : null;
+            if (basis != null) {
                 // Rounding to the nearest slice is unbiased.
-                base.used.set(slice(run.sourceStart(), base), slice(run.sourceStart() + run.length(), base));
-                base.runs++;
+                basis.used.set(slice(run.sourceStart(), basis), slice(run.sourceStart() + run.length(), basis));
+                basis.runs++;
             }
         }
         for (long source : recipe.sources()) {
-            Base base = bases.get(source);
-            if (base != null) {
-                base.users++;
+            Basis basis = bases.get(source);
+            if (basis != null) {
+                basis.users++;
             }
         }
     }
 
-    /** Fills in each base's share of its frame, and finds the packs with enough garbage and waste together. */
-    private Set<Long> worthwhilePacks(List<PackUse> packs, double minGarbage) throws IOException {
-        Map<Long, List<Base>> byPack = new HashMap<>();
-        for (Base base : bases.values()) {
-            byPack.computeIfAbsent(base.pack, unused -> new ArrayList<>()).add(base);
-        }
-        Set<Long> worthwhile = new HashSet<>();
-        for (PackUse use : packs) {
-            List<Base> inPack = byPack.getOrDefault(use.pack(), List.of());
-            Map<FrameRef, Integer> bodies = new HashMap<>();
-            for (Frame frame :
-                    inPack.isEmpty() ? List.<Frame>of() : engine.disk().packs().frames(use.pack(), Long.MAX_VALUE)) {
-                bodies.put(frame.ref(), frame.bodyLength());
-            }
-            double waste = use.garbageBytes();
-            for (Base base : inPack) {
-                base.storedBytes = (double) base.frame.length()
-                        * base.bodyLength
-                        / bodies.getOrDefault(base.frame, base.bodyLength);
-                waste += base.isWasteful() ? base.waste() : 0;
-            }
-            if (!use.doubtful() && waste >= minGarbage * use.fileBytes()) {
-                worthwhile.add(use.pack());
-            }
-        }
-        return worthwhile;
+    /** The packs with enough garbage and waste together. */
+    private Set<Long> worthwhilePacks(List<PackUse> packs, double minGarbage) {
+        Map<Long, Double> waste = new HashMap<>();
+        bases.values().forEach(basis -> waste.merge(basis.pack, basis.isWasteful() ? basis.waste() : 0, Double::sum));
+        return packs.stream()
+                .filter(use -> !use.doubtful()
+                        && use.garbageBytes() + waste.getOrDefault(use.pack(), 0.0) >= minGarbage * use.fileBytes())
+                .map(PackUse::pack)
+                .collect(Collectors.toSet());
     }
 
-    private NumberSet usersOf(Set<Long> some, NumberSet among) throws IOException {
-        NumberSet users = new NumberSet();
-        for (long number = among.after(0); number > 0 && !some.isEmpty(); number = among.after(number)) {
-            engine.maintenance().checkNotClosing();
-            SegmentInfo info = engine.store().segments().info(number);
-            if (info != null && info.sources().stream().anyMatch(some::contains)) {
-                users.add(number);
-            }
-        }
-        return users;
-    }
-
-    private static int slice(int offset, Base base) {
-        return (int) Math.min(SLICES, Math.round((double) offset * SLICES / base.length));
+    private static int slice(int offset, Basis basis) {
+        return (int) Math.min(SLICES, Math.round((double) offset * SLICES / basis.length));
     }
 }

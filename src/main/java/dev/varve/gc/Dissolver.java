@@ -1,7 +1,8 @@
 package dev.varve.gc;
 
+import dev.varve.commit.Maintenance;
+import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.segments.SegmentStore;
-import dev.varve.engine.Engine;
 import dev.varve.fingerprint.SegmentPrint;
 import dev.varve.index.NumberSet;
 import dev.varve.pack.Hints;
@@ -24,9 +25,9 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /**
- * Rewrites the live segments that copy from dead bases, so that the bases can go. The first segment to meet a range of
- * a base inherits it as its own bytes, and the others copy from that heir. The newest come first: they are restored
- * most often and live longest.
+ * Rewrites the live segments that copy from dead bases, so that the bases can go. The first segment that copies a range
+ * of a basis takes it as its own bytes and becomes its heir; the others then copy from that heir. The newest segments
+ * come first, because they are restored most often and live longest.
  *
  * <p>An heir is always stored before the segments that copy from it, so a commit may fall anywhere.
  */
@@ -37,21 +38,21 @@ final class Dissolver {
     /** A shorter copy costs about as much as its bytes. */
     private static final int MIN_COPY = 16;
 
-    private final Engine engine;
+    private final ObjectStore store;
+    private final Maintenance maintenance;
     private final SegmentStore segments;
     private final Set<Long> bases;
-    /** For each base, by offset in it, the copies that would rebuild it from its heirs. */
+    /** For each basis, by offset in it, the copies that would rebuild it from its heirs. */
     private final Map<Long, NavigableMap<Integer, Run>> heirs = new HashMap<>();
 
-    private Dissolver(Engine engine, Set<Long> bases) {
-        this.engine = engine;
-        this.segments = engine.store().segments();
+    Dissolver(ObjectStore store, Maintenance maintenance, Set<Long> bases) {
+        this.store = store;
+        this.segments = store.segments();
+        this.maintenance = maintenance;
         this.bases = bases;
     }
 
-    static void dissolve(Engine engine, DeadBases.Choice choice) throws IOException {
-        Dissolver dissolver = new Dissolver(engine, choice.bases());
-        NumberSet users = choice.users();
+    void dissolve(NumberSet users) throws IOException {
         Deque<Long> stretches = new ArrayDeque<>();
         long count = 0;
         for (long number : users) {
@@ -64,14 +65,13 @@ final class Dissolver {
             for (int i = 0; i < STRETCH && number > 0; i++, number = users.after(number)) {
                 long user = number;
                 // A damaged segment keeps its recipe, and so its bases.
-                Failures.isUndamaged(() -> dissolver.rewrite(user));
+                Failures.isUndamaged(() -> rewrite(user));
             }
         }
     }
 
     private void rewrite(long number) throws IOException {
-        engine.maintenance().checkNotClosing();
-        engine.maintenance().beforeChange();
+        maintenance.beforeChange();
         Location location = segments.locate(number);
         if (location == null || location.segment().partial()) {
             return;
@@ -92,9 +92,9 @@ final class Dissolver {
         }
         Recipe recipe = Recipe.of(runs, bytes.length, Run.Kind.OWN);
         Hints hints = segments.hints(bytes, print, recipe);
-        if (engine.store().locked(() -> segments.move(location, recipe, bytes, hints))) {
+        if (store.locked(() -> segments.move(location, recipe, bytes, hints))) {
             for (Run run : inherited) {
-                bequeath(run, number);
+                noteNewOwner(run, number);
             }
         }
     }
@@ -119,7 +119,7 @@ final class Dissolver {
         }
     }
 
-    private void bequeath(Run copy, long heir) {
+    private void noteNewOwner(Run copy, long heir) {
         NavigableMap<Integer, Run> known = heirs.computeIfAbsent(copy.source(), unused -> new TreeMap<>());
         // One segment may have copied a range twice; the first stands.
         Map.Entry<Integer, Run> before = known.lowerEntry(copy.sourceStart() + copy.length());

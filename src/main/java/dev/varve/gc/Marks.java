@@ -1,104 +1,117 @@
 package dev.varve.gc;
 
+import dev.varve.commit.Maintenance;
+import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.object.ObjectTable;
 import dev.varve.dedup.object.PlainObject;
 import dev.varve.dedup.object.Roots;
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.segments.Extent;
 import dev.varve.dedup.segments.SegmentStore;
-import dev.varve.dedup.write.Savings;
-import dev.varve.engine.Engine;
+import dev.varve.index.Index;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Row;
 import dev.varve.index.Table;
-import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
+import dev.varve.pack.Location;
 import dev.varve.pack.SegmentInfo;
+import dev.varve.storage.Action;
 import dev.varve.storage.Failures;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What a volume needs, at one bit per object and per segment. A segment is live if a file, a reader or a writer has
- * it; it is a source if a live segment copies from it. A source that is not live is a dead base.
+ * it; it is a source if a live segment copies from it. A source that is not live is a dead basis.
+ *
+ * <p>Inodes, objects and segments are each read in the order of their numbers, which costs far less than looking each
+ * one up.
  */
 public final class Marks implements Roots.Visitor {
-    private final Engine engine;
     private final ObjectTable objects;
     private final SegmentStore segments;
+    private final Maintenance maintenance;
+    private final Listener listener;
     private final NumberSet liveObjects = new NumberSet();
     private final NumberSet lostObjects = new NumberSet();
+    private final NumberSet unnamedObjects = new NumberSet();
     private final NumberSet lists = new NumberSet();
     private final NumberSet live = new NumberSet();
     private NumberSet sources = new NumberSet();
-    private Savings savings = new Savings();
-    private long liveBytes;
-    /** The length of the live segments with sources, less their bodies. */
-    private long copiedBytes;
+    /** The live segments whose sources have not been marked yet. */
+    private NumberSet pending = new NumberSet();
 
-    public Marks(Engine engine) {
-        this.engine = engine;
-        this.objects = engine.store().objects();
-        this.segments = engine.store().segments();
+    private long liveBytes;
+
+    /** Watches the marking. Nothing that it does affects what is live. */
+    public interface Listener {
+        /** A further file has an object that is marked already. */
+        default void sharedObject(long length) {}
+
+        default void extent(Extent extent, boolean firstUse) {}
+
+        /** A live segment, with no description if it is lost, and no location if it is lost or not yet written. */
+        default void segment(long number, @Nullable SegmentInfo info, @Nullable Location location) {}
+
+        /** Must run {@code marking}, which covers exactly this part of a composite object. */
+        default void part(StoredObject.Part part, Action marking) throws IOException {
+            marking.run();
+        }
+    }
+
+    public Marks(ObjectStore store, Maintenance maintenance, Listener listener) {
+        this.objects = store.objects();
+        this.segments = store.segments();
+        this.maintenance = maintenance;
+        this.listener = listener;
     }
 
     /** Marks the content of every file. Files may come and go meanwhile; {@link #addRoots} covers the new ones. */
-    public void addFiles() throws IOException {
-        engine.index().forEach(Table.INODE.prefix(), row -> {
-            engine.maintenance().checkNotClosing();
+    public void addFiles(Index index) throws IOException {
+        NumberSet named = new NumberSet();
+        index.forEach(Table.INODE.prefix(), row -> {
+            maintenance.checkNotClosing();
             Inode inode = Inode.decode(row.number(), row.value());
-            if (liveObjects.contains(inode.object())) {
-                savings.addObject(inode.type() == FileType.FILE ? inode.size() : 0);
-                return;
-            }
-            StoredObject object = objects.find(inode.object());
-            if (object != null) {
-                object(object);
-            } else if (stillRefers(row, inode.object())) {
-                lostObjects.add(inode.object());
+            if (inode.object() != 0 && !named.add(inode.object())) {
+                listener.sharedObject(inode.size());
             }
         });
+        long[] found = {0};
+        index.forEach(Table.OBJECT.prefix(), row -> {
+            maintenance.checkNotClosing();
+            StoredObject object = named.contains(row.number()) ? objects.decode(row.number(), row.value()) : null;
+            if (object != null) {
+                addOrShare(object);
+                found[0]++;
+            } else if (!named.contains(row.number())) {
+                unnamedObjects.add(row.number());
+            }
+        });
+        if (found[0] < named.size()) {
+            index.forEach(Table.INODE.prefix(), row -> addLate(index, row));
+        }
+        addSources();
     }
 
-    /** Marks what readers and writers have relied on since the last call. The caller holds the store's lock. */
-    void addRoots() throws IOException {
-        engine.store().roots().visit(this);
+    /** Marks what readers and writers have relied on since the last call, which takes the store's lock. */
+    void addRoots(Roots roots) throws IOException {
+        roots.visit(this);
+        addSources();
     }
 
     @Override
     public void object(StoredObject object) throws IOException {
         if (object instanceof PlainObject plain) {
             addPlain(plain);
-        } else {
-            liveObjects.add(object.number());
-            for (StoredObject.Part part : object.parts()) {
-                addPart(part.object(), part.padding());
-            }
+            return;
         }
-    }
-
-    /** Marks a part of a composite object, and counts its savings in bytes of the file. */
-    private void addPart(StoredObject part, long padding) throws IOException {
-        Savings others = savings;
-        long copiedByOthers = copiedBytes;
-        savings = new Savings();
-        savings.addObject(liveObjects.contains(part.number()) ? part.length() : 0);
-        object(part);
-        long copied = copiedBytes - copiedByOthers;
-        long copiedPadding = Math.round((double) padding * copied / Math.max(1, part.length()));
-        copiedBytes -= copiedPadding;
-        others.add(savings.withoutPadding(part.length() - copied, padding - copiedPadding));
-        savings = others;
-    }
-
-    private void addPlain(PlainObject object) throws IOException {
-        // The list may be new although the object is not, if the old list was lost.
-        boolean newList = object.list() != 0 && lists.add(object.list());
-        if (liveObjects.add(object.number()) || newList || lostObjects.contains(object.number())) {
-            if (!Failures.isUndamaged(() -> objects.forEachExtent(object, this::extent))) {
-                lostObjects.add(object.number());
-                objects.forEachSurvivingExtent(object, this::extent);
-            }
+        liveObjects.add(object.number());
+        addSources();
+        for (StoredObject.Part part : object.parts()) {
+            listener.part(part, () -> {
+                addOrShare(part.object());
+                addSources();
+            });
         }
     }
 
@@ -108,30 +121,20 @@ public final class Marks implements Roots.Visitor {
     }
 
     @Override
-    public void extent(Extent extent) throws IOException {
-        long bytes = extent.end() - extent.start();
-        if (extent.isZeros()) {
-            savings.addZeros(bytes);
-        } else if (live.add(extent.segment())) {
+    public void extent(Extent extent) {
+        boolean firstUse = !extent.isZeros() && live.add(extent.segment());
+        if (firstUse) {
             liveBytes += extent.length();
-            savings.addSegment(bytes - extent.length());
-            SegmentInfo info = addSourcesOf(extent.segment());
-            int unstored = info == null ? 0 : Math.max(0, info.length() - info.bodyLength());
-            boolean copies = info != null && !info.sources().isEmpty();
-            copiedBytes += copies ? unstored : 0;
-            savings.addZeros(copies ? 0 : unstored);
-        } else {
-            savings.addSegment(bytes);
+            pending.add(extent.segment());
         }
+        listener.extent(extent, firstUse);
     }
 
-    /** Works out the sources again, after recipes were rewritten. */
+    /** Works out the sources again, after segments were stored again. The listener hears of each once more. */
     void refreshSources() throws IOException {
         sources = new NumberSet();
-        for (long number : live) {
-            engine.maintenance().checkNotClosing();
-            addSourcesOf(number);
-        }
+        pending = live;
+        addSources();
     }
 
     public NumberSet liveSegments() {
@@ -152,6 +155,11 @@ public final class Marks implements Roots.Visitor {
         return lostObjects;
     }
 
+    /** The objects that no file had. Some are live all the same, as parts or as roots. */
+    NumberSet unnamedObjects() {
+        return unnamedObjects;
+    }
+
     NumberSet sources() {
         return sources;
     }
@@ -160,7 +168,7 @@ public final class Marks implements Roots.Visitor {
         return live.contains(segment) || sources.contains(segment);
     }
 
-    boolean isDeadBase(long segment) {
+    boolean isDeadBasis(long segment) {
         return sources.contains(segment) && !live.contains(segment);
     }
 
@@ -168,26 +176,51 @@ public final class Marks implements Roots.Visitor {
         return lists.contains(list);
     }
 
-    /** The savings of what is marked, apart from {@link #copiedBytes}. */
-    Savings savings() {
-        return savings;
-    }
-
-    long copiedBytes() {
-        return copiedBytes;
-    }
-
-    private @Nullable SegmentInfo addSourcesOf(long number) throws IOException {
-        SegmentInfo info = segments.info(number);
-        if (info != null) {
-            info.sources().forEach(sources::add);
+    private void addOrShare(StoredObject object) throws IOException {
+        if (liveObjects.contains(object.number())) {
+            listener.sharedObject(object.length());
         }
-        return info;
+        object(object);
     }
 
-    /** A draft's provisional object is deleted when the next takes its place, possibly just after the inode was read. */
-    private boolean stillRefers(Row inode, long object) throws IOException {
-        byte[] now = engine.index().get(inode.key());
-        return now != null && Inode.decode(inode.number(), now).object() == object;
+    private void addPlain(PlainObject object) throws IOException {
+        // The list may be new although the object is not, if the old list was lost.
+        boolean newList = object.list() != 0 && lists.add(object.list());
+        if ((liveObjects.add(object.number()) || newList || lostObjects.contains(object.number()))
+                && !Failures.isUndamaged(() -> objects.forEachExtent(object, this::extent))) {
+            lostObjects.add(object.number());
+            objects.forEachSurvivingExtent(object, this::extent);
+        }
+    }
+
+    /** An object that was not found is lost, unless it was a draft's provisional one and the next has taken its place. */
+    private void addLate(Index index, Row inode) throws IOException {
+        maintenance.checkNotClosing();
+        long number = Inode.decode(inode.number(), inode.value()).object();
+        if (liveObjects.contains(number)) {
+            return;
+        }
+        StoredObject object = objects.find(number);
+        byte[] now = index.get(inode.key());
+        if (object != null) {
+            object(object);
+        } else if (now != null && Inode.decode(inode.number(), now).object() == number) {
+            lostObjects.add(number);
+        }
+    }
+
+    private void addSources() throws IOException {
+        for (long number : pending) {
+            maintenance.checkNotClosing();
+            // A version that is still to be written may copy from other segments than the one on disk.
+            SegmentInfo unwritten = segments.unwrittenInfo(number);
+            Location location = segments.locate(number);
+            SegmentInfo info = unwritten != null || location == null ? unwritten : location.segment();
+            if (info != null) {
+                info.sources().forEach(sources::add);
+            }
+            listener.segment(number, info, location);
+        }
+        pending = new NumberSet();
     }
 }

@@ -5,19 +5,21 @@ package dev.varve.gc;
  *
  * @param keptBytes the part of the file that the needed segments take
  * @param savedBytes what compression saves on those segments
- * @param baseBytes the size before compression of the dead bases among them
+ * @param basisBytes the size before compression of the dead bases among them
  * @param flawed whether it has no table or was found damaged, so that it is better rewritten
  * @param doubtful whether damage forbids deleting it
+ * @param neededWhole whether it holds nothing but the newest versions of needed segments
  */
 record PackUse(
         long pack,
         long fileBytes,
         long keptBytes,
         long savedBytes,
-        long baseBytes,
+        long basisBytes,
         long deadSegments,
         boolean flawed,
-        boolean doubtful) {
+        boolean doubtful,
+        boolean neededWhole) {
     long garbageBytes() {
         return Math.max(0, fileBytes - keptBytes);
     }

@@ -1,9 +1,8 @@
 package dev.varve.gc;
 
+import dev.varve.commit.Maintenance;
+import dev.varve.dedup.object.ObjectTable;
 import dev.varve.dedup.object.StoredObject;
-import dev.varve.dedup.sample.Samples;
-import dev.varve.engine.Engine;
-import dev.varve.index.Change;
 import dev.varve.index.Counter;
 import dev.varve.index.Index;
 import dev.varve.index.NumberSet;
@@ -19,14 +18,18 @@ import java.io.IOException;
  * loss left it stale.
  */
 final class Resampler {
-    private final Engine engine;
+    private final ObjectTable objects;
+    private final Holdings holdings;
+    private final Maintenance maintenance;
     private final Index index;
     private final boolean leftStale;
     private final NumberSet rewritten = new NumberSet();
 
-    Resampler(Engine engine) {
-        this.engine = engine;
-        this.index = engine.index();
+    Resampler(Index index, ObjectTable objects, Holdings holdings, Maintenance maintenance) {
+        this.objects = objects;
+        this.holdings = holdings;
+        this.maintenance = maintenance;
+        this.index = index;
         this.leftStale = index.count(Counter.STALE_SAMPLES) != 0;
     }
 
@@ -39,13 +42,6 @@ final class Resampler {
 
     /** Call once the dead objects have been dropped. */
     void finish() throws IOException {
-        index.forEach(Table.SAMPLE.prefix(), row -> {
-            engine.maintenance().checkNotClosing();
-            if (index.get(Table.OBJECT.key(Samples.objectOf(row))) == null) {
-                engine.maintenance().beforeChange();
-                index.apply(new Change().delete(row.key()));
-            }
-        });
         long stale = index.count(Counter.STALE_SAMPLES);
         if (stale != 0) {
             resample();
@@ -54,15 +50,14 @@ final class Resampler {
     }
 
     private void resample() throws IOException {
-        Holdings holdings = engine.namespace().holdings();
         NumberSet seen = new NumberSet();
         NumberSet renewed = new NumberSet();
         index.forEach(Table.INODE.prefix(), row -> {
-            engine.maintenance().checkNotClosing();
+            maintenance.checkNotClosing();
             long number = Inode.decode(row.number(), row.value()).object();
-            StoredObject object = seen.add(number) ? engine.store().objects().find(number) : null;
+            StoredObject object = seen.add(number) ? objects.find(number) : null;
             if (object != null && (leftStale || isRewritten(object))) {
-                engine.maintenance().beforeChange();
+                maintenance.beforeChange();
                 holdings.samples().renew(object);
                 renewed.add(number);
             }
@@ -74,9 +69,8 @@ final class Resampler {
 
     private boolean isRewritten(StoredObject object) throws IOException {
         boolean[] found = {false};
-        Failures.isUndamaged(() -> engine.store()
-                .objects()
-                .forEachExtent(object, extent -> found[0] |= rewritten.contains(extent.segment())));
+        Failures.isUndamaged(
+                () -> objects.forEachExtent(object, extent -> found[0] |= rewritten.contains(extent.segment())));
         return found[0];
     }
 }

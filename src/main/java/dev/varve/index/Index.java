@@ -78,6 +78,9 @@ public final class Index {
                 complete = copyRows(active, from, copyRows(frozen, from, to, limit, merged), limit, merged);
             }
             List<Row> committed = projection.scan(from, complete, limit);
+            if (merged.isEmpty()) {
+                return committed;
+            }
             for (Row row : committed) {
                 merged.putIfAbsent(row.key(), row.value());
             }

@@ -38,7 +38,7 @@ public final class Projection implements AutoCloseable {
     private volatile long flushedWrites;
 
     private interface Call<T> {
-        T on(Rocks rocks) throws RocksDBException, VarveException;
+        T on(Rocks rocks) throws RocksDBException, IOException;
     }
 
     /** Opens the index. If {@code writable}, a missing one is created empty. */
@@ -193,19 +193,40 @@ public final class Projection implements AutoCloseable {
         }
     }
 
-    /** Gives back the space of what was deleted or overwritten. */
-    public void compact() throws IOException {
+    /** Rewrites the families in which at least this share of entries is deleted, which gives their space back. */
+    public void compact(double minDeletedShare) throws IOException {
         makeWritable();
         call(db -> {
-            db.compact();
+            db.compact(minDeletedShare);
             return true;
         });
     }
 
-    /** Reads every file and checks its checksums. */
-    public void verify() throws IOException {
+    /** Ends a compaction that is under way, and refuses later ones. For any thread. */
+    public void cancelCompaction() {
+        try {
+            call(Rocks::cancelCompaction);
+        } catch (IOException e) {
+            // An index that is not open does not compact.
+        }
+    }
+
+    /** The share of the rows in the index's files that is deleted, but still takes space. */
+    public double deletedShareOfRows() throws IOException {
+        return call(db -> db.deletedShare(RocksOptions.ROWS));
+    }
+
+    /** The size of the files that hold rows. */
+    public long rowBytes() throws IOException {
+        return call(db -> db.files(RocksOptions.ROWS).stream()
+                .mapToLong(file -> file.size())
+                .sum());
+    }
+
+    /** Reads every file and checks its checksums, running {@code between} before each. */
+    public void verify(Action between) throws IOException {
         call(db -> {
-            db.verify();
+            db.verify(between);
             return true;
         });
     }

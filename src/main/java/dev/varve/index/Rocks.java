@@ -3,7 +3,10 @@ package dev.varve.index;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.varve.VarveException;
+import dev.varve.storage.Action;
 import dev.varve.storage.Encoder;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -18,12 +21,15 @@ import org.jspecify.annotations.Nullable;
 import org.rocksdb.ColumnFamilyHandle;
 import org.rocksdb.CompactRangeOptions;
 import org.rocksdb.FlushOptions;
+import org.rocksdb.LiveFileMetaData;
+import org.rocksdb.Options;
 import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
 import org.rocksdb.Slice;
 import org.rocksdb.Snapshot;
+import org.rocksdb.SstFileReader;
 import org.rocksdb.WriteBatch;
 import org.rocksdb.WriteOptions;
 
@@ -42,6 +48,8 @@ final class Rocks implements AutoCloseable {
     private final RocksDB db;
     private final Map<String, ColumnFamilyHandle> families = new HashMap<>();
     private final Set<Snapshot> snapshots = ConcurrentHashMap.newKeySet();
+    private final CompactRangeOptions compaction = new CompactRangeOptions()
+            .setBottommostLevelCompaction(CompactRangeOptions.BottommostLevelCompaction.kForceOptimized);
     private final WriteOptions unlogged;
 
     private Rocks(RocksOptions options, RocksFolder folder, RocksDB db, List<ColumnFamilyHandle> handles) {
@@ -188,18 +196,56 @@ final class Rocks implements AutoCloseable {
         }
     }
 
-    /** Rewrites every file, dropping what was deleted or overwritten. */
-    void compact() throws RocksDBException {
-        try (CompactRangeOptions all = new CompactRangeOptions()
-                .setBottommostLevelCompaction(CompactRangeOptions.BottommostLevelCompaction.kForceOptimized)) {
-            for (ColumnFamilyHandle family : families.values()) {
-                db.compactRange(family, null, null, all);
+    void compact(double minDeletedShare) throws RocksDBException, VarveException {
+        try {
+            for (String name : families.keySet()) {
+                if (deletedShare(name) >= minDeletedShare) {
+                    db.compactRange(family(name), null, null, compaction);
+                }
             }
+        } catch (RocksDBException e) {
+            if (compaction.canceled()) {
+                throw new VarveException(VarveException.Reason.CLOSED, "the volume is being closed", e);
+            }
+            throw e;
         }
     }
 
-    void verify() throws RocksDBException {
-        db.verifyChecksum();
+    boolean cancelCompaction() {
+        return compaction.setCanceled(true).canceled();
+    }
+
+    /** Each deletion makes garbage of itself and of the entry that it deletes. */
+    double deletedShare(String family) {
+        List<LiveFileMetaData> files = files(family);
+        return 2.0
+                * files.stream().mapToLong(LiveFileMetaData::numDeletions).sum()
+                / Math.max(
+                        1,
+                        files.stream().mapToLong(LiveFileMetaData::numEntries).sum());
+    }
+
+    List<LiveFileMetaData> files(String family) {
+        return db.getLiveFilesMetaData().stream()
+                .filter(file -> new String(file.columnFamilyName(), UTF_8).equals(family))
+                .toList();
+    }
+
+    void verify(Action between) throws RocksDBException, IOException {
+        for (LiveFileMetaData file : db.getLiveFilesMetaData()) {
+            between.run();
+            try (Options plain = new Options();
+                    SstFileReader reader = new SstFileReader(plain)) {
+                reader.open(folder.name() + file.fileName());
+                reader.verifyChecksum();
+            } catch (RocksDBException e) {
+                // A compaction may have replaced the file meanwhile.
+                if (db.getLiveFilesMetaData().stream()
+                        .anyMatch(now -> now.fileName().equals(file.fileName()))) {
+                    throw e;
+                }
+            }
+        }
     }
 
     @Override
@@ -210,6 +256,7 @@ final class Rocks implements AutoCloseable {
         }
         db.close();
         unlogged.close();
+        compaction.close();
         folder.close();
         options.close();
     }

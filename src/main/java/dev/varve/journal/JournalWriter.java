@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class JournalWriter implements Closeable {
     /** Opening a volume scans the newest pair, so pairs stay small. */
-    private static final long PAIR_SIZE = 4 << 20;
+    public static final long PAIR_SIZE = 4 << 20;
 
     private final Envelopes envelopes;
     private final Compressor compressor;

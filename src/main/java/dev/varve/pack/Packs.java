@@ -149,6 +149,15 @@ public final class Packs {
         return frames;
     }
 
+    /** How many bytes a pack's frames take, by its trailer alone and so unchecked; -1 if that cannot be read. */
+    public long framesLength(long pack) throws IOException {
+        long size = size(pack);
+        byte[] trailer = Failures.unlessDamaged(() -> file(pack).readRaw(size - PackTable.TRAILER, PackTable.TRAILER));
+        return trailer == null
+                ? -1
+                : size - Framing.HEADER_SIZE - ByteBuffer.wrap(trailer).getInt();
+    }
+
     /** The length of a pack that holds these frames and no table. */
     public static long lengthOf(List<Frame> frames) {
         return Framing.HEADER_SIZE

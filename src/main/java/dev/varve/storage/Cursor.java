@@ -28,6 +28,12 @@ public final class Cursor<T> {
         this.pages = pages;
     }
 
+    public static <T> Cursor<T> of(Iterable<T> items) {
+        Cursor<T> cursor = new Cursor<>(last -> List.of());
+        cursor.page = items.iterator();
+        return cursor;
+    }
+
     /** The next item, or null after the last. */
     public @Nullable T next() throws IOException {
         if (!page.hasNext()) {

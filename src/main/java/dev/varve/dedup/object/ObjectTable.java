@@ -146,9 +146,11 @@ public final class ObjectTable {
             return StoredObject.EMPTY;
         }
         byte[] value = index.get(Table.OBJECT.key(number));
-        if (value == null) {
-            return null;
-        }
+        return value == null ? null : decode(number, value);
+    }
+
+    /** The object in a row, or null if the record of one of its parts is lost. */
+    public @Nullable StoredObject decode(long number, byte[] value) throws IOException {
         Decoder in = new Decoder(value);
         PlainObject head = PlainObject.decode(number, value, in);
         return head.length() > 0 ? head : composites.decode(head, in, this);

@@ -68,6 +68,12 @@ public final class SegmentStore {
         return value == null ? null : Location.decode(number, value);
     }
 
+    /** The version of a segment that is on its way to a pack, if there is one. */
+    public @Nullable SegmentInfo unwrittenInfo(long number) throws IOException {
+        Body unwritten = writer.unwritten(number);
+        return unwritten == null ? null : unwritten.segment();
+    }
+
     public @Nullable SegmentInfo info(long number) throws IOException {
         Body unwritten = writer.unwritten(number);
         Location location = unwritten == null ? locate(number) : null;
