@@ -227,14 +227,14 @@ class Volume:
         parameters, numbers = row.data[start:row.at], [row.varint() for _ in range(3)]
         prints = [self.fingerprint(number) for number in numbers]
         assert sha(b"".join(prints) + parameters + b"\3") == fingerprint
-        bases, low, end = (Input(self.content(number)) for number in numbers)
+        high, low, end = (Input(self.content(number)) for number in numbers)
         order, (whole, odd) = "big" if word & 1 else "little", divmod(word >> 1, 8)
         group, chunks = next(count for count in (1, 2, 4, 8) if count * odd % 8 == 0), []
         while low.more():
             wholes = [int.from_bytes(low.raw(whole), order) for _ in range(group)]
             packed = int.from_bytes(low.raw(group * odd // 8), "little")
             for i in range(group):
-                upper = int.from_bytes(bases.raw(size - whole), order) | (packed >> i * odd) % (1 << odd)
+                upper = int.from_bytes(high.raw(size - whole), order) | (packed >> i * odd) % (1 << odd)
                 chunks.append((upper << 8 * whole | wholes[i]).to_bytes(size, order))
         return b"".join(chunks) + end.data
 
