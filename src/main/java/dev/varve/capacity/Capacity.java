@@ -10,6 +10,7 @@ import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.ledger.Totals;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.storage.Gauge;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -70,7 +71,7 @@ public final class Capacity {
 
     /** The usage of the root and of the largest folders and files; each comes after the folder that holds it. */
     public Answer overview(Effort effort) throws IOException {
-        return withLandmarks(paths -> usage(paths, effort));
+        return withLargestPaths(paths -> usage(paths, effort));
     }
 
     /**
@@ -83,15 +84,15 @@ public final class Capacity {
         for (VolumePath path : included) {
             engine.namespace().lookup(path);
         }
-        return withLandmarks(paths -> sketchFile(
+        return withLargestPaths(paths -> sketchFile(
                 new Places(Stream.concat(included.stream(), paths.stream()).toList()), samples));
     }
 
     /** Chooses again if one of the paths is deleted or renamed meanwhile. */
-    private <T> T withLandmarks(Question<T> question) throws IOException {
+    private <T> T withLargestPaths(Question<T> question) throws IOException {
         for (int attempt = 1; ; attempt++) {
             try {
-                return question.ask(Landmarks.choose(engine.namespace()));
+                return question.ask(LargestPaths.choose(engine.namespace()));
             } catch (VarveException e) {
                 if (e.reason() != Reason.NOT_FOUND || attempt == ATTEMPTS) {
                     throw e;

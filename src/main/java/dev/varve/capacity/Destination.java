@@ -5,7 +5,9 @@ import java.util.BitSet;
 
 /** What another volume has of a source's units, and will have as a plan moves paths to it. */
 final class Destination {
-    /** The coarser of the two sketches' thresholds: only there does absence from the sketch mean absence. */
+    /**
+     * The coarser of the two sketches' thresholds. At a finer one, the target may have a unit that its sketch lacks.
+     */
     final long threshold;
 
     private final Sketch source;
@@ -20,7 +22,7 @@ final class Destination {
         }
     }
 
-    /** The sampled bytes of those units that it lacks. A base counts whole, however little of it is copied. */
+    /** The sampled bytes of those units that it lacks. A basis counts whole, however little of it is copied. */
     double lacks(BitSet units) {
         double bytes = 0;
         for (int number = units.nextSetBit(0); number >= 0; number = units.nextSetBit(number + 1)) {

@@ -1,6 +1,6 @@
 package dev.varve.capacity;
 
-/** What deleting frees of one unit. Only what dissolving a base gains is in doubt: it lies from 0 to {@code most}. */
+/** What deleting frees of one unit. It is exact, except that dissolving a basis gains from 0 to {@code most}. */
 record Freed(double bytes, double least, double most) {
     static final Freed NOTHING = new Freed(0, 0, 0);
 

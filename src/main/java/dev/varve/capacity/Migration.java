@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.UUID;
 
-/** Foretells what moving paths from one volume to others would free and take. Targets are numbered as given. */
+/** Predicts what moving paths from one volume to others would free and take. Targets are numbered as given. */
 public final class Migration {
     /** Each move is charged this share of the goal, so that a few large moves beat many small ones. */
     private static final double MOVE_PENALTY = 0.01;

@@ -14,7 +14,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Relates places to the inodes that they are now, and reads their exact sizes from the totals that the engine keeps. */
+/**
+ * Relates places to the inodes that they are now, and reads their exact sizes from the totals that the engine keeps.
+ */
 final class Placement {
     private final Namespace namespace;
     private final Holdings holdings;
@@ -63,7 +65,7 @@ final class Placement {
         return byObject;
     }
 
-    /** Names are kept by folder; this moves those that are places of their own. */
+    /** Names are counted by folder. This moves a file that is a place of its own out of its folder's count. */
     void separate(Map<Integer, Long> names, List<Integer> filePlaces) {
         for (int place : filePlaces) {
             names.computeIfPresent(places.parent(place), (unused, count) -> count == 1 ? null : count - 1);

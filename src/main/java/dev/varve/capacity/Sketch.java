@@ -81,8 +81,8 @@ final class Sketch {
         if (copiers == 0) {
             return stored.freed();
         }
-        // What a dead base wastes already is not the group's to free.
-        return stored.freedAsBase(slicesAfter, runs / copiers, copiers)
-                .beyond(live ? Freed.NOTHING : stored.freedAsBase(slicesBefore, runs / copiers, copiers));
+        // If no file has the basis even now, its present waste is not freed by deleting the group.
+        return stored.freedAsBasis(slicesAfter, runs / copiers, copiers)
+                .beyond(live ? Freed.NOTHING : stored.freedAsBasis(slicesBefore, runs / copiers, copiers));
     }
 }

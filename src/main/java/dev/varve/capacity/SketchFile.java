@@ -8,6 +8,7 @@ import dev.varve.dedup.sample.Sampling;
 import dev.varve.dedup.sample.Use;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Compressor;
+import dev.varve.storage.Crc32c;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import dev.varve.storage.Unknown;
@@ -18,7 +19,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.UUID;
-import java.util.zip.CRC32C;
 
 /** A volume's sketch as a file: paths, sizes, and 8 bytes of each sampled fingerprint, but no content. */
 public final class SketchFile {
@@ -52,7 +52,7 @@ public final class SketchFile {
         byte[] rest = source.readNBytes(MAX_SIZE);
         try (Compressor compressor = new Compressor(ZSTD_LEVEL)) {
             int length = rest.length - CHECKSUM;
-            if (version < VERSION || length < 0 || ByteBuffer.wrap(rest).getInt(length) != checksum(rest, length)) {
+            if (version < VERSION || length < 0 || ByteBuffer.wrap(rest).getInt(length) != Crc32c.of(rest, 0, length)) {
                 throw Decoder.malformed("checksum");
             }
             return decode(new Decoder(compressor.decompress(new Decoder(rest, 0, length), MAX_SIZE)));
@@ -91,7 +91,7 @@ public final class SketchFile {
         try (Compressor compressor = new Compressor(ZSTD_LEVEL)) {
             compressor.compress(out.array(), out.size(), packed);
         }
-        packed.fixed(checksum(packed.array(), packed.size()), CHECKSUM);
+        packed.fixed(Crc32c.of(packed.array(), 0, packed.size()), CHECKSUM);
         return new Encoder().raw(MAGIC).fixed(VERSION, 1).raw(packed.toBytes()).toBytes();
     }
 
@@ -145,11 +145,5 @@ public final class SketchFile {
         return length == 0
                 ? new Unit(key, in.varint(), 0, 0, 0, 0)
                 : new Unit(key, Sampling.segmentWeight(length), length, in.upTo(MAX_SIZE), in.upTo(MAX_SIZE), 0);
-    }
-
-    private static int checksum(byte[] bytes, int length) {
-        CRC32C crc = new CRC32C();
-        crc.update(bytes, 0, length);
-        return (int) crc.getValue();
     }
 }

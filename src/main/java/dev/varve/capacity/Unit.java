@@ -82,9 +82,9 @@ record Unit(long key, long weight, int length, int body, float data, long pack) 
 
     /**
      * What a collection gains when no file has the segment, but others copy these slices, in so many runs each. The
-     * heir sheds its runs, but the other users gain as many, where they now copy around the heir's own changes.
+     * user that takes the bytes over needs no runs any more. Each other user needs more, to copy around its changes.
      */
-    Freed freedAsBase(long slices, double runs, double users) {
+    Freed freedAsBasis(long slices, double runs, double users) {
         double used = Math.min(1, (double) Long.bitCount(slices) * length / Long.SIZE / Math.max(1, body));
         double waste = BaseWaste.of(data, used, runs);
         if (!BaseWaste.isWorthDissolving(waste, data)) {

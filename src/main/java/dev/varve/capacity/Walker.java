@@ -11,6 +11,7 @@ import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.tree.Walk;
+import dev.varve.storage.Gauge;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;

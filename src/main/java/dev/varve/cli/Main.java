@@ -28,7 +28,8 @@ public final class Main {
     static int run(List<String> arguments, Console console) {
         int code;
         try (Closeable flushing = console::flush) {
-            code = dispatch(arguments, console);
+            dispatch(arguments, console);
+            code = console.exitCode();
         } catch (IOException | RuntimeException | Error e) {
             code = Exit.report(e, console);
         }
@@ -41,7 +42,7 @@ public final class Main {
         return code;
     }
 
-    private static int dispatch(List<String> arguments, Console console) throws IOException {
+    private static void dispatch(List<String> arguments, Console console) throws IOException {
         if (arguments.isEmpty()) {
             throw new UsageException("a command is needed; `varve --help` lists them");
         }
@@ -49,20 +50,19 @@ public final class Main {
         switch (arguments.get(0)) {
             case "-V", "--version" -> console.println(version());
             case "-h", "--help", "help" -> {
-                if (!rest.isEmpty() && !rest.get(0).startsWith("-")) {
-                    return execute(Commands.named(rest.get(0)), List.of("--help"), console);
+                if (rest.isEmpty() || rest.get(0).startsWith("-")) {
+                    console.print(Commands.overview());
+                } else {
+                    execute(rest.get(0), List.of("--help"), console);
                 }
-                console.print(Commands.overview());
             }
-            default -> {
-                return execute(Commands.named(arguments.get(0)), rest, console);
-            }
+            default -> execute(arguments.get(0), rest, console);
         }
-        return Exit.DONE;
     }
 
-    private static int execute(Commands listed, List<String> arguments, Console console) throws IOException {
-        return listed.create().execute(new Syntax(listed.label(), listed.summary()), arguments, console);
+    private static void execute(String name, List<String> arguments, Console console) throws IOException {
+        Commands listed = Commands.named(name);
+        listed.create().execute(new Syntax(listed.label(), listed.summary()), arguments, console);
     }
 
     private static String version() {

@@ -8,7 +8,7 @@ import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
-/** Sets the commands' help as man pages. */
+/** Formats the commands' help as man pages. */
 record ManPages(List<Manual.Page> pages, String release, String date) {
     private static final String GENERAL = """
             .SH NAME
@@ -109,7 +109,7 @@ record ManPages(List<Manual.Page> pages, String release, String date) {
         return ".TP\n" + tag + "\n" + line(description);
     }
 
-    /** It cannot be taken for a request, whatever it starts with. */
+    /** A line of text that roff cannot mistake for a directive, whatever it starts with. */
     private static String line(String text) {
         return "\\&" + escape(text.replace("%n", " ")) + "\n";
     }

@@ -220,7 +220,7 @@ public final class Committer {
                 ObjectStore.Cut cut = store.cut(closePack);
                 lastCommit = id;
                 packOpen = cut.packOpen();
-                sync(cut.packs()::run);
+                sync(cut.packs());
                 unstaged = cut.delta();
                 storeFrozen();
             }

@@ -1,6 +1,6 @@
 package dev.varve.control;
 
-import dev.varve.transfer.Meter;
+import dev.varve.storage.Gauge;
 import dev.varve.transfer.Problem;
 import dev.varve.transfer.TreeSink;
 import dev.varve.transfer.TreeSource;
@@ -10,7 +10,7 @@ import java.io.IOException;
  * The command's side of a {@link Request}, which may be in another process. Any call may throw because the command has
  * gone away, which ends the request. Problems and progress may be reported from any thread.
  */
-public interface Client<I> extends Problem.Listener, Meter.Gauge {
+public interface Client<I> extends Problem.Listener, Gauge {
     /** Takes the next of the request's streamed results. */
     void item(I item) throws IOException;
 

@@ -127,7 +127,7 @@ final class Codec {
         return null;
     }
 
-    /** Spells out a type, which must not contain itself. Two releases that spell it alike encode it alike. */
+    /** Describes a type's structure, which must not be recursive. Equal descriptions mean equal encodings. */
     static String shape(Type type) {
         Class<?> raw = raw(type);
         StringJoiner parts = new StringJoiner(",", raw.getSimpleName() + "(", ")");

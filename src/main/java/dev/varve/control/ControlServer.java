@@ -1,8 +1,10 @@
 package dev.varve.control;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.engine.Engine;
 import dev.varve.folder.VolumeFolder;
 import dev.varve.storage.Failures;
+import dev.varve.storage.Tasks;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.ServerSocketChannel;
@@ -25,8 +27,10 @@ public final class ControlServer implements Closeable {
     private final Engine engine;
     private final SocketFile socket;
 
-    // Guarded by this server.
+    @GuardedBy("this")
     private final Set<SocketChannel> clients = new HashSet<>();
+
+    @GuardedBy("this")
     private @Nullable ServerSocketChannel listener;
 
     ControlServer(Engine engine) {
@@ -34,7 +38,9 @@ public final class ControlServer implements Closeable {
         this.socket = new SocketFile(engine.folder());
     }
 
-    /** Starts serving. It never fails: without a socket, commands find the volume in use. Close it before the engine. */
+    /**
+     * Starts serving. It never fails: without a socket, commands find the volume in use. Close it before the engine.
+     */
     public static ControlServer start(Engine engine) {
         ControlServer server = new ControlServer(engine);
         try {
@@ -62,10 +68,10 @@ public final class ControlServer implements Closeable {
     synchronized void listen() throws IOException {
         ServerSocketChannel opened = socket.listen();
         listener = opened;
-        spawn("varve-control", () -> accept(opened));
+        Tasks.daemon("varve-control", () -> accept(opened)).start();
     }
 
-    /** Serves until no command is left, however long that takes; {@code onDelay} runs once if it is not at once. */
+    /** Serves until no command is left, however long that takes; {@code onDelay} runs once if that takes seconds. */
     synchronized void finish(Runnable onDelay) {
         if (!awaitIdle(GRACE)) {
             onDelay.run();
@@ -97,19 +103,19 @@ public final class ControlServer implements Closeable {
 
     private synchronized void admit(SocketChannel channel) {
         if (listener == null) {
-            // It has not been greeted, so it will try again.
+            // The server is closing. The command has had no HELLO, so it will try again.
             hangUp(channel);
             return;
         }
         clients.add(channel);
-        spawn("varve-command", () -> serve(channel));
+        Tasks.daemon("varve-command", () -> serve(channel)).start();
     }
 
     private void serve(SocketChannel channel) {
         try {
             Service.serve(engine, socket, channel);
         } catch (IOException ignored) {
-            // Nobody is left to tell.
+            // The command has gone away, so the failure cannot be reported.
         } finally {
             hangUp(channel);
             synchronized (this) {
@@ -119,6 +125,7 @@ public final class ControlServer implements Closeable {
         }
     }
 
+    @GuardedBy("this")
     private void stopListening() {
         if (listener != null) {
             hangUp(listener);
@@ -127,6 +134,7 @@ public final class ControlServer implements Closeable {
         }
     }
 
+    @GuardedBy("this")
     private boolean awaitIdle(Duration patience) {
         long start = System.nanoTime();
         try {
@@ -145,11 +153,5 @@ public final class ControlServer implements Closeable {
         } catch (IOException ignored) {
             // No data depends on it, and the next owner replaces a socket that is left.
         }
-    }
-
-    private static void spawn(String name, Runnable work) {
-        Thread thread = new Thread(work, name);
-        thread.setDaemon(true);
-        thread.start();
     }
 }

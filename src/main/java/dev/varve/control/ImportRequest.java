@@ -21,13 +21,10 @@ public record ImportRequest(
 
     private static final long SPLIT_BYTES = 4 << 20;
 
-    /** The running imports may be fed by the same producer as the one that waits, and then would never end. */
+    /**
+     * The wait is bounded, since one producer may feed both this import and the running ones, and so block them all.
+     */
     private static final Duration PATIENCE = Duration.ofMinutes(1);
-
-    @Override
-    public boolean changes() {
-        return true;
-    }
 
     @Override
     public Imported run(Engine engine, Caller caller, Client<None> client) throws IOException {

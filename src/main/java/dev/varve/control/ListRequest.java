@@ -7,7 +7,6 @@ import dev.varve.engine.Engine;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.inode.Caller;
-import dev.varve.namespace.inode.Entry;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Node;
@@ -17,13 +16,11 @@ import dev.varve.namespace.tree.WatchedWalk;
 import dev.varve.transfer.Problem;
 import java.io.IOException;
 import java.time.Instant;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Streams a folder's entries in order of their names' bytes, or the one entry at a path that is no folder. */
 public record ListRequest(VolumePath path, boolean recursive, boolean detailed)
         implements Request<ListRequest.Listed, Request.None> {
-    private static final int PAGE = 256;
 
     /** An entry; it has details if they were asked for. */
     public record Listed(
@@ -71,14 +68,7 @@ public record ListRequest(VolumePath path, boolean recursive, boolean detailed)
                 }
             }
         } else {
-            List<Entry> page = namespace.list(top, null, PAGE);
-            for (;
-                    !page.isEmpty();
-                    page = namespace.list(top, page.get(page.size() - 1).name(), PAGE)) {
-                for (Entry entry : page) {
-                    send(namespace, new Node(path.child(entry.name()), entry.inode(), entry.type()), client);
-                }
-            }
+            namespace.entries(top).forEach(entry -> send(namespace, top.child(entry), client));
         }
         return new None();
     }

@@ -3,6 +3,7 @@ package dev.varve.control;
 import dev.varve.control.Protocol.Kind;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.storage.Failures;
+import dev.varve.storage.Tasks;
 import dev.varve.transfer.Problem;
 import java.io.IOException;
 import java.util.Objects;
@@ -33,7 +34,7 @@ final class RemoteCall<I, R> {
             while (true) {
                 switch (next()) {
                     case ITEM -> client.item((I) wire.decode(signature.item()));
-                    case UPLOAD -> startUpload();
+                    case UPLOAD -> Tasks.daemon("varve-upload", this::upload).start();
                     case DOWNLOAD -> client.download(new TreeReceiver(wire, this::next, client));
                     case RESULT -> {
                         return (R) wire.decode(signature.result());
@@ -64,13 +65,7 @@ final class RemoteCall<I, R> {
         }
     }
 
-    /** The owner replies while it receives, so with one thread for both, each end could wait for the other. */
-    private void startUpload() {
-        Thread thread = new Thread(this::upload, "varve-upload");
-        thread.setDaemon(true);
-        thread.start();
-    }
-
+    /** It has its own thread: the owner replies while it receives, so otherwise each end could wait for the other. */
     private void upload() {
         try {
             TreeSender.send(client::upload, wire);

@@ -13,11 +13,6 @@ import java.util.List;
 /** Deletes entries, and gives their number. What cannot be deleted is reported, and the rest still is. */
 public record RemoveRequest(List<VolumePath> paths, boolean recursive) implements Request<Request.None, Long> {
     @Override
-    public boolean changes() {
-        return true;
-    }
-
-    @Override
     public Long run(Engine engine, Caller caller, Client<None> client) throws IOException {
         long deleted = 0;
         for (VolumePath path : paths) {

@@ -31,7 +31,9 @@ public sealed interface Request<I, R>
     record None() {}
 
     /** Whether it may change the volume. If so, its changes are made durable before its result is given. */
-    boolean changes();
+    default boolean changes() {
+        return true;
+    }
 
     /** Runs in the process that owns the volume, and must touch no host file outside the volume. */
     R run(Engine engine, Caller caller, Client<I> client) throws IOException;

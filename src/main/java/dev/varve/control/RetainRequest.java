@@ -18,11 +18,6 @@ public record RetainRequest(VolumePath path, @Nullable Instant until, Span span)
             Retention.Result entries, @Nullable Instant until) {}
 
     @Override
-    public boolean changes() {
-        return true;
-    }
-
-    @Override
     public Retained run(Engine engine, Caller caller, Client<None> client) throws IOException {
         Namespace namespace = engine.namespace();
         Retention.Result entries = until != null

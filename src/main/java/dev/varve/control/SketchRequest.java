@@ -19,7 +19,7 @@ public record SketchRequest(List<VolumePath> included, long samples) implements 
 
     @Override
     public None run(Engine engine, Caller caller, Client<byte[]> client) throws IOException {
-        byte[] file = new Capacity(engine, client::progress).sketchFile(included, samples);
+        byte[] file = new Capacity(engine, client).sketchFile(included, samples);
         for (int at = 0; at < file.length; at += PIECE) {
             client.item(Arrays.copyOfRange(file, at, Math.min(file.length, at + PIECE)));
         }

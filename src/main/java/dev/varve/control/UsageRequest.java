@@ -18,6 +18,6 @@ public record UsageRequest(List<VolumePath> paths, Effort effort) implements Req
 
     @Override
     public Answer run(Engine engine, Caller caller, Client<None> client) throws IOException {
-        return new Capacity(engine, client::progress).usage(paths, effort);
+        return new Capacity(engine, client).usage(paths, effort);
     }
 }

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * @param relative whether the numbers are percentages of the file's chunks, not chunks
  * @param places at how many separate places the middle changes
  * @param lost how many chunks the file loses
- * @param target the kind of file that it befalls, or null for any
+ * @param target the kind of file that it applies to, or null for any
  */
 record Change(
         ChangePattern pattern,

@@ -54,7 +54,7 @@ final class ChunkCounts {
 
     private int slot(long chunk) {
         int mask = chunks.length - 1;
-        int slot = (int) Dice.mix(chunk) & mask;
+        int slot = (int) SplitMix.mix(chunk) & mask;
         while (numbers[slot] != 0 && chunks[slot] != chunk) {
             slot = (slot + 1) & mask;
         }

@@ -12,7 +12,7 @@ final class Edit {
     private final int lost;
 
     /** The change must be in chunks. A file too small for the pattern gets as much of it as fits. */
-    Edit(long[] before, Change change, Dice dice) {
+    Edit(long[] before, Change change, SplitMix random) {
         ChangePattern pattern = change.pattern();
         this.before = before;
         this.lost = Math.min(change.lost(), before.length);
@@ -25,7 +25,7 @@ final class Edit {
         // One place in each of as many equal stretches, so that no two fall together.
         for (long i = 0; i < middle; i++) {
             int from = (int) (i * (kept - 1) / middle);
-            places.add(1 + from + dice.below((int) ((i + 1) * (kept - 1) / middle) - from));
+            places.add(1 + from + random.below((int) ((i + 1) * (kept - 1) / middle) - from));
         }
         if (pattern.end()) {
             places.add(kept);

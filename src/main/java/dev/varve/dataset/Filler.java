@@ -55,11 +55,11 @@ public final class Filler {
 
     /** Runs past the chunk's end, by less than two pieces. */
     private void fill(long chunk, int offset) {
-        long state = Dice.mix(chunk);
+        long state = SplitMix.mix(chunk);
         for (int piece = offset; piece < offset + Chunk.length(chunk); piece += PIECE) {
             for (int at = 0; at < random; at += Long.BYTES) {
-                state += Dice.GAMMA;
-                LONGS.set(buffer, piece + at, Dice.mix(state));
+                state += SplitMix.GAMMA;
+                LONGS.set(buffer, piece + at, SplitMix.mix(state));
             }
             for (int have = random; have < PIECE; have *= 2) {
                 System.arraycopy(buffer, piece, buffer, piece + have, Math.min(have, PIECE - have));

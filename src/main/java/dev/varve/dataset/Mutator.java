@@ -15,7 +15,7 @@ public final class Mutator {
     private final ChunkTree before;
     private final Profile.First first;
     private final Step step;
-    private final Dice dice;
+    private final SplitMix random;
     private final ChunkCounts counts;
     private final List<long[]> freed = new ArrayList<>();
     private final List<TreeFile> files = new ArrayList<>();
@@ -29,7 +29,7 @@ public final class Mutator {
         this.before = before;
         this.first = profile.first();
         this.step = profile.after(before.generation());
-        this.dice = new Dice(before.lineage() + Dice.mix(seed));
+        this.random = new SplitMix(before.lineage() + SplitMix.mix(seed));
         this.counts = ChunkCounts.of(before);
     }
 
@@ -40,28 +40,28 @@ public final class Mutator {
 
     private ChunkTree mutate() throws VarveException {
         for (State state : State.values()) {
-            befall(state);
+            deleteAndModify(state);
         }
         arrive();
-        Supply supply = new Supply(before, counts, freed, new Mint(first.lengths(), dice), dice);
+        ChunkSupply supply = new ChunkSupply(before, counts, freed, new ChunkFactory(first.lengths(), random), random);
         // A chunk must have been made before it can be repeated.
         pending.sort(Comparator.comparing((Pending file) -> file.gain().unique() == 0));
         for (Pending file : pending) {
             files.add(finish(file, supply));
         }
-        return new ChunkTree(before.generation() + 1, dice.bits(), files, deleted);
+        return new ChunkTree(before.generation() + 1, random.bits(), files, deleted);
     }
 
-    private void befall(State state) {
+    private void deleteAndModify(State state) {
         List<TreeFile> held =
                 before.files().stream().filter(file -> file.state() == state).toList();
-        Picker picker = new Picker(held, file -> Target.of(file, before.generation(), counts), dice);
+        FilePicker picker = new FilePicker(held, file -> Target.of(file, before.generation(), counts), random);
         Rates.Fate fate = step.rates().of(state);
-        int deleting = Math.min(dice.round(fate.deleted() * held.size()), held.size());
-        int modifying = Math.min(dice.round(fate.modified() * held.size()), held.size() - deleting);
+        int deleting = Math.min(random.round(fate.deleted() * held.size()), held.size());
+        int modifying = Math.min(random.round(fate.modified() * held.size()), held.size() - deleting);
 
         List<Target> targets =
-                step.deletions().preferring(it -> it.state() == state).draw(deleting, dice);
+                step.deletions().preferring(it -> it.state() == state).draw(deleting, random);
         for (int i = 0; i < deleting; i++) {
             TreeFile file = targets.isEmpty() ? picker.any(0) : picker.like(targets.get(i));
             deleted.add(file.path());
@@ -69,7 +69,7 @@ public final class Mutator {
         }
         List<Change> changes = step.changes()
                 .preferring(it -> it.target() == null || it.target().state() == state)
-                .draw(modifying, dice);
+                .draw(modifying, random);
         // Large files are few, so the patterns that need them choose first.
         changes.sort(Comparator.comparingInt((Change it) -> -it.pattern().minSize()));
         for (Change change : changes) {
@@ -81,7 +81,7 @@ public final class Mutator {
 
     private void modify(TreeFile file, Change drawn) {
         Change change = drawn.forSize(file.chunks().length);
-        Edit edit = new Edit(file.chunks(), change, dice);
+        Edit edit = new Edit(file.chunks(), change, random);
         long[] lost = edit.lost();
         freed.add(lost);
         // An empty file has nothing to lose, and must change all the same.
@@ -94,20 +94,22 @@ public final class Mutator {
         if (expected + before.fileCount() > Profile.MAX_FILES) {
             throw new VarveException(Reason.TOO_LARGE, "the tree would have more than " + Profile.MAX_FILES + " files");
         }
-        int arriving = dice.round(expected);
+        int arriving = random.round(expected);
         List<Arrival> arrivals = step.arrivals().isEmpty()
-                ? first.kinds().draw(arriving, dice).stream().map(Arrival::like).toList()
-                : step.arrivals().draw(arriving, dice);
+                ? first.kinds().draw(arriving, random).stream()
+                        .map(Arrival::like)
+                        .toList()
+                : step.arrivals().draw(arriving, random);
         List<String> gone = new ArrayList<>(before.deleted());
-        int reviving = Math.min(dice.round(step.rates().revival() * gone.size()), gone.size());
-        Namer namer = new Namer(before, first.filesPerFolder(), dice);
-        for (Arrival arrival : dice.shuffled(arrivals)) {
-            String path = reviving-- > 0 ? dice.take(gone) : namer.path(arrival.depth(), arrival.extension());
+        int reviving = Math.min(random.round(step.rates().revival() * gone.size()), gone.size());
+        PathGenerator namer = new PathGenerator(before, first.filesPerFolder(), random);
+        for (Arrival arrival : random.shuffled(arrivals)) {
+            String path = reviving-- > 0 ? random.take(gone) : namer.path(arrival.depth(), arrival.extension());
             pending.add(new Pending(path, arrival.gain(), null));
         }
     }
 
-    private TreeFile finish(Pending file, Supply supply) throws VarveException {
+    private TreeFile finish(Pending file, ChunkSupply supply) throws VarveException {
         Edit edit = file.edit();
         long[] gained = supply.gain(file.gain(), edit == null || edit.reachesEnd());
         long[] chunks = edit == null ? gained : edit.apply(gained);

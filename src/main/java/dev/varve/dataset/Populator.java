@@ -10,12 +10,12 @@ import java.util.stream.IntStream;
 
 /** Makes a first tree from a profile alone. */
 public final class Populator {
-    private final Dice dice;
-    private final Mint mint;
+    private final SplitMix random;
+    private final ChunkFactory factory;
 
     private Populator(Profile.First first, long seed) {
-        dice = new Dice(seed);
-        mint = new Mint(first.lengths(), dice);
+        random = new SplitMix(seed);
+        factory = new ChunkFactory(first.lengths(), random);
     }
 
     /** The same profile, number of files and seed always give the same tree. */
@@ -24,8 +24,8 @@ public final class Populator {
     }
 
     private ChunkTree populate(Profile.First first, int count) {
-        List<Traits> kinds = first.kinds().draw(count, dice);
-        // Files of a size follow each other, so that they become whole copies; small ones then use up what is owed.
+        List<Traits> kinds = first.kinds().draw(count, random);
+        // Files of equal size are adjacent, so they become whole copies. Small files then take the remaining copies.
         kinds.sort(Comparator.comparingInt(Traits::size).reversed());
         Duplicates twice = new Duplicates(only(2), kinds, Traits::dup1);
         Duplicates thrice = new Duplicates(only(3), kinds, Traits::dup2);
@@ -37,16 +37,17 @@ public final class Populator {
                     more.take(kind.more(), kind.more() == kind.size()),
                     thrice.take(kind.dup2(), shared && kind.dup1() == 0),
                     twice.take(kind.dup1(), shared),
-                    mint.run(kind.unique(), true)));
+                    factory.run(kind.unique(), true)));
         }
-        Namer namer = new Namer(new ChunkTree(0, 0, List.of(), List.of()), first.filesPerFolder(), dice);
+        PathGenerator namer =
+                new PathGenerator(new ChunkTree(0, 0, List.of(), List.of()), first.filesPerFolder(), random);
         List<TreeFile> files = new ArrayList<>();
         // Shuffled, or the folders made first would hold all the large files.
-        for (int i : dice.shuffled(IntStream.range(0, kinds.size()).boxed().toList())) {
+        for (int i : random.shuffled(IntStream.range(0, kinds.size()).boxed().toList())) {
             files.add(
                     TreeFile.first(namer.path(kinds.get(i).depth(), kinds.get(i).extension()), contents.get(i)));
         }
-        return new ChunkTree(0, dice.bits(), files, List.of());
+        return new ChunkTree(0, random.bits(), files, List.of());
     }
 
     private static Tally<Integer> only(int copies) {
@@ -55,7 +56,7 @@ public final class Populator {
 
     /** Fills the places of one class of duplicate chunks, so that each chunk occurs as often as it should. */
     private final class Duplicates {
-        private final RunPool owed = new RunPool(dice);
+        private final RunPool owed = new RunPool(random);
         /** For each chunk that is still to be made, how often it is to occur; the most frequent come last. */
         private final List<Integer> planned;
 
@@ -63,18 +64,18 @@ public final class Populator {
 
         Duplicates(Tally<Integer> copies, List<Traits> kinds, ToIntFunction<Traits> places) {
             open = kinds.stream().mapToLong(places::applyAsInt).sum();
-            planned = copies.draw((int) Math.ceil(open / copies.mean(Integer::doubleValue)), dice);
+            planned = copies.draw((int) Math.ceil(open / copies.mean(Integer::doubleValue)), random);
             planned.sort(null);
         }
 
         long[] take(int wanted, boolean endsFile) {
             long[] run = owed.take(wanted);
             while (run.length < wanted && !planned.isEmpty()) {
-                long[] made = mint.run(Math.min(wanted - run.length, planned.size()), endsFile);
+                long[] made = factory.run(Math.min(wanted - run.length, planned.size()), endsFile);
                 owe(made);
                 run = Chunk.join(run, made, owed.take(wanted - run.length - made.length));
             }
-            return Chunk.join(run, mint.run(wanted - run.length, endsFile));
+            return Chunk.join(run, factory.run(wanted - run.length, endsFile));
         }
 
         private void owe(long[] made) {

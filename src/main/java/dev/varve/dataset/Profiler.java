@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes a profile of snapshots that are given oldest first. It keeps only the latest of them. */
 public final class Profiler {
-    /** Two steps are the fewest that show what befalls a file that was new or modified. */
+    /** Two steps are the fewest that show what happens to a file that was new or modified. */
     public static final int MIN_SNAPSHOTS = 3;
 
     private final Lengths lengths = new Lengths(new Tally<>(), new Tally<>());

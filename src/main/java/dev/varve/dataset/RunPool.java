@@ -14,10 +14,10 @@ import java.util.TreeMap;
  */
 final class RunPool {
     private final NavigableMap<Integer, List<long[]>> runs = new TreeMap<>();
-    private final Dice dice;
+    private final SplitMix random;
 
-    RunPool(Dice dice) {
-        this.dice = dice;
+    RunPool(SplitMix random) {
+        this.random = random;
     }
 
     void add(long[] run) {
@@ -32,7 +32,7 @@ final class RunPool {
         for (int missing = wanted; missing > 0 && !runs.isEmpty(); ) {
             Map.Entry<Integer, List<long[]>> fitting =
                     Objects.requireNonNullElse(runs.ceilingEntry(missing), runs.lastEntry());
-            long[] run = dice.take(fitting.getValue());
+            long[] run = random.take(fitting.getValue());
             if (fitting.getValue().isEmpty()) {
                 runs.remove(run.length);
             }

@@ -44,12 +44,12 @@ record Tally<T>(Map<T, Long> counts) {
     }
 
     /**
-     * Draws at even intervals from a random start, so that each value comes up within one of its due. Independent
-     * draws would add noise that small counts cannot bear. An empty tally gives nothing.
+     * Draws at even intervals from a random start, so that each value comes up within one of its expected count.
+     * Independent draws would add too much noise to small counts. An empty tally gives nothing.
      */
-    List<T> draw(int wanted, Dice dice) {
+    List<T> draw(int wanted, SplitMix random) {
         List<T> drawn = new ArrayList<>();
-        double start = dice.fraction();
+        double start = random.fraction();
         double total = (double) total();
         long seen = 0;
         for (Map.Entry<T, Long> entry : counts.entrySet()) {

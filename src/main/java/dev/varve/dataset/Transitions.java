@@ -3,7 +3,7 @@ package dev.varve.dataset;
 import java.util.EnumMap;
 import java.util.Map;
 
-/** Counts of what befell files, in one step or in several together. */
+/** Counts of what happened to files, in one step or in several together. */
 final class Transitions {
     private final Tally<State> held = new Tally<>();
     private final Tally<State> modified = new Tally<>();

@@ -28,6 +28,7 @@ import dev.varve.index.Index;
 import dev.varve.pack.PackWriter;
 import dev.varve.pack.Packs;
 import dev.varve.segment.Segmenter;
+import dev.varve.storage.Action;
 import dev.varve.storage.Budget;
 import dev.varve.storage.Tasks;
 import dev.varve.storage.Work;
@@ -54,7 +55,7 @@ public final class ObjectStore implements Closeable {
     private final Split defaultSplit;
 
     /** The changes of one commit, and the sync that must precede their journal record. */
-    public record Cut(Delta delta, PackWriter.Sync packs, boolean packOpen) {}
+    public record Cut(Delta delta, Action packs, boolean packOpen) {}
 
     public ObjectStore(Index index, Packs packs, StoreOptions options, Admission admission) {
         this.index = index;
@@ -121,7 +122,7 @@ public final class ObjectStore implements Closeable {
     /** Writes out all segments and freezes the index's changes, which then refer to no unwritten data. */
     public Cut cut(boolean closePack) throws IOException {
         return locked(() -> {
-            PackWriter.Sync sync = packWriter.drain(closePack);
+            Action sync = packWriter.drain(closePack);
             return new Cut(index.freeze(), sync, packWriter.hasOpenPack());
         });
     }

@@ -1,5 +1,6 @@
 package dev.varve.estimate;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.fingerprint.ObjectHasher;
@@ -28,13 +29,19 @@ public final class Analyzer {
     private final List<SegmentLog> logs;
     private final long expectedBytes;
     private final Merkle merkle = new Merkle(Kernel.best());
-    private final Fingerprint hole = merkle.zeros(Cursor.FIXED);
+    private final Fingerprint hole = merkle.zeros(SegmentReader.FIXED);
     private final AtomicLong done = new AtomicLong();
 
-    // Guarded by this.
+    @GuardedBy("this")
     private final Sorter objects;
+
+    @GuardedBy("this")
     private final Map<Long, Unfinished> unfinished = new HashMap<>();
+
+    @GuardedBy("this")
     private long files;
+
+    @GuardedBy("this")
     private long logicalBytes;
 
     /** The fingerprints of a file's spans, which come in any order. */
@@ -67,8 +74,11 @@ public final class Analyzer {
     private Analysis run(long spanLength) throws IOException {
         Spans spans = new Spans(sources, Shard.ALL, spanLength, file -> true);
         spans.run(SpanReader::new);
+        return sort(spans.files());
+    }
 
-        Survivors survivors = new Survivors(sources.scratch(), spans.files());
+    private synchronized Analysis sort(long filesListed) throws IOException {
+        Survivors survivors = new Survivors(sources.scratch(), filesListed);
         Duplicates duplicates = new Duplicates();
         objects.drain(record -> {
             if (duplicates.isFirst(record, record[2])) {
@@ -81,7 +91,8 @@ public final class Analyzer {
         List<Callable<Analysis.Outcome>> descents = new ArrayList<>();
         for (int i = 0; i < SCHEMES.size(); i++) {
             Analysis.Scheme scheme = SCHEMES.get(i);
-            Descent descent = new Descent(sources.scratch(), logs.get(i), survivors, bytes -> advance("sort", bytes));
+            LevelSorter descent =
+                    new LevelSorter(sources.scratch(), logs.get(i), survivors, bytes -> advance("sort", bytes));
             descents.add(() -> descent.run(scheme, top));
         }
         List<Analysis.Outcome> outcomes = new ArrayList<>();
@@ -120,7 +131,8 @@ public final class Analyzer {
 
     /** Reads a span once for each scheme; all but the first find it in the page cache. */
     private final class SpanReader implements Spans.Worker {
-        private final List<Cursor> cursors = List.of(new Cursor(Cursor.FIXED), new Cursor(1), new Cursor(64));
+        private final List<SegmentReader> cursors =
+                List.of(new SegmentReader(SegmentReader.FIXED), new SegmentReader(1), new SegmentReader(64));
 
         @Override
         public void read(Spans.Span span) throws IOException {
@@ -137,12 +149,12 @@ public final class Analyzer {
             }
         }
 
-        private void log(Spans.Span span, Cursor cursor, SegmentLog log, @Nullable ObjectHasher hasher)
+        private void log(Spans.Span span, SegmentReader cursor, SegmentLog log, @Nullable ObjectHasher hasher)
                 throws IOException {
             cursor.start(span.file(), span.from(), span.to());
             while (cursor.advance(span.file(), true)) {
                 List<SegmentPrint> prints = cursor.prints(merkle);
-                log.addZeros(span.fileNumber(), cursor.holeSegments * Cursor.FIXED);
+                log.addZeros(span.fileNumber(), cursor.holeSegments * SegmentReader.FIXED);
                 log.add(span.fileNumber(), prints);
                 if (hasher != null) {
                     hasher.add(hole, cursor.holeSegments);

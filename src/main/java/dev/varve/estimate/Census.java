@@ -9,7 +9,7 @@ import java.io.IOException;
  *
  * @param entries names of every type
  * @param nameBytes the lengths of the names and of the links' targets
- * @param dataBytes the bytes that a sample is drawn from: see {@link Stretches}
+ * @param dataBytes the bytes that a sample is drawn from: see {@link DataRanges}
  * @param listing changes when a file comes, goes, is renamed or changes its size
  */
 record Census(long entries, long nameBytes, long logicalBytes, long dataBytes, long listing) {
@@ -25,7 +25,7 @@ record Census(long entries, long nameBytes, long logicalBytes, long dataBytes, l
                 nameBytes += entry.nameLength() + (entry.stat.isSymlink() ? entry.size : 0);
                 if (entry.hasContent) {
                     logicalBytes += entry.size;
-                    dataBytes += entry.mayHaveHoles() ? dataBytes(entry, sources) : entry.size;
+                    dataBytes += entry.stat.mayHaveHoles() ? dataBytes(entry, sources) : entry.size;
                     listing += listingTerm(entry);
                 }
                 sources.progress("list", logicalBytes, -1);
@@ -44,7 +44,7 @@ record Census(long entries, long nameBytes, long logicalBytes, long dataBytes, l
     private static long dataBytes(Listed entry, Sources sources) throws IOException {
         long total = 0;
         try (SourceFile file = entry.open()) {
-            Stretches stretches = new Stretches(file);
+            DataRanges stretches = new DataRanges(file);
             while (stretches.next()) {
                 total += stretches.length();
             }

@@ -3,6 +3,7 @@ package dev.varve.estimate;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.segment.Segmenter;
 import dev.varve.storage.Compressor;
+import dev.varve.storage.Crc32c;
 import dev.varve.storage.Tasks;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -10,7 +11,6 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
-import java.util.zip.CRC32C;
 
 /**
  * Gathers the segments at and after each draw into {@link Context}s, and compresses those on a pool. A segment that
@@ -32,7 +32,7 @@ final class Contexts implements AutoCloseable {
     private final int threads = Spans.threads();
     private final ExecutorService pool = Tasks.pool("varve-compress", threads);
     private final Deque<Job> jobs = new ArrayDeque<>();
-    private final CRC32C crc = new CRC32C();
+
     private final long[] blockKeys = new long[Segmenter.MAX_LENGTH / Merkle.BLOCK];
     /** A segment's checksum to its context's number, from 1. A collision merely borrows another context's exponent. */
     private final LongTable seen;
@@ -57,8 +57,11 @@ final class Contexts implements AutoCloseable {
         return Arrays.equals(data, offset, offset + length, ZEROS, 0, length);
     }
 
-    /** Whether the segments that come next should be offered even if they hold no draw. Whole files do without, as their point is to leave most files unread. */
-    boolean isHungry() {
+    /**
+     * Whether the segments that come next should be offered even if they hold no draw. It is never so for whole files,
+     * since that method is meant to leave most files unread.
+     */
+    boolean wantsMore() {
         return started && patience > 0 && settings.method() != Method.FILES;
     }
 
@@ -84,7 +87,7 @@ final class Contexts implements AutoCloseable {
         patience = drawn ? PATIENCE : patience;
         int joined = number;
         if (open.endSegment()) {
-            seal();
+            submit();
         }
         return joined;
     }
@@ -92,7 +95,7 @@ final class Contexts implements AutoCloseable {
     /** Every context's exponent, by number. */
     double[] finish() throws IOException {
         if (started) {
-            seal();
+            submit();
         }
         while (!jobs.isEmpty()) {
             collect();
@@ -115,15 +118,13 @@ final class Contexts implements AutoCloseable {
         long key = 0;
         for (int at = 0; at < length; at += Merkle.BLOCK) {
             int size = Math.min(Merkle.BLOCK, length - at);
-            crc.reset();
-            crc.update(data, offset + at, size);
-            blockKeys[at / Merkle.BLOCK] = crc.getValue() << 32 | size;
+            blockKeys[at / Merkle.BLOCK] = (long) Crc32c.of(data, offset + at, size) << 32 | size;
             key = Keys.mix(key, blockKeys[at / Merkle.BLOCK]);
         }
         return key;
     }
 
-    private void seal() throws IOException {
+    private void submit() throws IOException {
         Context full = open;
         jobs.add(new Job(number++, full, pool.submit(() -> full.exponent(compressor))));
         open = jobs.size() > 3 * threads ? collect() : new Context();

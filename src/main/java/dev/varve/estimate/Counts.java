@@ -6,23 +6,13 @@ import dev.varve.storage.Encoder;
 import java.io.IOException;
 import java.nio.file.Path;
 
-/** The outcome of scanning one shard: how often each key of the sample occurs in it. */
-final class Counts {
-    final long sampleId;
-    final Shard shard;
-    /** As in {@link Census}, when the scan ran. */
-    final long listing;
-
-    final Tally tally;
-    final long[] copies;
-
-    Counts(long sampleId, Shard shard, long listing, Tally tally, long[] copies) {
-        this.sampleId = sampleId;
-        this.shard = shard;
-        this.listing = listing;
-        this.tally = tally;
-        this.copies = copies;
-    }
+/**
+ * The outcome of scanning one shard: how often each key of the sample occurs in it.
+ *
+ * @param listing as in {@link Census}, when the scan ran
+ */
+@SuppressWarnings("ArrayRecordComponent") // A carrier that is never compared.
+record Counts(long sampleId, Shard shard, long listing, Tally tally, long[] copies) {
 
     static Counts read(Path file) throws IOException {
         return PhaseFile.COUNTS.read(file, Counts::decode);

@@ -16,12 +16,12 @@ public final class Estimator {
         return new Merge(sample).add(counts, "the scan").estimate();
     }
 
-    /** Writes a base sample, and returns the number of different blocks or files in it. */
+    /** Writes a sample, and returns the number of different blocks or files in it. */
     public static int sample(Sources sources, Settings settings, Path output) throws IOException {
         PhaseFile.SAMPLE.checkTarget(output);
         Sample sample = Sampler.run(sources, settings);
         sample.write(output);
-        return sample.keys.length;
+        return sample.keys().length;
     }
 
     /**
@@ -32,11 +32,11 @@ public final class Estimator {
         PhaseFile.COUNTS.checkTarget(output);
         Sample sample = Sample.read(sampleFile);
         Counts counts = new Scan(sources, sample, shard).run(Spans.LENGTH);
-        if (counts.listing == 0 && sample.census.listing() != 0) {
+        if (counts.listing() == 0 && sample.census().listing() != 0) {
             throw new VarveException(Reason.NOT_FOUND, "the sources hold none of the files that were sampled");
         }
         counts.write(output);
-        return counts.tally.logicalBytes;
+        return counts.tally().logicalBytes;
     }
 
     /** Refuses unless the files hold every shard of one scan of this sample, each once. */

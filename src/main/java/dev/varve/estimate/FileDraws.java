@@ -3,12 +3,12 @@ package dev.varve.estimate;
 /** The draws that fall into one file, as offsets in it. Taking them all moves the draws' origin past the file. */
 final class FileDraws {
     private final Draws draws;
-    private final Stretches stretches;
+    private final DataRanges stretches;
     private boolean more = true;
 
     FileDraws(Draws draws, SourceFile file) {
         this.draws = draws;
-        this.stretches = new Stretches(file);
+        this.stretches = new DataRanges(file);
     }
 
     /** The next offset, or {@link Draws#NONE}. */

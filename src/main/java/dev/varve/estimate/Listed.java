@@ -13,7 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** An entry that a {@link SourceWalk} has come to. It can be opened only until the walk goes on. */
 final class Listed {
-    private static final int SECTOR = 512;
 
     final HostStat stat;
     /** The length of its content. */
@@ -70,12 +69,8 @@ final class Listed {
         return Keys.mix(Keys.mix(file, changed.getEpochSecond()), changed.getNano());
     }
 
-    boolean mayHaveHoles() {
-        return stat.isFile() && stat.blocks() * SECTOR < size;
-    }
-
     SourceFile open() throws UnreadableException {
-        return new SourceFile(open(entry, place, 0), size, mayHaveHoles(), place);
+        return new SourceFile(open(entry, place, 0), size, stat.mayHaveHoles(), place);
     }
 
     /** Should an entry be swapped after it was looked at, a link must not be followed, nor a FIFO waited for. */

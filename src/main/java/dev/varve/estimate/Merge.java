@@ -25,27 +25,27 @@ final class Merge {
     Merge(Sample sample) {
         this.sample = sample;
         this.sampleId = sample.id();
-        this.copies = new long[sample.keys.length];
+        this.copies = new long[sample.keys().length];
     }
 
     /** {@code origin} names the counts in a refusal. */
     Merge add(Counts counts, String origin) throws VarveException {
-        if (counts.sampleId != sampleId || counts.copies.length != copies.length) {
+        if (counts.sampleId() != sampleId || counts.copies().length != copies.length) {
             throw refusal(origin + ": was scanned with another sample");
         }
-        if (shards != 0 && counts.shard.of() != shards) {
+        if (shards != 0 && counts.shard().of() != shards) {
             throw refusal(
-                    origin + ": is shard " + counts.shard + ", but the files before it are of " + shards + " shards");
+                    origin + ": is shard " + counts.shard() + ", but the files before it are of " + shards + " shards");
         }
-        String earlier = origins.putIfAbsent(counts.shard.number(), origin);
+        String earlier = origins.putIfAbsent(counts.shard().number(), origin);
         if (earlier != null) {
-            throw refusal(origin + ": shard " + counts.shard + " was given already, as " + earlier);
+            throw refusal(origin + ": shard " + counts.shard() + " was given already, as " + earlier);
         }
-        shards = counts.shard.of();
-        changed |= counts.listing != sample.census.listing();
-        tally.add(counts.tally);
+        shards = counts.shard().of();
+        changed |= counts.listing() != sample.census().listing();
+        tally.add(counts.tally());
         for (int i = 0; i < copies.length; i++) {
-            copies[i] += counts.copies[i];
+            copies[i] += counts.copies()[i];
         }
         return this;
     }
@@ -57,24 +57,24 @@ final class Merge {
         double drawn = 0;
         double lost = 0;
         for (int i = 0; i < copies.length; i++) {
-            drawn += (double) sample.costs[i];
-            lost += copies[i] == 0 ? (double) sample.costs[i] : 0;
-            found += copies[i] == 0 ? 0 : (double) sample.costs[i] / (double) copies[i];
+            drawn += (double) sample.costs()[i];
+            lost += copies[i] == 0 ? (double) sample.costs()[i] : 0;
+            found += copies[i] == 0 ? 0 : (double) sample.costs()[i] / (double) copies[i];
         }
         if (lost > drawn / 2) {
             throw refusal(
                     "the scan did not find most of the sample: it read other sources, or they have changed since");
         }
-        Accuracy accuracy = sample.settings.accuracy();
-        double population = (double) sample.census.dataBytes();
+        Accuracy accuracy = sample.settings().accuracy();
+        double population = (double) sample.census().dataBytes();
         double unit = population / (double) accuracy.sampleSize() / Sample.WHOLE;
         // What changed after it was drawn is taken to be new, though it may as well be gone.
         double data = (found + lost) * unit;
         double planned = population * accuracy.tolerance();
         double margin = Math.max(planned, data * accuracy.error());
-        long metadata = sample.settings.method() == Method.VARVE ? Overhead.of(sample.census, tally) : 0;
+        long metadata = sample.settings().method() == Method.VARVE ? Overhead.of(sample.census(), tally) : 0;
         return new Estimate(
-                sample.settings,
+                sample.settings(),
                 tally.files,
                 tally.logicalBytes,
                 Math.round(data) + metadata,
@@ -83,14 +83,14 @@ final class Merge {
                 metadata,
                 planned > data * accuracy.error(),
                 population == 0 ? 1 : population / data,
-                sample.effort.bytesRead(),
+                sample.effort().bytesRead(),
                 tally.bytesRead,
-                sample.effort.contexts(),
+                sample.effort().contexts(),
                 warnings(lost > 0));
     }
 
     private List<String> warnings(boolean lost) {
-        long unread = sample.census.logicalBytes() - tally.logicalBytes;
+        long unread = sample.census().logicalBytes() - tally.logicalBytes;
         if (!changed && unread > 0) {
             return List.of("the scan could not read " + unread + " of the bytes listed, and left them out");
         }

@@ -8,6 +8,7 @@ import dev.varve.VarveException.Reason;
 import dev.varve.libc.HostPaths;
 import dev.varve.namespace.path.Name;
 import dev.varve.storage.AtomicFile;
+import dev.varve.storage.Crc32c;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import dev.varve.storage.Failures;
@@ -17,7 +18,6 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.zip.CRC32C;
 
 /** The files that pass between phases: eight bytes of magic, a version byte, the content, and a CRC-32C of it all. */
 enum PhaseFile {
@@ -62,7 +62,7 @@ enum PhaseFile {
                 .raw(magic.getBytes(UTF_8))
                 .fixed(VERSION, 1)
                 .raw(content.array(), 0, content.size());
-        out.fixed(checksum(out.array(), out.size()), Integer.BYTES);
+        out.fixed(Crc32c.of(out.array(), 0, out.size()), Integer.BYTES);
         try {
             AtomicFile.write(file, true, stream -> stream.write(out.array(), 0, out.size()));
         } catch (IOException e) {
@@ -83,7 +83,7 @@ enum PhaseFile {
                             + "; run all phases with one release");
         }
         try {
-            if (end < HEAD || ByteBuffer.wrap(bytes).getInt(end) != checksum(bytes, end)) {
+            if (end < HEAD || ByteBuffer.wrap(bytes).getInt(end) != Crc32c.of(bytes, 0, end)) {
                 throw Decoder.malformed("checksum");
             }
             return parser.parse(new Decoder(bytes, HEAD, end - HEAD));
@@ -100,11 +100,5 @@ enum PhaseFile {
         try (InputStream in = Files.newInputStream(file)) {
             return in.readNBytes(HEAD - 1);
         }
-    }
-
-    private static int checksum(byte[] bytes, int length) {
-        CRC32C crc = new CRC32C();
-        crc.update(bytes, 0, length);
-        return (int) crc.getValue();
     }
 }

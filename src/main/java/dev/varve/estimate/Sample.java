@@ -9,31 +9,19 @@ import java.nio.file.Path;
 import java.security.MessageDigest;
 import org.apache.commons.codec.digest.DigestUtils;
 
-/** The base sample: the keys that a scan counts, and what each would cost if it occurred once. Immutable. */
-final class Sample {
+/**
+ * The keys that a scan counts, and what each would cost if it occurred once. Immutable.
+ *
+ * @param costs for each key, the sum of its draws' compression ratios, in units of {@link #WHOLE}
+ * @param filters for whole files, pairs: a length's or head's key with 1, or a file's version with its content's key
+ */
+@SuppressWarnings("ArrayRecordComponent") // A carrier that is never compared.
+record Sample(Settings settings, Census census, Effort effort, long[] keys, long[] costs, long[] filters) {
     /** The cost of one draw that does not compress. */
     static final long WHOLE = 1 << 24;
 
-    final Settings settings;
-    final Census census;
-    final Effort effort;
-    final long[] keys;
-    /** For each key, the sum of its draws' compression ratios, in units of {@link #WHOLE}. */
-    final long[] costs;
-    /** For whole files, pairs: a length's or head's key with 1, or a file's version with the key of its content. */
-    final long[] filters;
-
     /** What drawing it took. */
     record Effort(long bytesRead, long contexts) {}
-
-    Sample(Settings settings, Census census, Effort effort, long[] keys, long[] costs, long[] filters) {
-        this.settings = settings;
-        this.census = census;
-        this.effort = effort;
-        this.keys = keys;
-        this.costs = costs;
-        this.filters = filters;
-    }
 
     static Sample read(Path file) throws IOException {
         return PhaseFile.SAMPLE.read(file, Sample::decode);

@@ -24,7 +24,7 @@ final class Sampler {
     private final Census census;
     private final Contexts contexts;
     private final Draws draws;
-    private final Cursor cursor;
+    private final SegmentReader cursor;
     private final Merkle merkle = new Merkle(Kernel.best());
     private final WholeFile wholeFile = new WholeFile();
     private final List<Hit> hits = new ArrayList<>();
@@ -66,8 +66,8 @@ final class Sampler {
 
     private void visit(Listed listed) throws IOException {
         // As in the census, a file with holes that cannot be opened has no bytes to draw from.
-        long unvisited = listed.mayHaveHoles() ? 0 : listed.size;
-        if (listed.size > 0 && (listed.mayHaveHoles() || draws.peek() < listed.size || contexts.isHungry())) {
+        long unvisited = listed.stat.mayHaveHoles() ? 0 : listed.size;
+        if (listed.size > 0 && (listed.stat.mayHaveHoles() || draws.peek() < listed.size || contexts.wantsMore())) {
             int earlier = hits.size();
             try (SourceFile file = listed.open()) {
                 unvisited = 0;
@@ -90,8 +90,8 @@ final class Sampler {
         FileDraws picks = new FileDraws(draws, file);
         try {
             cursor.start(file, 0, file.size);
-            while (picks.peek() != Draws.NONE || contexts.isHungry()) {
-                if (!contexts.isHungry()) {
+            while (picks.peek() != Draws.NONE || contexts.wantsMore()) {
+                if (!contexts.wantsMore()) {
                     cursor.approach(file, picks.peek());
                     sources.progress("sample", passed + picks.peek(), census.logicalBytes());
                 }
@@ -112,7 +112,7 @@ final class Sampler {
         // These fell into a hole, and cost nothing.
         picks.takeBefore(start);
         boolean drawn = picks.peek() < start + length;
-        int context = drawn || contexts.isHungry() ? contexts.offer(cursor.data, offset, length, drawn) : 0;
+        int context = drawn || contexts.wantsMore() ? contexts.offer(cursor.data, offset, length, drawn) : 0;
         while (picks.peek() < start + length) {
             int block = (int) (picks.peek() - start) / Merkle.BLOCK * Merkle.BLOCK;
             int size = Math.min(Merkle.BLOCK, length - block);

@@ -1,5 +1,6 @@
 package dev.varve.estimate;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.fingerprint.SegmentPrint;
 import dev.varve.vector.Kernel;
@@ -8,7 +9,9 @@ import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 
-/** The second phase. It fingerprints one shard on all cores and counts the copies of the sample; it compresses nothing. */
+/**
+ * The second phase. It fingerprints one shard on all cores and counts the copies of the sample; it compresses nothing.
+ */
 final class Scan {
     private final Sources sources;
     private final Sample sample;
@@ -20,7 +23,8 @@ final class Scan {
     private final LongTable filters;
     private final AtomicLongArray copies;
     private final AtomicLong done = new AtomicLong();
-    /** The files that were not even opened; guarded by the {@link Spans}. */
+    /** The files that were not even opened. */
+    @GuardedBy("this")
     private final Tally unopened = new Tally();
 
     Scan(Sources sources, Sample sample, Shard shard) throws IOException {
@@ -29,30 +33,32 @@ final class Scan {
         this.shard = shard;
         this.places = new LongTable(sources.scratch());
         this.filters = new LongTable(sources.scratch());
-        this.copies = new AtomicLongArray(sample.keys.length);
-        for (int i = 0; i < sample.keys.length; i++) {
-            places.putIfAbsent(sample.keys[i], i + 1L);
+        this.copies = new AtomicLongArray(sample.keys().length);
+        for (int i = 0; i < sample.keys().length; i++) {
+            places.putIfAbsent(sample.keys()[i], i + 1L);
         }
-        for (int i = 0; i < sample.filters.length; i += 2) {
-            filters.putIfAbsent(sample.filters[i], sample.filters[i + 1]);
+        for (int i = 0; i < sample.filters().length; i += 2) {
+            filters.putIfAbsent(sample.filters()[i], sample.filters()[i + 1]);
         }
     }
 
     Counts run(long spanLength) throws IOException {
-        boolean whole = sample.settings.method() == Method.FILES;
+        boolean whole = sample.settings().method() == Method.FILES;
         Spans spans = new Spans(sources, shard, whole ? Long.MAX_VALUE : spanLength, this::mustOpen);
         Tally total = new Tally();
         for (Counter counter : spans.run(Counter::new)) {
             total.add(counter.tally);
         }
-        total.add(unopened);
+        synchronized (this) {
+            total.add(unopened);
+        }
         long[] counted = new long[copies.length()];
         Arrays.setAll(counted, copies::get);
         return new Counts(sample.id(), shard, spans.listing(), total, counted);
     }
 
-    private boolean mustOpen(Listed file) {
-        if (sample.settings.method() != Method.FILES) {
+    private synchronized boolean mustOpen(Listed file) {
+        if (sample.settings().method() != Method.FILES) {
             return true;
         }
         long sampled = filters.get(file.version());
@@ -75,18 +81,18 @@ final class Scan {
     }
 
     private void advance(long bytes) {
-        sources.progress("scan", done.addAndGet(bytes), sample.census.logicalBytes() / shard.of());
+        sources.progress("scan", done.addAndGet(bytes), sample.census().logicalBytes() / shard.of());
     }
 
     private final class Counter implements Spans.Worker {
         final Tally tally = new Tally();
-        private final Cursor cursor = sample.settings.cursor();
+        private final SegmentReader cursor = sample.settings().cursor();
         private final WholeFile wholeFile = new WholeFile();
 
         @Override
         public void read(Spans.Span span) throws IOException {
             SourceFile file = span.file();
-            if (sample.settings.method() != Method.FILES) {
+            if (sample.settings().method() != Method.FILES) {
                 countBlocks(span);
             } else if (filters.get(wholeFile.headKey(file)) != 0) {
                 count(wholeFile.contentKey(file, Scan.this::advance));

@@ -7,7 +7,7 @@ import java.util.List;
 
 /** The segments that one scheme cuts the sources into, on disk and in no set order. Threads may add at once. */
 final class SegmentLog implements Closeable {
-    private final Tape tape;
+    private final LongFile log;
     private long segments;
     private long blocks;
 
@@ -29,7 +29,7 @@ final class SegmentLog implements Closeable {
     }
 
     SegmentLog(Scratch scratch) throws IOException {
-        this.tape = new Tape(scratch);
+        this.log = new LongFile(scratch);
     }
 
     synchronized void add(long file, List<SegmentPrint> prints) throws IOException {
@@ -40,10 +40,10 @@ final class SegmentLog implements Closeable {
             }
             if (keyed != 0) {
                 head(file, print.length(), keyed);
-                tape.write(print.fingerprint().word0());
-                tape.write(print.fingerprint().word1());
+                log.write(print.fingerprint().word0());
+                log.write(print.fingerprint().word1());
                 for (long rest = keyed; rest != 0; rest &= rest - 1) {
-                    tape.write(print.blockKey(Long.numberOfTrailingZeros(rest)));
+                    log.write(print.blockKey(Long.numberOfTrailingZeros(rest)));
                 }
                 segments++;
                 blocks += Long.bitCount(keyed);
@@ -72,17 +72,17 @@ final class SegmentLog implements Closeable {
     synchronized void forEach(Visitor visitor) throws IOException {
         Item item = new Item();
         long number = 0;
-        tape.rewind();
-        while (tape.hasNext()) {
-            item.file = tape.read();
-            item.length = tape.read();
-            item.keyed = tape.read();
+        log.rewind();
+        while (log.hasNext()) {
+            item.file = log.read();
+            item.length = log.read();
+            item.keyed = log.read();
             if (item.keyed != 0) {
-                item.key = tape.read();
-                item.moreKey = tape.read();
+                item.key = log.read();
+                item.moreKey = log.read();
             }
             for (int i = 0; i < Long.bitCount(item.keyed); i++) {
-                item.blockKeys[i] = tape.read();
+                item.blockKeys[i] = log.read();
             }
             visitor.visit(number, item);
             number += item.keyed == 0 ? 0 : 1;
@@ -91,12 +91,12 @@ final class SegmentLog implements Closeable {
 
     @Override
     public void close() throws IOException {
-        tape.close();
+        log.close();
     }
 
     private void head(long file, long length, long keyed) throws IOException {
-        tape.write(file);
-        tape.write(length);
-        tape.write(keyed);
+        log.write(file);
+        log.write(length);
+        log.write(keyed);
     }
 }

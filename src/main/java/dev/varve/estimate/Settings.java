@@ -8,7 +8,7 @@ package dev.varve.estimate;
  * @param seed chooses the sample; equal seeds give equal estimates
  */
 public record Settings(Method method, int alignment, int level, Accuracy accuracy, long seed) {
-    Cursor cursor() {
-        return new Cursor(method == Method.VARVE ? alignment : Cursor.FIXED);
+    SegmentReader cursor() {
+        return new SegmentReader(method == Method.VARVE ? alignment : SegmentReader.FIXED);
     }
 }

@@ -18,7 +18,7 @@ final class Sorter implements Closeable {
     private final int width;
     private final int capacity;
     /** Sorted runs. Whenever a tier has {@link #FAN_IN}, they are merged into one of the next. */
-    private final List<List<Tape>> tiers = new ArrayList<>();
+    private final List<List<LongFile>> tiers = new ArrayList<>();
 
     private long[] words;
     private long[] spare = {};
@@ -58,8 +58,8 @@ final class Sorter implements Closeable {
 
     @Override
     public void close() throws IOException {
-        for (List<Tape> tier : tiers) {
-            for (Tape run : tier) {
+        for (List<LongFile> tier : tiers) {
+            for (LongFile run : tier) {
                 run.close();
             }
         }
@@ -77,7 +77,7 @@ final class Sorter implements Closeable {
         if (tier == tiers.size()) {
             tiers.add(new ArrayList<>());
         }
-        Tape run = new Tape(scratch);
+        LongFile run = new LongFile(scratch);
         tiers.get(tier).add(run);
         return record -> {
             for (long word : record) {
@@ -87,7 +87,7 @@ final class Sorter implements Closeable {
     }
 
     /** Closes the runs as they run out. */
-    private void merge(List<Tape> runs, Visitor visitor) throws IOException {
+    private void merge(List<LongFile> runs, Visitor visitor) throws IOException {
         long[][] heads = new long[runs.size()][width];
         PriorityQueue<Integer> queue = new PriorityQueue<>((a, b) -> compare(heads[a], 0, heads[b], 0));
         for (int run = 0; run < runs.size(); run++) {
@@ -104,7 +104,7 @@ final class Sorter implements Closeable {
         }
     }
 
-    private static boolean next(Tape run, long[] record) throws IOException {
+    private static boolean next(LongFile run, long[] record) throws IOException {
         if (!run.hasNext()) {
             run.close();
             return false;

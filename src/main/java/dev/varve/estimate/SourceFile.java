@@ -1,6 +1,5 @@
 package dev.varve.estimate;
 
-import dev.varve.libc.Errno;
 import dev.varve.libc.ErrnoException;
 import dev.varve.libc.HostFile;
 import dev.varve.libc.Libc;
@@ -42,25 +41,17 @@ final class SourceFile implements Closeable {
 
     /** The first offset from {@code position} on that is in no hole, or the size. */
     long nextData(long position) {
-        return seek(position, Libc.SEEK_DATA, position);
+        return sparse ? file.seekWithin(position, Libc.SEEK_DATA, size, position) : position;
     }
 
     /** The first offset after the data at {@code position} that is in a hole, or the size. */
     long nextHole(long position) {
-        long hole = seek(position, Libc.SEEK_HOLE, size);
+        long hole = sparse ? file.seekWithin(position, Libc.SEEK_HOLE, size, size) : size;
         return hole > position ? hole : size;
     }
 
     @Override
     public void close() throws IOException {
         file.close();
-    }
-
-    private long seek(long position, int whence, long fallback) {
-        try {
-            return sparse ? Math.min(size, file.lseek(position, whence)) : fallback;
-        } catch (ErrnoException e) {
-            return e.errno() == Errno.ENXIO ? size : fallback;
-        }
     }
 }

@@ -12,7 +12,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Deals the sources' files out to one thread per core, a large file in several spans. */
+/** Distributes the sources' files over one thread per core. A large file is divided into several spans. */
 final class Spans {
     /** A multiple of the fixed grid. */
     static final long LENGTH = 32 << 20;

@@ -10,8 +10,8 @@ import java.util.function.LongConsumer;
 /** The keys by which whole files are compared, cheapest first: length, first block, all content. For one thread. */
 final class WholeFile {
     private final Merkle merkle = new Merkle(Kernel.best());
-    private final Cursor cursor = new Cursor(Cursor.FIXED);
-    private final Fingerprint hole = merkle.zeros(Cursor.FIXED);
+    private final SegmentReader cursor = new SegmentReader(SegmentReader.FIXED);
+    private final Fingerprint hole = merkle.zeros(SegmentReader.FIXED);
 
     static long lengthKey(long size) {
         return Keys.mix(0, size);

@@ -71,7 +71,7 @@ final class AttributeCalls {
         attributes.set(node, AttributeChange.times(time(accessed, now), time(modified, now)));
     }
 
-    /** Takes from a file what a write must, and what the kernel leaves to the file system when the write is direct. */
+    /** Clears a written file's set-ID bits and capabilities. For direct writes the kernel does not do that itself. */
     void dropPrivileges(Node node, boolean setIdBits) throws IOException {
         Inode inode = namespace.stat(node);
         int mode = inode.permissions();

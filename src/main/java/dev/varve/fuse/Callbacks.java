@@ -8,6 +8,7 @@ import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.Name;
+import dev.varve.storage.Action;
 import java.io.IOException;
 import jnr.ffi.Pointer;
 import jnr.ffi.Struct;
@@ -36,7 +37,7 @@ final class Callbacks extends FuseStubFS {
     private final XattrCalls xattrs;
     private final FileCalls files;
     private final FolderCalls folders;
-    private final Replaced replaced;
+    private final ReplacedFiles replaced;
 
     Callbacks(Engine engine) {
         this.engine = engine;
@@ -46,7 +47,7 @@ final class Callbacks extends FuseStubFS {
         xattrs = new XattrCalls(namespace);
         files = new FileCalls(namespace, nodes, attributes, engine.store().budget());
         folders = new FolderCalls(namespace, nodes, engine.store().budget());
-        replaced = new Replaced(namespace, nodes);
+        replaced = new ReplacedFiles(namespace, nodes);
     }
 
     /** The {@code fuse_operations} for libfuse. Its functions are valid while this object is reachable. */
@@ -261,7 +262,7 @@ final class Callbacks extends FuseStubFS {
         result.f_namemax.set(Name.MAX_LENGTH);
     }
 
-    private static int status(Errors.Action action) {
+    private static int status(Action action) {
         return done(Errors.status(action));
     }
 

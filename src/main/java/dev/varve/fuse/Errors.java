@@ -3,6 +3,7 @@ package dev.varve.fuse;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.libc.Errno;
+import dev.varve.storage.Action;
 import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -12,21 +13,10 @@ import org.slf4j.LoggerFactory;
 
 /** The one place where failures become error numbers. jnr-fuse would report an exception that escapes as success. */
 final class Errors {
-    /** Makes the kernel look the name up again and repeat the call. */
-    static final int ENFILE = 23;
-
-    static final int ESTALE = 116;
-
-    private static final int ENOMEM = 12;
 
     /** A callback that returns a count. */
     interface Counting {
         int run() throws IOException;
-    }
-
-    /** A callback that only succeeds or fails. */
-    interface Action {
-        void run() throws IOException;
     }
 
     private Errors() {}
@@ -79,12 +69,12 @@ final class Errors {
             return rejection.errno;
         }
         if (failure instanceof IOException) {
-            // Java has no type for a full disk. Other errors of the host's would mislead a caller about its own file.
+            // Java has no type for a full disk. Other host errors become EIO, as they do not concern the caller's file.
             String message = String.valueOf(failure.getMessage());
             boolean full = message.contains("No space left on device") || message.contains("Disk quota exceeded");
             return full ? Errno.ENOSPC : Errno.EIO;
         }
-        return failure instanceof OutOfMemoryError ? ENOMEM : Errno.EIO;
+        return failure instanceof OutOfMemoryError ? Errno.ENOMEM : Errno.EIO;
     }
 
     private static int errno(Reason reason) {
@@ -98,7 +88,7 @@ final class Errors {
             case NO_ATTRIBUTE -> Errno.ENODATA;
             case TOO_LARGE -> Errno.EFBIG;
             case TOO_MANY_LINKS -> Errno.EMLINK;
-            case TOO_MANY_DRAFTS -> ENFILE;
+            case TOO_MANY_DRAFTS -> Errno.ENFILE;
             case INVALID -> Errno.EINVAL;
             case REFUSED -> Errno.EPERM;
             case READ_ONLY -> Errno.EROFS;
@@ -112,7 +102,7 @@ final class Errors {
         return LoggerFactory.getLogger(Errors.class);
     }
 
-    /** An error number that is itself the answer, with nothing to log. */
+    /** A failure that is answered with an error number and not logged. ESTALE makes the kernel look up and retry. */
     static final class Rejection extends IOException {
         private static final long serialVersionUID = 1L;
 

@@ -10,6 +10,7 @@ import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Budget;
+import dev.varve.storage.Work;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Set;
@@ -60,10 +61,6 @@ final class FileCalls {
         }
     }
 
-    private interface Opening {
-        OpenFile open() throws IOException;
-    }
-
     FileCalls(Namespace namespace, Nodes nodes, AttributeCalls attributes, Budget budget) {
         this.budget = budget;
         this.namespace = namespace;
@@ -95,8 +92,8 @@ final class FileCalls {
             int bits = writable ? DIRECT_IO : keepsCache(node) ? KEEP_CACHE : 0;
             register(charged(node.path(), writable, () -> namespace.files().open(node, writable)), info, bits);
         } catch (VarveException e) {
-            // It was replaced this instant.
-            throw e.reason() == Reason.NOT_FOUND ? new Errors.Rejection(Errors.ESTALE) : e;
+            // It was replaced just now. ESTALE makes the kernel look it up again.
+            throw e.reason() == Reason.NOT_FOUND ? new Errors.Rejection(Errno.ESTALE) : e;
         }
     }
 
@@ -171,7 +168,7 @@ final class FileCalls {
         }
     }
 
-    /** Closes the files whose last notice the kernel dropped when it unmounted, so that they are sealed in time. */
+    /** Closes the files whose RELEASE the kernel dropped when it unmounted, so that they are sealed in time. */
     void releaseClosed() throws IOException {
         for (Handle handle : handles.values()) {
             if (handle.flushed || !handle.writable) {
@@ -186,15 +183,15 @@ final class FileCalls {
         } catch (VarveException e) {
             // A command has made the name since the kernel found it missing. Only O_EXCL may fail for that.
             boolean overtaken = e.reason() == Reason.EXISTS && (info.flags.get() & Libc.O_EXCL) == 0;
-            throw overtaken ? new Errors.Rejection(Errors.ESTALE) : e;
+            throw overtaken ? new Errors.Rejection(Errno.ESTALE) : e;
         }
     }
 
     /** The charge comes first, so that a refusal creates nothing. */
-    private Handle charged(VolumePath path, boolean writable, Opening opening) throws IOException {
+    private Handle charged(VolumePath path, boolean writable, Work<OpenFile> opening) throws IOException {
         HandleCharge charge = HandleCharge.forFile(budget, path, writable);
         try {
-            return new Handle(opening.open(), writable, charge);
+            return new Handle(opening.run(), writable, charge);
         } catch (IOException | RuntimeException | Error e) {
             charge.refund();
             throw e;

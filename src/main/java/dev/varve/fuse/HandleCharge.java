@@ -1,5 +1,6 @@
 package dev.varve.fuse;
 
+import dev.varve.libc.Errno;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Allowance;
 import dev.varve.storage.Budget;
@@ -30,7 +31,7 @@ record HandleCharge(Allowance share, int bytes) {
             LoggerFactory.getLogger(HandleCharge.class)
                     .warn(
                             "refused: as many files and folders are open as VARVE_MEMORY allows; close some, or raise it");
-            throw new Errors.Rejection(Errors.ENFILE);
+            throw new Errors.Rejection(Errno.ENFILE);
         }
         return new HandleCharge(share, bytes);
     }

@@ -20,7 +20,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A folder of the host on which a volume is, or is to be, mounted. */
 public final class MountPoint {
-    private static final int ECONNABORTED = 103;
 
     private final Path path;
 
@@ -162,6 +161,6 @@ public final class MountPoint {
     }
 
     private static boolean isDisconnected(ErrnoException e) {
-        return e.errno() == Errno.ENOTCONN || e.errno() == ECONNABORTED;
+        return e.errno() == Errno.ENOTCONN || e.errno() == Errno.ECONNABORTED;
     }
 }

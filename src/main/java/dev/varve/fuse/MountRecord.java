@@ -34,7 +34,7 @@ public final class MountRecord {
 
     private MountRecord() {}
 
-    /** The side of the mount's process. It is never closed: the lock must outlast everything else. */
+    /** The record as the mount's process holds it. It is never closed: the lock must outlast everything else. */
     public static final class Owner {
         private final Path path;
         private final RandomAccessFile file;
@@ -49,7 +49,7 @@ public final class MountRecord {
             try {
                 file.write((ProcessHandle.current().pid() + "\n").getBytes(UTF_8));
             } catch (IOException e) {
-                // A length takes no space on a full disk.
+                // The disk may be full. The file must not be empty, and a hole takes no space.
                 file.setLength(1);
             }
         }
@@ -64,7 +64,7 @@ public final class MountRecord {
         }
     }
 
-    /** The side of any other process. It keeps following the same mount if another takes its place. */
+    /** The record as another process sees it. It keeps following the same mount if another takes its place. */
     public static final class Observer implements Closeable {
         private final FileChannel file;
         private final String pid;

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.libc.Errno;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
@@ -42,16 +43,16 @@ final class Nodes {
         }
         Pin pin = open.get(NodeId.tag(Session.request().subject()));
         if (pin == null) {
-            throw new Errors.Rejection(Errors.ESTALE);
+            throw new Errors.Rejection(Errno.ESTALE);
         }
         return pin.node();
     }
 
-    /** The request's subject, unless the kernel came by a name that now leads elsewhere: then it must look again. */
+    /** The request's subject. If its path now leads to another file, ESTALE makes the kernel look it up again. */
     Node current(String path) throws IOException {
         Node node = Session.request().isNameless() ? subject(path) : atPath(path);
         if (node == null) {
-            throw new Errors.Rejection(Errors.ESTALE);
+            throw new Errors.Rejection(Errno.ESTALE);
         }
         return node;
     }

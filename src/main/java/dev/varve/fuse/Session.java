@@ -14,14 +14,13 @@ import org.slf4j.LoggerFactory;
  * threads would each be attached to the JVM anew for their first thousand calls, and would hide the {@link Request}.
  */
 final class Session {
-    private static final int ENODEV = 19;
 
     private final FuseLibrary library;
     private final int device;
     private final Replies replies;
     private final FuseLibrary.Link link;
 
-    private final Crew crew;
+    private final RequestThreads threads;
     private final CompletableFuture<Integer> ended = new CompletableFuture<>();
 
     /** Held shared while a request is served. */
@@ -30,7 +29,7 @@ final class Session {
     private boolean stopped;
 
     Session(FuseLibrary library, int device, long arguments, byte[] operations, long memory) throws VarveException {
-        this.crew = new Crew(() -> new Worker().start(), memory);
+        this.threads = new RequestThreads(() -> new Worker().start(), memory);
         this.library = library;
         this.device = device;
         this.replies = new Replies(library.writer(device));
@@ -47,7 +46,7 @@ final class Session {
     }
 
     void start() {
-        crew.start();
+        threads.start();
     }
 
     /** Completes, with the errno that says why, when the kernel sends no more requests. */
@@ -57,10 +56,10 @@ final class Session {
 
     /** Whether the kernel has ended the session: nothing uses the file system any more, or it was cut off by force. */
     boolean isDisconnected() {
-        return ended.getNow(0) == ENODEV;
+        return ended.getNow(0) == Errno.ENODEV;
     }
 
-    /** Waits for the requests that are being served. Later ones fail at once: nothing could interrupt their callers. */
+    /** Waits for the requests that are being served. Later ones fail at once, or their callers would hang. */
     void stop() {
         serving.writeLock().lock();
         try {
@@ -131,9 +130,9 @@ final class Session {
             if (length < 0) {
                 return FuseLibrary.errno();
             }
-            boolean contended = crew.begin(request.callingThread());
+            boolean contended = threads.begin(request.callingThread());
             serve(request, length);
-            crew.end(contended);
+            threads.end(contended);
             return 0;
         }
     }

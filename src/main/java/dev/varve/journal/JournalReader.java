@@ -94,7 +94,7 @@ public final class JournalReader {
             try {
                 copies.add(new Copy(copy.scan()));
             } catch (NoSuchFileException e) {
-                // The other copy serves; the count of copies tells of the loss.
+                // The other copy is read instead, and copies() shows that one is missing.
             }
         }
     }

@@ -49,7 +49,7 @@ public final class JournalWriter implements Closeable {
         return start;
     }
 
-    /** For a writer that never writes: notes how far another has taken the journal. */
+    /** On a follower, which never writes: notes how far the volume's writer has taken the journal. */
     public void follow(long newLast, long newStart) {
         last = newLast;
         start = newStart;

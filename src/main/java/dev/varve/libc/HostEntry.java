@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * a tree of any depth can be walked. Calls act on a symlink itself unless they say otherwise. The name is not copied,
  * so its owner must leave it unchanged.
  */
-public final class HostEntry {
+public final class HostEntry implements HostNode {
     static final int AT_EMPTY_PATH = 0x1000;
 
     private static final int AT_FDCWD = -100;
@@ -118,17 +118,18 @@ public final class HostEntry {
         call(LibcFunction.UNLINKAT, 0, 0, 0);
     }
 
-    /** An id of -1 stays as it is. The kernel clears set-id bits and capabilities, so set those afterwards. */
+    @Override
     public void chown(int uid, int gid) throws ErrnoException {
         call(LibcFunction.FCHOWNAT, uid, gid, AT_SYMLINK_NOFOLLOW);
     }
 
     /** Follows a symlink, which has no mode of its own. */
+    @Override
     public void chmod(int mode) throws ErrnoException {
         call(LibcFunction.FCHMODAT, mode, 0, 0);
     }
 
-    /** A null time stays as it is. */
+    @Override
     public void setTimes(@Nullable Instant accessed, @Nullable Instant modified) throws ErrnoException {
         try (LibcBuffer buffer = LibcBuffer.borrow()) {
             long times = buffer.putTimes(accessed, modified);
@@ -137,6 +138,7 @@ public final class HostEntry {
     }
 
     /** Slower than {@link HostFile#xattrs}, but works on symlinks and devices, which cannot or must not be opened. */
+    @Override
     public HostXattrs xattrs() {
         return new HostXattrs(folder, this);
     }

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * An open file or folder of the host, from {@link HostEntry#open}. Threads may share it, but must be done before it is
  * closed; later calls fail with EBADF. Flags are {@link Libc}'s.
  */
-public final class HostFile implements Closeable {
+public final class HostFile implements HostNode, Closeable {
     private static final int CLOSED = -1;
     private static final int F_SETPIPE_SZ = 1031;
 
@@ -72,6 +72,18 @@ public final class HostFile implements Closeable {
         return LibcFunction.LSEEK.call(descriptor(), offset, whence);
     }
 
+    /**
+     * The next data or hole, as {@code whence} says, but at most {@code size}. A file system that cannot tell gives
+     * {@code fallback}.
+     */
+    public long seekWithin(long position, int whence, long size, long fallback) {
+        try {
+            return Math.min(size, lseek(position, whence));
+        } catch (ErrnoException e) {
+            return e.errno() == Errno.ENXIO ? size : fallback;
+        }
+    }
+
     public void truncate(long size) throws ErrnoException {
         LibcFunction.FTRUNCATE.call(descriptor(), size);
     }
@@ -103,22 +115,24 @@ public final class HostFile implements Closeable {
         return HostStat.read(descriptor(), new byte[0], HostEntry.AT_EMPTY_PATH);
     }
 
-    /** An id of -1 stays as it is. The kernel clears set-id bits and capabilities, so set those afterwards. */
+    @Override
     public void chown(int uid, int gid) throws ErrnoException {
         LibcFunction.FCHOWN.call(descriptor(), uid, gid);
     }
 
+    @Override
     public void chmod(int mode) throws ErrnoException {
         LibcFunction.FCHMOD.call(descriptor(), mode);
     }
 
-    /** A null time stays as it is. */
+    @Override
     public void setTimes(@Nullable Instant accessed, @Nullable Instant modified) throws ErrnoException {
         try (LibcBuffer buffer = LibcBuffer.borrow()) {
             LibcFunction.FUTIMENS.call(descriptor(), buffer.putTimes(accessed, modified));
         }
     }
 
+    @Override
     public HostXattrs xattrs() {
         return new HostXattrs(this, null);
     }

@@ -50,6 +50,10 @@ public record HostStat(
         return type() == S_IFREG;
     }
 
+    public boolean mayHaveHoles() {
+        return isFile() && blocks * 512 < size;
+    }
+
     public boolean isFolder() {
         return type() == S_IFDIR;
     }

@@ -23,16 +23,16 @@ final class LibcBuffer implements AutoCloseable {
     private static final MemoryIO MEMORY = MemoryIO.getInstance();
     private static final Queue<LibcBuffer> IDLE = new ArrayBlockingQueue<>(16);
 
-    private final long base;
+    private final long start;
     private final ByteBuffer bytes;
     private int used;
 
     private LibcBuffer() {
-        base = MEMORY.allocateMemory(CAPACITY, false);
-        if (base == 0) {
+        start = MEMORY.allocateMemory(CAPACITY, false);
+        if (start == 0) {
             throw new OutOfMemoryError("no native memory for a system call");
         }
-        bytes = MEMORY.newDirectByteBuffer(base, CAPACITY).order(ByteOrder.nativeOrder());
+        bytes = MEMORY.newDirectByteBuffer(start, CAPACITY).order(ByteOrder.nativeOrder());
     }
 
     static LibcBuffer borrow() {
@@ -50,7 +50,7 @@ final class LibcBuffer implements AutoCloseable {
         if (length > CAPACITY - used) {
             throw new IllegalArgumentException("no room for " + length + " bytes");
         }
-        long address = base + used;
+        long address = start + used;
         used += (length + 7) & ~7;
         return address;
     }
@@ -102,7 +102,7 @@ final class LibcBuffer implements AutoCloseable {
     public void close() {
         used = 0;
         if (!IDLE.offer(this)) {
-            MEMORY.freeMemory(base);
+            MEMORY.freeMemory(start);
         }
     }
 
@@ -114,6 +114,6 @@ final class LibcBuffer implements AutoCloseable {
     }
 
     private int index(long address) {
-        return (int) (address - base);
+        return (int) (address - start);
     }
 }

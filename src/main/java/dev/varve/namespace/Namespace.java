@@ -25,6 +25,7 @@ import dev.varve.namespace.tree.Tree;
 import dev.varve.namespace.tree.TreeRepair;
 import dev.varve.namespace.tree.Walk;
 import dev.varve.namespace.tree.WatchedWalk;
+import dev.varve.storage.Cursor;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -121,6 +122,11 @@ public final class Namespace {
             StoredObject content = tree.content(tree.inode(node));
             return content == null || content.length() == 0 ? null : Split.of(content.kind());
         }
+    }
+
+    /** All of a folder's entries, in order. */
+    public Cursor<Entry> entries(Node folder) {
+        return new Cursor<>(last -> list(folder, last == null ? null : last.name(), 256));
     }
 
     /** Some of a folder's entries after a name, in order: at most {@code limit}, and none only at the end. */

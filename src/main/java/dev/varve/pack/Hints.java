@@ -5,34 +5,16 @@ import dev.varve.segment.Features;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 
-/** The keys under which later data may find a segment's own bytes. Losing them loses only savings. */
-public final class Hints {
+/**
+ * The keys under which later data may find a segment's own bytes. Losing them loses only savings.
+ *
+ * @param blocks bit {@code i} says that block {@code i} has the next of the {@code blockKeys}
+ */
+@SuppressWarnings("ArrayRecordComponent") // A carrier that is never compared.
+public record Hints(long blocks, long[] blockKeys, long[] features) {
     public static final Hints NONE = new Hints(0, new long[0], new long[0]);
 
     private static final int MAX_FEATURES = 16;
-
-    private final long blocks;
-    private final long[] blockKeys;
-    private final long[] features;
-
-    /** Bit {@code i} of {@code blocks} says that block {@code i} has the next of the keys. */
-    public Hints(long blocks, long[] blockKeys, long[] features) {
-        this.blocks = blocks;
-        this.blockKeys = blockKeys;
-        this.features = features;
-    }
-
-    public long blocks() {
-        return blocks;
-    }
-
-    public long[] blockKeys() {
-        return blockKeys;
-    }
-
-    public long[] features() {
-        return features;
-    }
 
     void encode(Encoder out) {
         out.varint(blocks).varint(features.length);

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Appends compressed frames to the open pack, closes it when it is full, and starts the next. After a failed write
- * the same call may be repeated. The caller serializes all calls but {@link Batch#sync}.
+ * the same call may be repeated. Not thread-safe, but {@link Batch#sync} may run beside it.
  */
 final class PackAppender {
     /** Bounds the table, which is built in memory, when data compresses very well. */

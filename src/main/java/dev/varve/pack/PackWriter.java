@@ -1,8 +1,10 @@
 package dev.varve.pack;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.fingerprint.Fingerprint;
+import dev.varve.storage.Action;
 import dev.varve.storage.Encoder;
 import dev.varve.storage.Tasks;
 import java.io.Closeable;
@@ -34,12 +36,16 @@ public final class PackWriter implements Closeable {
     private final Executor pool;
     private final int maxQueued;
     private final Map<Long, Unwritten> unwritten = new ConcurrentHashMap<>();
-    /** Guards the queue and the appender. */
+
     private final Object output = new Object();
 
+    @GuardedBy("output")
     private final Deque<Queued> queue = new ArrayDeque<>();
+
+    @GuardedBy("output")
     private final PackAppender appender;
 
+    @GuardedBy("output")
     private boolean closed;
 
     private Encoder bodies = new Encoder();
@@ -55,22 +61,8 @@ public final class PackWriter implements Closeable {
         void closed(long pack, long length);
     }
 
-    /** Makes durable all that had been added when it was handed out. Run each once, in order. */
-    public interface Sync {
-        void run() throws IOException;
-    }
-
-    private static final class Unwritten {
-        final SegmentInfo segment;
-        final byte[] array;
-        final int offset;
-
-        Unwritten(SegmentInfo segment, byte[] array, int offset) {
-            this.segment = segment;
-            this.array = array;
-            this.offset = offset;
-        }
-    }
+    @SuppressWarnings("ArrayRecordComponent") // The bytes are shared with the frame, not copied.
+    private record Unwritten(SegmentInfo segment, byte[] array, int offset) {}
 
     private record Queued(List<SegmentInfo> segments, List<Hints> hints, FutureTask<byte[]> envelope) {}
 
@@ -117,8 +109,11 @@ public final class PackWriter implements Closeable {
         }
     }
 
-    /** Writes out everything added so far, and closes the open pack if asked to. */
-    public Sync drain(boolean closePack) throws IOException {
+    /**
+     * Writes out everything added so far, and closes the open pack if asked to. The action returned makes that durable.
+     * Run each such action once, in the order in which they were returned.
+     */
+    public Action drain(boolean closePack) throws IOException {
         endFrame();
         IOException failure = catchUp(0);
         if (failure != null) {
@@ -128,7 +123,8 @@ public final class PackWriter implements Closeable {
             if (closePack) {
                 appender.closePack();
             }
-            return appender.takeBatch()::sync;
+            PackAppender.Batch batch = appender.takeBatch();
+            return batch::sync;
         }
     }
 
@@ -159,7 +155,7 @@ public final class PackWriter implements Closeable {
         });
     }
 
-    /** Helps and waits until at most {@code allowed} frames are queued; or returns why a write failed. */
+    /** Compresses and writes until at most {@code allowed} frames are queued. Returns a failed write, or null. */
     private @Nullable IOException catchUp(int allowed) throws IOException {
         while (true) {
             Queued oldest;
@@ -177,7 +173,7 @@ public final class PackWriter implements Closeable {
         }
     }
 
-    /** Writes the frames at the head of the queue that are compressed; or returns why it could not. */
+    /** Writes the frames at the head of the queue that are compressed. Returns a failed write, or null. */
     private @Nullable IOException writeReady() {
         synchronized (output) {
             try {

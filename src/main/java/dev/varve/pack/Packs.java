@@ -54,7 +54,7 @@ public final class Packs {
         return ids(storage.list(FOLDER));
     }
 
-    /** The same without those that are in a bucket, all of which the journal has named. */
+    /** The packs that exist on this host only. The journal already names all that are in the bucket. */
     public List<Long> listLocal() throws IOException {
         return ids(storage.listLocal(FOLDER));
     }

@@ -10,25 +10,25 @@ import java.util.List;
 /**
  * Whole objects under one prefix of an object store. Implementations are thread-safe, ignore interrupts and retry.
  *
- * <p>Only the server's own word that an object does not exist is a {@link NoSuchFileException}. Any other failure of
+ * <p>Only the server's answer that an object does not exist is a {@link NoSuchFileException}. Any other failure of
  * the server or the network is {@link Reason#UNAVAILABLE}, which says nothing about the data.
  */
 public interface Bucket extends Closeable {
     record Item(String name, long size) {}
 
-    /** The cause of a failure that waiting will not mend, such as a wrong key. */
+    /** The cause of a failure that retrying will not fix, such as a wrong key. */
     final class Refusal extends IOException {
         private Refusal(String message) {
             super(message);
         }
     }
 
-    /** A failure that waiting will not mend. */
+    /** A failure that retrying will not fix. */
     static VarveException refusal(String message) {
         return new VarveException(Reason.UNAVAILABLE, message, new Refusal(message));
     }
 
-    /** Whether a failure is one that may pass by itself. */
+    /** Whether a failure may be temporary. */
     static boolean isOutage(IOException failure) {
         return VarveException.is(failure, Reason.UNAVAILABLE) && !(failure.getCause() instanceof Refusal);
     }

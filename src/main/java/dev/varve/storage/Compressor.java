@@ -98,7 +98,7 @@ public final class Compressor implements AutoCloseable {
             return plain;
         } catch (ZstdException e) {
             if (e.getErrorCode() == Zstd.errMemoryAllocation()) {
-                // That says nothing against the data.
+                // This is not damage.
                 throw new VarveException(Reason.UNAVAILABLE, "there is no memory left to decompress in", e);
             }
             throw new VarveException(Reason.DAMAGED, "malformed compressed data: " + e.getMessage(), e);
@@ -111,7 +111,7 @@ public final class Compressor implements AutoCloseable {
         }
     }
 
-    /** Frees the native contexts; one that is in use, when that use ends. */
+    /** Frees the native contexts. One that is in use is freed when that use ends. */
     @Override
     public void close() {
         closed = true;

@@ -11,7 +11,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import org.jspecify.annotations.Nullable;
 
-/** What to make of a failure of any type, whose own message may be empty or a bare path. */
+/** Describes and classifies failures. An exception's own message may be empty or a bare path. */
 public final class Failures {
     private Failures() {}
 
@@ -31,7 +31,7 @@ public final class Failures {
         return "internal error: " + failure + "; VARVE_LOG=debug shows where";
     }
 
-    /** For code that takes a failure for damage: throws on one that says nothing against the data. */
+    /** For code that treats failures as damage. It rethrows an outage or a newer format, since those are not damage. */
     public static void passUnlessDamage(IOException failure) throws IOException {
         if (VarveException.is(failure, Reason.UNAVAILABLE) || VarveException.is(failure, Reason.UNSUPPORTED)) {
             throw failure;
@@ -82,10 +82,15 @@ public final class Failures {
 
     /** Returns the result of work, or null if it met damage. Any other failure is passed on. */
     public static <T> @Nullable T unlessDamaged(Work<T> work) throws IOException {
+        return unless(Reason.DAMAGED, work);
+    }
+
+    /** Returns the result of work, or null if it failed for this reason. Any other failure is passed on. */
+    public static <T> @Nullable T unless(Reason reason, Work<T> work) throws IOException {
         try {
             return work.run();
         } catch (VarveException e) {
-            if (e.reason() != Reason.DAMAGED) {
+            if (e.reason() != reason) {
                 throw e;
             }
             return null;

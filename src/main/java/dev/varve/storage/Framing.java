@@ -5,7 +5,6 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.UUID;
-import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,7 +44,7 @@ public record Framing(UUID volume, int kind, int epoch, long number) {
         ByteBuffer in = ByteBuffer.wrap(header);
         if (in.getLong(0) == MAGIC
                 && in.getShort(8) != FORMAT
-                && in.getInt(HEADER_SIZE - 4) == crc(header, 0, HEADER_SIZE - 4)) {
+                && in.getInt(HEADER_SIZE - 4) == Crc32c.of(header, 0, HEADER_SIZE - 4)) {
             throw Unknown.format(name, Short.toUnsignedInt(in.getShort(8)), FORMAT);
         }
     }
@@ -53,7 +52,7 @@ public record Framing(UUID volume, int kind, int epoch, long number) {
     public byte[] header() {
         ByteBuffer out = ByteBuffer.allocate(HEADER_SIZE);
         identify(out.putLong(MAGIC).putShort((short) FORMAT).putShort((short) kind));
-        return out.putInt(crc(out.array(), 0, HEADER_SIZE - 4)).array();
+        return out.putInt(Crc32c.of(out.array(), 0, HEADER_SIZE - 4)).array();
     }
 
     /** An encoder for a payload, with room left for the head that {@link #stamp} fills in. */
@@ -67,7 +66,8 @@ public record Framing(UUID volume, int kind, int epoch, long number) {
         if (length > MAX_PAYLOAD) {
             throw new IllegalArgumentException("payload of " + length + " bytes");
         }
-        ByteBuffer head = ByteBuffer.wrap(envelope).putInt(tag).putInt(length).putInt(crc(envelope, HEAD_SIZE, length));
+        ByteBuffer head =
+                ByteBuffer.wrap(envelope).putInt(tag).putInt(length).putInt(Crc32c.of(envelope, HEAD_SIZE, length));
         return head.putInt(headCrc(envelope, 0, offset)).array();
     }
 
@@ -86,13 +86,13 @@ public record Framing(UUID volume, int kind, int epoch, long number) {
         boolean intact = length >= 0
                 && head.getInt(0) == tag
                 && payloadLength(envelope, 0, offset) == length
-                && head.getInt(8) == crc(envelope, HEAD_SIZE, length);
+                && head.getInt(8) == Crc32c.of(envelope, HEAD_SIZE, length);
         return intact ? new Decoder(envelope, HEAD_SIZE, length) : null;
     }
 
     private int headCrc(byte[] bytes, int at, long offset) {
         ByteBuffer input = identify(ByteBuffer.allocate(48)).putLong(offset).put(bytes, at, 12);
-        return crc(input.array(), 0, input.position());
+        return Crc32c.of(input.array(), 0, input.position());
     }
 
     private ByteBuffer identify(ByteBuffer out) {
@@ -100,11 +100,5 @@ public record Framing(UUID volume, int kind, int epoch, long number) {
                 .putLong(volume.getLeastSignificantBits())
                 .putInt(epoch)
                 .putLong(number);
-    }
-
-    private static int crc(byte[] bytes, int offset, int length) {
-        CRC32C crc = new CRC32C();
-        crc.update(bytes, offset, length);
-        return (int) crc.getValue();
     }
 }

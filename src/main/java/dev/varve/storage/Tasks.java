@@ -16,14 +16,10 @@ public final class Tasks {
 
     /**
      * A pool of daemon threads, so that a volume left open never keeps the JVM alive. Once it is stopped, a late task
-     * runs on its caller, where it fails for the right reason.
+     * runs on its caller, so that it fails because the volume is closed rather than being rejected.
      */
     public static ExecutorService pool(String name, int threads) {
-        ThreadFactory factory = task -> {
-            Thread thread = new Thread(task, name);
-            thread.setDaemon(true);
-            return thread;
-        };
+        ThreadFactory factory = task -> daemon(name, task);
         return new ThreadPoolExecutor(
                 threads,
                 threads,
@@ -32,6 +28,13 @@ public final class Tasks {
                 new LinkedBlockingQueue<>(),
                 factory,
                 (task, pool) -> task.run());
+    }
+
+    /** A daemon thread that has not been started yet. */
+    public static Thread daemon(String name, Runnable work) {
+        Thread thread = new Thread(work, name);
+        thread.setDaemon(true);
+        return thread;
     }
 
     /** Runs a task here unless another thread has begun it, and returns its result. */

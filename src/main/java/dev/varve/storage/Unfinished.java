@@ -14,7 +14,7 @@ public final class Unfinished implements Closeable {
     /** How long a file system that does not answer may keep the process from ending. */
     private static final long PATIENCE_MILLIS = 3000;
 
-    /** Guards {@link #ALL}. An ending process takes it for good, so that no file is begun or finished any more. */
+    /** Held while {@link #ALL} changes. The shutdown hook never returns it, so no file is begun or finished later. */
     private static final Semaphore TURN = new Semaphore(1, true);
 
     private static final Set<Unfinished> ALL = new HashSet<>();
@@ -29,17 +29,12 @@ public final class Unfinished implements Closeable {
 
     private final Closeable removal;
 
-    /** A short piece of work on a file. */
-    public interface Step<T> {
-        T run() throws IOException;
-    }
-
     public Unfinished(Closeable removal) {
         this.removal = removal;
     }
 
-    /** Runs a step that a signal does not cut in two. */
-    public static <T> T undivided(Step<T> step) throws IOException {
+    /** Runs a short step. If a signal arrives meanwhile, the process waits for the step before it ends. */
+    public static <T> T undivided(Work<T> step) throws IOException {
         TURN.acquireUninterruptibly();
         try {
             return step.run();
@@ -49,7 +44,7 @@ public final class Unfinished implements Closeable {
     }
 
     /** Runs the step that gives the file its name. If that fails, nothing is removed. */
-    public <T> T begin(Step<T> naming) throws IOException {
+    public <T> T begin(Work<T> naming) throws IOException {
         return undivided(() -> {
             T made = naming.run();
             ALL.add(this);

@@ -4,8 +4,8 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 
 /**
- * The refusal of what a later release wrote. Whatever passes its checksum and has a tag that this release lacks is
- * that, not damage, and must never be repaired, withdrawn or collected.
+ * The errors for data that a later release wrote. An unknown tag under a valid checksum is such data. It is not
+ * damage, and must never be repaired, withdrawn or collected.
  */
 public final class Unknown {
     private Unknown() {}

@@ -1,7 +1,6 @@
 package dev.varve.transfer;
 
 import dev.varve.dedup.write.ByteSource;
-import dev.varve.libc.Errno;
 import dev.varve.libc.ErrnoException;
 import dev.varve.libc.HostFile;
 import dev.varve.libc.HostStat;
@@ -10,7 +9,6 @@ import java.io.IOException;
 
 /** The content of an open regular file of the host. It fails unless the file stays as it was when it was listed. */
 final class HostContent implements Content, ByteSource {
-    private static final int SECTOR = 512;
 
     private final HostFile file;
     private final HostStat listed;
@@ -26,14 +24,14 @@ final class HostContent implements Content, ByteSource {
     @Override
     public void writeTo(Sink sink) throws IOException {
         long size = listed.size();
-        boolean sparse = listed.blocks() * SECTOR < size;
+        boolean sparse = listed.mayHaveHoles();
         while (position < size) {
-            long data = sparse ? seek(Libc.SEEK_DATA, position) : position;
+            long data = sparse ? file.seekWithin(position, Libc.SEEK_DATA, size, position) : position;
             if (data > position) {
                 sink.zeros(data - position);
                 position = data;
             }
-            long hole = sparse && data < size ? seek(Libc.SEEK_HOLE, size) : size;
+            long hole = sparse && data < size ? file.seekWithin(position, Libc.SEEK_HOLE, size, size) : size;
             long wanted = (hole > data ? hole : size) - data;
             // Files in /sys end before their stated size.
             if (sink.pull(this, wanted) < wanted) {
@@ -51,15 +49,6 @@ final class HostContent implements Content, ByteSource {
             return count;
         } catch (ErrnoException e) {
             throw new SourceException(place.failed("read", e));
-        }
-    }
-
-    /** The next data or hole within the listed size, or {@code fallback} on a file system that cannot tell. */
-    private long seek(int whence, long fallback) {
-        try {
-            return Math.min(listed.size(), file.lseek(position, whence));
-        } catch (ErrnoException e) {
-            return e.errno() == Errno.ENXIO ? listed.size() : fallback;
         }
     }
 

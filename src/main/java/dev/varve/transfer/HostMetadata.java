@@ -1,8 +1,7 @@
 package dev.varve.transfer;
 
 import dev.varve.libc.ErrnoException;
-import dev.varve.libc.HostEntry;
-import dev.varve.libc.HostFile;
+import dev.varve.libc.HostNode;
 import dev.varve.libc.HostXattrs;
 import dev.varve.libc.Libc;
 import dev.varve.namespace.inode.FileType;
@@ -23,28 +22,12 @@ final class HostMetadata {
     private final Problem.Listener problems;
     private final boolean root = Libc.geteuid() == 0;
 
-    private interface Chown {
-        void to(int uid, int gid) throws ErrnoException;
-    }
-
     HostMetadata(Problem.Listener problems) {
         this.problems = problems;
     }
 
-    void apply(HostFile file, Metadata metadata, Place place) throws IOException {
-        int permissions = own(file::chown, metadata, place);
-        setXattrs(file.xattrs(), metadata, place);
-        try {
-            file.chmod(permissions);
-            file.setTimes(metadata.accessed(), metadata.modified());
-        } catch (ErrnoException e) {
-            report(place, "set its mode and times", e);
-        }
-    }
-
-    /** For entries that cannot be opened. */
-    void apply(HostEntry entry, Metadata metadata, Place place) throws IOException {
-        int permissions = own(entry::chown, metadata, place);
+    void apply(HostNode entry, Metadata metadata, Place place) throws IOException {
+        int permissions = own(entry, metadata, place);
         setXattrs(entry.xattrs(), metadata, place);
         try {
             if (metadata.type() != FileType.SYMLINK) {
@@ -56,10 +39,10 @@ final class HostMetadata {
         }
     }
 
-    /** Returns the permissions to set: no set-ID bit may come to stand for another owner. */
-    private int own(Chown chown, Metadata metadata, Place place) throws IOException {
+    /** Sets owner and group, and returns the permissions to set. A set-ID bit is dropped if its id was not set. */
+    private int own(HostNode entry, Metadata metadata, Place place) throws IOException {
         try {
-            chown.to(metadata.uid(), metadata.gid());
+            entry.chown(metadata.uid(), metadata.gid());
             return metadata.permissions();
         } catch (ErrnoException e) {
             if (root) {
@@ -67,7 +50,7 @@ final class HostMetadata {
             }
         }
         try {
-            chown.to(-1, metadata.gid());
+            entry.chown(-1, metadata.gid());
             return metadata.permissions() & ~SET_UID;
         } catch (ErrnoException e) {
             return metadata.permissions() & ~(SET_UID | SET_GID);

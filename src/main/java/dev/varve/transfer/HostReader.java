@@ -63,7 +63,7 @@ public final class HostReader implements TreeSource {
     @Override
     public void sendTo(TreeSink sink) throws IOException {
         if (topStat.isFolder()) {
-            Relay.run(this::sendAll, sink);
+            ReadAhead.run(this::sendAll, sink);
         } else if (topStat.type() == HostStat.S_IFIFO || topStat.type() == HostStat.S_IFBLK) {
             try (HostFile stream = open(HostEntry.of(top.name), topStat, top)) {
                 new StreamReader(stream::read, top.toString()).sendTo(sink);
@@ -150,7 +150,7 @@ public final class HostReader implements TreeSource {
         try {
             return file.pread(new byte[1], 0, 1, 0) > 0 && file.stat().size() == 0;
         } catch (ErrnoException e) {
-            // Reading it in earnest will report this.
+            // Reading the content will fail too, and report it.
             return true;
         }
     }

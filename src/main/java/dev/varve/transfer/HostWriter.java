@@ -36,7 +36,9 @@ public final class HostWriter implements TreeSink, Closeable {
     private static final int PRIVATE_FOLDER = 0700;
     private static final int PRIVATE_FILE = 0600;
 
-    /** Larger files get their name once they are full, so that not even SIGKILL leaves a part. That slows small ones. */
+    /**
+     * Larger files get their name once they are full, so that not even SIGKILL leaves a part. That slows small ones.
+     */
     private static final long SMALL = 512 << 10;
 
     private final Place top;
@@ -151,7 +153,7 @@ public final class HostWriter implements TreeSink, Closeable {
         try {
             folder.chmod(PRIVATE_FOLDER);
         } catch (ErrnoException ignored) {
-            // It is someone else's; that is reported when its own mode is due.
+            // The folder belongs to another user. That is reported later, when its final mode is set.
         }
         return folder;
     }

@@ -24,12 +24,12 @@ public final class Links<T> {
         this.problems = problems;
     }
 
-    /** For whoever makes the links. It may take half the heap, and reports when that is not enough. */
+    /** For the sink that makes the links. It may take half the heap, and reports when that is not enough. */
     static <T> Links<T> forWriter(Problem.Listener problems) {
         return new Links<>(Math.max(MIN_CAPACITY, Runtime.getRuntime().maxMemory() / 2 / FILE_BYTES), problems);
     }
 
-    /** For a stage before the writer. It gives up no later, so it never remembers a file that the writer does not. */
+    /** For a stage before the writer. It holds no more files than the writer, so the writer knows each of them too. */
     public static <T> Links<T> forSender() {
         return new Links<>(MIN_CAPACITY, problem -> {});
     }

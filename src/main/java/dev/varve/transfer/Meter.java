@@ -1,6 +1,7 @@
 package dev.varve.transfer;
 
 import dev.varve.dedup.write.ByteSource;
+import dev.varve.storage.Gauge;
 import java.io.IOException;
 
 /** Counts the bytes of content that pass into a sink. */
@@ -9,12 +10,6 @@ public final class Meter implements TreeSink {
     private final Gauge gauge;
     private long done;
     private long total = TreeEntry.UNKNOWN;
-
-    /** Is told often how far work has come. */
-    public interface Gauge {
-        /** Both are in bytes; {@code total} is negative if it is unknown. */
-        void progress(long done, long total) throws IOException;
-    }
 
     public Meter(TreeSink sink, Gauge gauge) {
         this.sink = sink;

@@ -7,7 +7,7 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An entry on its way.
+ * An entry that is being imported or exported.
  *
  * @param name null for the top of the tree
  * @param size the most that a file's content will give, or {@link #UNKNOWN}; 0 for other entries

@@ -7,6 +7,8 @@ import dev.varve.namespace.Namespace;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.inode.Node;
 import dev.varve.segment.Segmenter;
+import dev.varve.storage.Action;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 
 /** The content of a file in a volume, with each damaged range either reported and given as zeros, or fatal. */
@@ -68,27 +70,19 @@ final class VolumeContent implements Content {
 
     /** Returns false if it met damage. */
     private boolean readRest(OpenFile file, ObjectReader.Sink sink) throws IOException {
-        try {
-            file.transfer(position, size - position, sink);
-            return true;
-        } catch (VarveException e) {
-            if (!salvage || e.reason() != Reason.DAMAGED) {
-                throw e;
-            }
-            return false;
+        Action read = () -> file.transfer(position, size - position, sink);
+        if (salvage) {
+            return Failures.isUndamaged(read);
         }
+        read.run();
+        return true;
     }
 
     private long endOfDamage(OpenFile file) throws IOException {
-        try {
-            return Math.max(position + 1, file.segmentEnd(position));
-        } catch (VarveException e) {
-            if (e.reason() != Reason.DAMAGED) {
-                throw e;
-            }
-            // The list of segments is lost here. Growing steps find where it goes on, even in a huge file.
-            return position + Math.max(Segmenter.MIN_LENGTH, (position - damageStart) / 256);
-        }
+        Long end = Failures.unlessDamaged(() -> file.segmentEnd(position));
+        // Where the list of segments is lost, growing steps find where it goes on, even in a huge file.
+        long step = Math.max(Segmenter.MIN_LENGTH, (position - damageStart) / 256);
+        return end == null ? position + step : Math.max(position + 1, end);
     }
 
     private void reportDamage() throws IOException {

@@ -34,7 +34,7 @@ public final class VolumeReader implements TreeSource {
     @Override
     public void sendTo(TreeSink sink) throws IOException {
         if (top.type() == FileType.FOLDER) {
-            Relay.run(this::sendAll, sink);
+            ReadAhead.run(this::sendAll, sink);
         } else {
             put(top, sink);
         }

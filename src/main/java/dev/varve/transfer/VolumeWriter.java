@@ -57,7 +57,7 @@ public final class VolumeWriter implements TreeSink {
     /** A file's first name; {@code fresh} if this import made it. */
     private record First(Node node, boolean fresh) {}
 
-    /** {@code replace} lets an entry that differs give way, unless it is a folder, locked or open for writing. */
+    /** {@code replace} replaces an entry that differs, unless it is a folder, locked or open for writing. */
     public VolumeWriter(
             Engine engine, VolumePath top, boolean replace, Split split, Caller caller, Problem.Listener problems) {
         this.engine = engine;
@@ -101,7 +101,7 @@ public final class VolumeWriter implements TreeSink {
         }
         Level level = levels.pop();
         try {
-            Likeness.mend(namespace, level.folder, level.metadata, replace);
+            ExistingEntry.updateMetadata(namespace, level.folder, level.metadata, replace);
         } catch (VarveException e) {
             problems.problem(Problem.of(e));
         }
@@ -121,7 +121,7 @@ public final class VolumeWriter implements TreeSink {
             }
             First first = links.earlier(entry);
             if (there != null) {
-                // Naming the file decides; this spares reading the source in vain.
+                // This is checked again when the file gets its name. Checking now avoids reading the source in vain.
                 namespace.names().checkClosed(there);
             }
             if (first != null) {
@@ -161,7 +161,7 @@ public final class VolumeWriter implements TreeSink {
             try {
                 if (there != null && object.fingerprint().equals(namespace.fingerprint(there))) {
                     if (sized) {
-                        Likeness.mend(namespace, there, entry.metadata(), replace);
+                        ExistingEntry.updateMetadata(namespace, there, entry.metadata(), replace);
                     }
                     if (isDraft(there)) {
                         namespace.names().seal(there, object.fingerprint(), object);
@@ -184,7 +184,7 @@ public final class VolumeWriter implements TreeSink {
         }
     }
 
-    /** Fingerprints compare only under one split, so a file that cannot be replaced is met with its own. */
+    /** Fingerprints are comparable only under one split, so a file that cannot be replaced dictates the split. */
     private Split splitFor(@Nullable Node there) throws IOException {
         if (there == null || (replace && namespace.state(namespace.stat(there)) != FileState.LOCKED)) {
             return split;
@@ -193,8 +193,8 @@ public final class VolumeWriter implements TreeSink {
     }
 
     private Node putOther(VolumePath path, TreeEntry entry, @Nullable Node there) throws IOException {
-        if (there != null && Likeness.isSameNode(namespace.stat(there), entry.metadata())) {
-            Likeness.mend(namespace, there, entry.metadata(), replace);
+        if (there != null && ExistingEntry.isSameNode(namespace.stat(there), entry.metadata())) {
+            ExistingEntry.updateMetadata(namespace, there, entry.metadata(), replace);
             unchanged++;
             return there;
         }
@@ -211,7 +211,7 @@ public final class VolumeWriter implements TreeSink {
         }
         if (there != null && !replace) {
             Fingerprint seen = namespace.fingerprint(there);
-            if (Likeness.isSame(namespace, there, first.node)) {
+            if (ExistingEntry.isSame(namespace, there, first.node)) {
                 if (isDraft(there)) {
                     namespace.names().seal(there, seen, null);
                 }
@@ -257,7 +257,7 @@ public final class VolumeWriter implements TreeSink {
             return top;
         }
         VolumePath path = levels.element().folder.path().child(requireNonNull(entry.name()));
-        // Parsing refuses a path that nobody could ask for.
+        // A path that is too long is parsed again, which throws the proper error.
         return path.bytes().length > VolumePath.MAX_LENGTH ? VolumePath.of(path.bytes()) : path;
     }
 

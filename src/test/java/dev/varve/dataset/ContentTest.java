@@ -30,7 +30,7 @@ class ContentTest {
     @ParameterizedTest
     @ValueSource(ints = {0, 25, 50, 80, 95})
     void compressionRemovesTheShareAskedFor(int percent) throws IOException {
-        long[] chunks = new Mint(Preset.HOME.profile().first().lengths(), new Dice(1)).run(200, true);
+        long[] chunks = new ChunkFactory(Preset.HOME.profile().first().lengths(), new SplitMix(1)).run(200, true);
         byte[] content = Samples.content(chunks, percent);
 
         assertThat(100 - 100.0 * Zstd.compress(content, 3).length / content.length)

@@ -38,7 +38,7 @@ class DifferenceTest {
 
     @Test
     void anEditMakesTheDifferenceThatItWasGiven() {
-        Dice dice = new Dice(7);
+        SplitMix dice = new SplitMix(7);
         for (int round = 0; round < 5000; round++) {
             long[] before =
                     LongStream.generate(dice::bits).limit(dice.below(12)).toArray();

@@ -91,7 +91,9 @@ final class Samples {
     }
 
     static long[] chunks(String letters) {
-        return letters.chars().mapToLong(c -> Chunk.of(Dice.mix(c), 3000 + c)).toArray();
+        return letters.chars()
+                .mapToLong(c -> Chunk.of(SplitMix.mix(c), 3000 + c))
+                .toArray();
     }
 
     static byte[] saved(ChunkTree tree) throws IOException {

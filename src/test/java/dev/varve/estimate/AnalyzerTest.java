@@ -72,7 +72,7 @@ class AnalyzerTest {
         for (int i = 0; i < 60; i++) {
             test.put("small" + i, random(i % 40, i % 40 * 150));
         }
-        Analysis analysis = Analyzer.analyze(test.cramped(), 2L * Cursor.FIXED);
+        Analysis analysis = Analyzer.analyze(test.cramped(), 2L * SegmentReader.FIXED);
 
         assertThat(analysis.files()).isEqualTo(68);
         assertThat(summary(analysis.outcomes().get(1))).isEqualTo(expected(0));

@@ -182,9 +182,9 @@ class EstimatorTest {
 
     private void assertScan(Sample sample, Path file, long bytesRead, long copies) throws IOException {
         Counts counts = new Scan(test.of(file), sample, Shard.ALL).run(Spans.LENGTH);
-        assertThat(counts.tally.bytesRead).as("%s", file).isEqualTo(bytesRead);
-        assertThat(counts.tally.logicalBytes).isEqualTo(Files.size(file));
-        assertThat(counts.copies).containsExactly(copies);
+        assertThat(counts.tally().bytesRead).as("%s", file).isEqualTo(bytesRead);
+        assertThat(counts.tally().logicalBytes).isEqualTo(Files.size(file));
+        assertThat(counts.copies()).containsExactly(copies);
     }
 
     private void assertAsInARealVolume(int alignment) throws IOException {

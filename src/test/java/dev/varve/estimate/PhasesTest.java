@@ -51,8 +51,8 @@ class PhasesTest {
         Sample drawn = Sampler.run(large, settings(Method.VARVE, 3));
         Merge merge = new Merge(drawn);
         for (int number = 1; number <= 4; number++) {
-            Counts counts = new Scan(large, drawn, new Shard(number, 4)).run(Cursor.FIXED);
-            assertThat(counts.tally.logicalBytes).isEqualTo(512 << 10);
+            Counts counts = new Scan(large, drawn, new Shard(number, 4)).run(SegmentReader.FIXED);
+            assertThat(counts.tally().logicalBytes).isEqualTo(512 << 10);
             merge.add(counts, "shard");
         }
         assertThat(merge.estimate().storedBytes())
@@ -107,7 +107,7 @@ class PhasesTest {
     void theMergeTellsOfBytesThatAShardCouldNotRead() throws IOException {
         Sample drawn = Sampler.run(test.all(), settings(Method.VARVE, 3));
         Counts counts = new Scan(test.all(), drawn, Shard.ALL).run(Spans.LENGTH);
-        counts.tally.logicalBytes -= 1000;
+        counts.tally().logicalBytes -= 1000;
         assertThat(new Merge(drawn).add(counts, "shard").estimate().warnings())
                 .containsExactly("the scan could not read 1000 of the bytes listed, and left them out");
     }

@@ -218,7 +218,7 @@ class TransferTest {
         OutputStream closed = OutputStream.nullOutputStream();
         closed.close();
         TreeSink failing = new Meter(new StreamWriter(closed), (done, total) -> {});
-        assertThatThrownBy(() -> Relay.run(endless, failing)).hasMessage("Stream closed");
+        assertThatThrownBy(() -> ReadAhead.run(endless, failing)).hasMessage("Stream closed");
     }
 
     @Test

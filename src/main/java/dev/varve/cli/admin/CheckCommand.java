@@ -29,7 +29,7 @@ public final class CheckCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         Checker.Mode mode = mode(input.flag("--repair"), input.flag("--accept-loss"));
         Printer printer = new Printer(console, input.flag("--json"));
         CheckReport report = printer.ask(input.volume(), new CheckRequest(mode));
@@ -52,7 +52,9 @@ public final class CheckCommand implements Command {
                     + Words.size(report.bytes()) + " of distinct content: " + verdict);
             console.warnAfterResult(report.advice());
         }
-        return report.isClean() ? Exit.DONE : Exit.DAMAGE;
+        if (!report.isClean()) {
+            console.fail(Exit.DAMAGE);
+        }
     }
 
     private static Checker.Mode mode(boolean repair, boolean acceptLoss) {

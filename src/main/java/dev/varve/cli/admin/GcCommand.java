@@ -2,7 +2,6 @@ package dev.varve.cli.admin;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
@@ -23,7 +22,7 @@ public final class GcCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         boolean showPhases = console.isReal() && Libc.isatty(2);
         Reporter<String> reporter = new Reporter<>(console, "gc") {
             @Override
@@ -55,6 +54,5 @@ public final class GcCommand implements Command {
                     + report.packsRewritten() + (report.dryRun() ? " to rewrite" : " rewritten"));
         }
         console.warnAfterResult(report.notes());
-        return Exit.DONE;
     }
 }

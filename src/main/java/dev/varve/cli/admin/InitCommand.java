@@ -3,7 +3,6 @@ package dev.varve.cli.admin;
 import dev.varve.VarveException;
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
 import dev.varve.dedup.split.Split;
@@ -43,7 +42,7 @@ public final class InitCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         List<String> globs = input.values("--lock-exclude", InitCommand::glob);
         globs.removeIf(String::isEmpty);
         Policy policy = new Policy(
@@ -67,7 +66,6 @@ public final class InitCommand implements Command {
         if (input.has("--lock-after") && policy.retain().equals(Span.ZERO)) {
             console.warn("without --retain no file locks by itself, so --lock-after has no effect");
         }
-        return Exit.DONE;
     }
 
     private static String glob(String text) throws VarveException {

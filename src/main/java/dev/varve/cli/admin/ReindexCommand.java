@@ -6,7 +6,6 @@ import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.Words;
-import dev.varve.commit.Loss;
 import dev.varve.engine.Engine;
 import dev.varve.engine.EngineOptions;
 import dev.varve.engine.VolumeStats;
@@ -22,13 +21,15 @@ public final class ReindexCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         VolumeStats stats;
-        Loss loss;
+
         try (Engine engine = Engine.reindex(input.volume(), EngineOptions.of(EngineOptions.Access.READ_WRITE))) {
             engine.committer().flush(false);
             stats = engine.stats();
-            loss = engine.loss();
+            if (engine.loss() != null) {
+                console.fail(Exit.DAMAGE);
+            }
         }
         if (input.flag("--json")) {
             console.jsonObject()
@@ -42,6 +43,5 @@ public final class ReindexCommand implements Command {
                     + Words.count(stats.folders() + 1, "folder", "folders"));
         }
         console.warnAfterResult(stats.warnings());
-        return loss == null ? Exit.DONE : Exit.DAMAGE;
     }
 }

@@ -2,7 +2,6 @@ package dev.varve.cli.admin;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
@@ -33,7 +32,7 @@ public final class RemoteCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         String action = String.valueOf(input.text("ACTION"));
         EngineOptions options = EngineOptions.of(EngineOptions.Access.READ_WRITE);
         switch (action) {
@@ -52,7 +51,6 @@ public final class RemoteCommand implements Command {
                 Remotes.takeOver(reparse(input, action, "VOLUME").volume(), options);
             default -> throw new UsageException("unknown action '" + action + "'; see `varve remote --help`");
         }
-        return Exit.DONE;
     }
 
     /** Reads the line again by the syntax of one action. */

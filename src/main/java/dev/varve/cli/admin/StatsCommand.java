@@ -2,7 +2,6 @@ package dev.varve.cli.admin;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Json;
 import dev.varve.cli.command.Reporter;
@@ -24,7 +23,7 @@ public final class StatsCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         input.refuseBoth("--json", "--prometheus");
         VolumeStats stats = Reporter.ask(console, "stats", input.volume(), new StatsRequest());
         if (input.flag("--json")) {
@@ -57,7 +56,6 @@ public final class StatsCommand implements Command {
             print(stats, console);
         }
         console.warnAfterResult(stats.warnings());
-        return Exit.DONE;
     }
 
     private static void print(VolumeStats stats, Console console) throws IOException {

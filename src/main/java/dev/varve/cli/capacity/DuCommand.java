@@ -5,7 +5,6 @@ import dev.varve.capacity.Effort;
 import dev.varve.capacity.Usage;
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
@@ -26,12 +25,12 @@ public final class DuCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         UsageRequest request = new UsageRequest(input.paths("PATH"), CapacityOptions.effort(input, Effort.QUICK));
         Answer answer = Reporter.ask(console, "du", input.volume(), request);
         if (input.flag("--json")) {
             Figures.write(console.jsonObject(), answer).end();
-            return Exit.DONE;
+            return;
         }
         boolean sure = answer.lines().stream().allMatch(line -> isSure(line.usage())) && isSure(answer.group());
         String heading = row("logical", "dedup saved", "compr. saved", "attributed", "reclaimable");
@@ -49,7 +48,6 @@ public final class DuCommand implements Command {
             console.println("Another " + Words.size(answer.group().strandedBytes())
                     + " would stay in packs with too little garbage to rewrite.");
         }
-        return Exit.DONE;
     }
 
     private static boolean isSure(Usage usage) {

@@ -37,7 +37,7 @@ public final class PlanCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         List<VolumePath> paths = input.paths("--move");
         long goal = input.value("--free", Sizes::parse, 0L);
         if (goal == 0 && paths.isEmpty()) {
@@ -53,15 +53,14 @@ public final class PlanCommand implements Command {
         PlanOutput output = new PlanOutput(console, migration, names, input.flag("--json"));
         if (goal == 0) {
             output.print(migration.quote(paths));
-            return Exit.DONE;
+            return;
         }
         Migration.Schedule schedule = migration.free(goal, paths.isEmpty() ? migration.topPaths() : paths);
         output.print(schedule, goal);
-        if (schedule.frees().bytes() >= goal) {
-            return Exit.DONE;
+        if (schedule.frees().bytes() < goal) {
+            console.warnAfterResult(List.of("moving all these paths frees less than " + Words.size(goal)));
+            console.fail(Exit.FAILED);
         }
-        console.warnAfterResult(List.of("moving all these paths frees less than " + Words.size(goal)));
-        return Exit.FAILED;
     }
 
     private static SketchFile read(byte[] name) throws IOException {

@@ -10,18 +10,7 @@ import java.io.IOException;
 import java.util.List;
 
 /** Prints the results of {@code varve plan}. */
-final class PlanOutput {
-    private final Console console;
-    private final Migration migration;
-    private final List<byte[]> targets;
-    private final boolean asJson;
-
-    PlanOutput(Console console, Migration migration, List<byte[]> targets, boolean asJson) {
-        this.console = console;
-        this.migration = migration;
-        this.targets = targets;
-        this.asJson = asJson;
-    }
+record PlanOutput(Console console, Migration migration, List<byte[]> targets, boolean asJson) {
 
     void print(Migration.Quote quote) throws IOException {
         if (asJson) {

@@ -3,7 +3,6 @@ package dev.varve.cli.capacity;
 import dev.varve.capacity.Effort;
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
@@ -26,7 +25,7 @@ public final class ReportCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         OverviewRequest request = new OverviewRequest(CapacityOptions.effort(input, Effort.THOROUGH));
         OutputFile output = new OutputFile(input);
         OverviewRequest.Result result = Reporter.ask(console, "report", input.volume(), request);
@@ -39,6 +38,5 @@ public final class ReportCommand implements Command {
         } else if (!output.isStandardOutput()) {
             console.println("wrote " + output + ", " + Words.size(page.length));
         }
-        return Exit.DONE;
     }
 }

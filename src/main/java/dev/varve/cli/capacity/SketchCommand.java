@@ -2,7 +2,6 @@ package dev.varve.cli.capacity;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
@@ -24,7 +23,7 @@ public final class SketchCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         SketchRequest request = new SketchRequest(input.paths("--include"), CapacityOptions.samples(input, 0));
         OutputFile output = new OutputFile(input);
         Encoder pieces = new Encoder();
@@ -41,6 +40,5 @@ public final class SketchCommand implements Command {
         } else if (!output.isStandardOutput()) {
             console.println("wrote " + output + ", " + Words.size(content.length));
         }
-        return Exit.DONE;
     }
 }

@@ -9,19 +9,22 @@ public interface Command {
     /** Declares its parameters, options and help. */
     void describe(Syntax syntax);
 
-    /** Returns an {@link Exit} code. What it throws becomes one line and the matching code. */
-    int run(Input input, Console console) throws IOException;
+    /**
+     * Does the work. What it throws becomes one line and the matching {@link Exit} code. A failure that does not end
+     * the command is noted with {@link Console#fail}.
+     */
+    void run(Input input, Console console) throws IOException;
 
     /** Parses the arguments, and runs the command or prints its help. */
-    default int execute(Syntax syntax, List<String> arguments, Console console) throws IOException {
+    default void execute(Syntax syntax, List<String> arguments, Console console) throws IOException {
         describe(syntax);
         Input input = syntax.parse(arguments);
         if (input.flag("--help")) {
             console.help(syntax);
-            return Exit.DONE;
+            return;
         }
         try {
-            return run(input, console);
+            run(input, console);
         } catch (VarveException e) {
             throw input.explained(e);
         }

@@ -14,6 +14,8 @@ import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** A command's standard streams. Unlike with {@code System.out}, a failed write of a result is a failure. */
@@ -27,6 +29,8 @@ public final class Console {
     private final boolean real;
     private @Nullable Closeable last;
     private @Nullable Syntax helped;
+    private final AtomicLong problems = new AtomicLong();
+    private final AtomicInteger exitCode = new AtomicInteger(Exit.DONE);
 
     /** Standard output could not be written. */
     static final class OutputException extends IOException {
@@ -119,8 +123,8 @@ public final class Console {
     }
 
     /**
-     * Closes what was left to close. That may wait for the other commands of a pipeline, so they must first be shown
-     * the end of both pipes.
+     * Closes what was left to close. That may wait for the other commands of a pipeline, so standard input and
+     * output are closed first to let those commands finish.
      */
     public void finish() throws IOException {
         if (last != null) {
@@ -144,7 +148,21 @@ public final class Console {
         messages.forEach(this::warn);
     }
 
-    /** Nobody waits for a file to be closed, and it may be one of the JVM's own. */
+    /** Counts a problem that the user has been told of. The worst one decides the exit code. For any thread. */
+    public void fail(int code) {
+        problems.incrementAndGet();
+        exitCode.accumulateAndGet(code, Math::max);
+    }
+
+    public long problems() {
+        return problems.get();
+    }
+
+    public int exitCode() {
+        return exitCode.get();
+    }
+
+    /** A regular file is left open: no other process waits for its end, and it may be one that the JVM opened. */
     private boolean isFile(int descriptor) {
         return real && Files.isRegularFile(Path.of(DESCRIPTORS + descriptor));
     }

@@ -39,8 +39,9 @@ public final class Progress implements AutoCloseable {
         }
     }
 
-    /** Prints a message without mixing it up with the bar. */
-    public synchronized void warn(String message) {
+    /** Prints a problem without mixing it up with the bar, and counts it towards the exit code. */
+    public synchronized void problem(String message, boolean damage) {
+        console.fail(damage ? Exit.DAMAGE : Exit.FAILED);
         synchronized (console.err()) {
             if (bar != null) {
                 bar.clear();

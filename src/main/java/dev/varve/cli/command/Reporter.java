@@ -15,8 +15,6 @@ import java.nio.file.Path;
 public class Reporter<I> implements Client<I> {
     private final Console console;
     private final Progress progress;
-    private int exitCode = Exit.DONE;
-    private long problems;
 
     /** {@code activity} is what a progress bar is called. */
     public Reporter(Console console, String activity) {
@@ -24,7 +22,7 @@ public class Reporter<I> implements Client<I> {
         this.progress = new Progress(console, activity);
     }
 
-    /** If this process comes to own the volume, it keeps it, for other commands too, until its own output is complete. */
+    /** If this process becomes the volume's owner, it serves other commands too, until its own output is complete. */
     public final <R> R ask(Path volume, Request<I, R> request) throws IOException {
         Connection connection = Connection.open(
                 volume,
@@ -36,29 +34,18 @@ public class Reporter<I> implements Client<I> {
         }
     }
 
-    /** Makes a request that streams no items and reports no problems. */
+    /** Makes a request that streams no items. */
     public static <R> R ask(Console console, String activity, Path volume, Request<Request.None, R> request)
             throws IOException {
         return new Reporter<Request.None>(console, activity).ask(volume, request);
-    }
-
-    /** The exit code for the worst problem so far. */
-    public final synchronized int exitCode() {
-        return exitCode;
-    }
-
-    public final synchronized long problems() {
-        return problems;
     }
 
     @Override
     public void item(I item) throws IOException {}
 
     @Override
-    public final synchronized void problem(Problem problem) {
-        problems++;
-        exitCode = Math.max(exitCode, problem.damage() ? Exit.DAMAGE : Exit.FAILED);
-        progress.warn(problem.message());
+    public final void problem(Problem problem) {
+        progress.problem(problem.message(), problem.damage());
     }
 
     @Override

@@ -58,12 +58,13 @@ public final class DatasetCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         List<String> words = input.all("COMMAND");
         for (Action action : Action.values()) {
             if (action.label().equals(words.get(0))) {
                 Syntax syntax = new Syntax("dataset " + action.label(), action.summary);
-                return action.create().execute(syntax, words.subList(1, words.size()), console);
+                action.create().execute(syntax, words.subList(1, words.size()), console);
+                return;
             }
         }
         throw new UsageException("unknown command '" + words.get(0) + "'; `varve dataset --help` lists the commands");

@@ -26,7 +26,7 @@ final class DatasetCompareCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         DatasetFiles files = new DatasetFiles(console);
         long seed = DatasetFiles.seed(input);
         Comparison comparison = new Comparison(files.profile(input), seed, input.flag("--populate"));
@@ -46,11 +46,10 @@ final class DatasetCompareCommand implements Command {
                         .end()
                         .end();
             }
-            json.end().number("failed", files.problems()).end();
+            json.end().number("failed", console.problems()).end();
         } else {
             print(rows.get(rows.size() - 1), console);
         }
-        return files.exitCode();
     }
 
     private static void print(Comparison.Row row, Console console) throws IOException {

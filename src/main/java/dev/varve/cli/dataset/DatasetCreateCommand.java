@@ -2,7 +2,6 @@ package dev.varve.cli.dataset;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Progress;
 import dev.varve.cli.command.Syntax;
@@ -31,7 +30,7 @@ final class DatasetCreateCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         long compressibility = input.value(
                 "--compressibility",
                 text -> DatasetFiles.number(text.replaceFirst("%\\s*$", ""), 0, Filler.MAX_COMPRESSIBILITY),
@@ -61,6 +60,5 @@ final class DatasetCreateCommand implements Command {
         if (!stream) {
             console.println("created " + DatasetFiles.summary(tree));
         }
-        return Exit.DONE;
     }
 }

@@ -4,7 +4,6 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.cli.command.Arguments;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Progress;
 import dev.varve.cli.command.Syntax;
@@ -33,7 +32,6 @@ final class DatasetFiles {
     private static final String PRESET = "preset:";
 
     private final Console console;
-    private long problems;
 
     private interface Reading<T> {
         T from(InputStream in, String origin) throws IOException;
@@ -109,21 +107,9 @@ final class DatasetFiles {
 
     ChunkTree scan(byte[] folder) throws IOException {
         try (Progress progress = new Progress(console, "scan")) {
-            return FolderScanner.scan(folder, done -> progress.show(done, -1), problem -> {
-                problems++;
-                progress.warn(problem);
-            });
+            return FolderScanner.scan(
+                    folder, done -> progress.show(done, -1), problem -> progress.problem(problem, false));
         }
-    }
-
-    /** How many entries scans have left out. */
-    long problems() {
-        return problems;
-    }
-
-    /** A failure if a scan has left something out. */
-    int exitCode() {
-        return problems > 0 ? Exit.FAILED : Exit.DONE;
     }
 
     private static <T> T read(byte[] path, String advice, Reading<T> reading) throws IOException {

@@ -2,7 +2,6 @@ package dev.varve.cli.dataset;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
 import dev.varve.dataset.ChunkTree;
@@ -24,7 +23,7 @@ final class DatasetMutateCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         long seed = DatasetFiles.seed(input);
         long steps = DatasetFiles.number(input, "--steps", 1, MAX_STEPS, 1);
         DatasetFiles files = new DatasetFiles(console);
@@ -40,6 +39,5 @@ final class DatasetMutateCommand implements Command {
         }
         output.save(tree);
         console.print(report.toString());
-        return Exit.DONE;
     }
 }

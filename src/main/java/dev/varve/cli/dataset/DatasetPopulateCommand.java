@@ -2,7 +2,6 @@ package dev.varve.cli.dataset;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.UsageException;
@@ -24,7 +23,7 @@ final class DatasetPopulateCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         if (input.has("--files") && input.has("--size")) {
             throw new UsageException("give --files or --size, not both");
         }
@@ -38,6 +37,5 @@ final class DatasetPopulateCommand implements Command {
         ChunkTree tree = Populator.populate(profile, files, seed);
         output.save(tree);
         console.println("generation 0: " + DatasetFiles.summary(tree));
-        return Exit.DONE;
     }
 }

@@ -2,7 +2,6 @@ package dev.varve.cli.dataset;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.Words;
@@ -22,8 +21,7 @@ final class DatasetPresetCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         console.print(input.value("NAME", Preset::named).text());
-        return Exit.DONE;
     }
 }

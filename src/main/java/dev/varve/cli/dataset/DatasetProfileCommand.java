@@ -19,7 +19,7 @@ final class DatasetProfileCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         if (input.all("SNAPSHOT").size() < Profiler.MIN_SNAPSHOTS) {
             throw new UsageException("a profile needs at least " + Profiler.MIN_SNAPSHOTS + " snapshots");
         }
@@ -29,6 +29,5 @@ final class DatasetProfileCommand implements Command {
             profiler.add(files.snapshot(path), Name.display(path));
         }
         console.print(profiler.text());
-        return files.exitCode();
     }
 }

@@ -20,12 +20,10 @@ final class DatasetScanCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         DatasetOutput output = new DatasetOutput(input, "TREE");
-        DatasetFiles files = new DatasetFiles(console);
-        ChunkTree tree = files.scan(input.bytes("FOLDER"));
+        ChunkTree tree = new DatasetFiles(console).scan(input.bytes("FOLDER"));
         output.save(tree);
         console.println("scanned " + DatasetFiles.summary(tree));
-        return files.exitCode();
     }
 }

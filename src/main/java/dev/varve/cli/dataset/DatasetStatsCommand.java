@@ -25,7 +25,7 @@ final class DatasetStatsCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         DatasetFiles files = new DatasetFiles(console);
         Series series = new Series();
         List<Map<String, Long>> rows = new ArrayList<>();
@@ -37,14 +37,13 @@ final class DatasetStatsCommand implements Command {
             for (Map<String, Long> row : rows) {
                 json.object().numbers(row).end();
             }
-            json.end().number("failed", files.problems()).end();
+            json.end().number("failed", console.problems()).end();
         } else {
             console.println(line("snapshots", rows.get(0).keySet()));
             for (int i = 0; i < rows.size(); i++) {
                 console.println(line(Integer.toString(i + 1), rows.get(i).values()));
             }
         }
-        return files.exitCode();
     }
 
     static Map<String, Long> fields(Series.Totals totals) {

@@ -30,7 +30,7 @@ public final class AnalyzeCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         Scratch scratch = input.value("--temp", text -> Scratch.in(SourceReporter.hostPath(text)), Scratch.standard());
         SourceReporter reporter = new SourceReporter(console);
         Analysis analysis;
@@ -38,18 +38,17 @@ public final class AnalyzeCommand implements Command {
             analysis = Analyzer.analyze(reporter.sources(input, scratch));
         }
         if (input.flag("--json")) {
-            writeJson(analysis, reporter.problems(), console);
+            writeJson(analysis, console);
         } else {
             console.print(table(analysis));
         }
-        return reporter.exitCode();
     }
 
-    private static void writeJson(Analysis analysis, long failed, Console console) throws IOException {
+    private static void writeJson(Analysis analysis, Console console) throws IOException {
         Json json = console.jsonObject()
                 .number("files", analysis.files())
                 .number("logical_bytes", analysis.logicalBytes())
-                .number("failed", failed)
+                .number("failed", console.problems())
                 .object("methods");
         for (Outcome outcome : analysis.outcomes()) {
             json.object(outcome.scheme().name().toLowerCase(Locale.ROOT))

@@ -41,17 +41,14 @@ public final class EstimateCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         try (SourceReporter reporter = new SourceReporter(console)) {
             String phase = input.text("--phase");
             if (phase == null) {
                 input.refuse(List.of("--sample", "--shard", "--output"), "has no use without --phase");
                 Settings settings = EstimateOptions.settings(input);
-                show(
-                        Estimator.estimate(reporter.sources(input, Scratch.standard()), settings),
-                        input,
-                        console,
-                        reporter);
+                Sources sources = reporter.sources(input, Scratch.standard());
+                show(Estimator.estimate(sources, settings), input, console, reporter);
             } else {
                 switch (phase) {
                     case "sample" -> sample(input, console, reporter);
@@ -60,7 +57,6 @@ public final class EstimateCommand implements Command {
                     default -> throw new UsageException("--phase: '" + phase + "' is not sample, scan or merge");
                 }
             }
-            return reporter.exitCode();
         }
     }
 
@@ -74,7 +70,7 @@ public final class EstimateCommand implements Command {
             console.jsonObject()
                     .number("sample_size", size)
                     .number("distinct", distinct)
-                    .number("failed", reporter.problems())
+                    .number("failed", console.problems())
                     .end();
         } else {
             console.println("drew a sample of " + size + ", with " + distinct + " different "
@@ -93,7 +89,7 @@ public final class EstimateCommand implements Command {
                     .number("shard", shard.number())
                     .number("shards", shard.of())
                     .number("logical_bytes", bytes)
-                    .number("failed", reporter.problems())
+                    .number("failed", console.problems())
                     .end();
         } else {
             console.println("scanned shard " + shard + ": " + Words.size(bytes));
@@ -132,7 +128,7 @@ public final class EstimateCommand implements Command {
                     .number("sample_read_bytes", estimate.sampleBytesRead())
                     .number("scan_read_bytes", estimate.scanBytesRead())
                     .number("contexts", estimate.contexts())
-                    .number("failed", reporter.problems())
+                    .number("failed", console.problems())
                     .texts("warnings", estimate.warnings())
                     .end();
         } else {

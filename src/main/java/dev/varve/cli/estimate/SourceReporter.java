@@ -4,7 +4,6 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.cli.command.Arguments;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Progress;
 import dev.varve.estimate.Observer;
@@ -19,7 +18,6 @@ final class SourceReporter implements Observer, AutoCloseable {
     private final Console console;
     private String phase = "";
     private Progress progress;
-    private long problems;
 
     SourceReporter(Console console) {
         this.console = console;
@@ -46,18 +44,9 @@ final class SourceReporter implements Observer, AutoCloseable {
         return new Sources(paths, scratch, this);
     }
 
-    synchronized long problems() {
-        return problems;
-    }
-
-    int exitCode() {
-        return problems() == 0 ? Exit.DONE : Exit.FAILED;
-    }
-
     @Override
     public synchronized void problem(String message) {
-        problems++;
-        progress.warn(message);
+        progress.problem(message, false);
     }
 
     @Override

@@ -44,7 +44,7 @@ public final class ExportCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         VolumePath path = input.path("PATH");
         byte[] target = input.bytes("TARGET");
         Path volume = input.existingVolume();
@@ -64,7 +64,6 @@ public final class ExportCommand implements Command {
                 exporter.export(volume, path, writer);
             }
         }
-        return exporter.exitCode();
     }
 
     /** These exist, but writing to them overwrites nothing. */

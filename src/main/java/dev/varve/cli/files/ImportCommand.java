@@ -55,13 +55,13 @@ public final class ImportCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         Split split = input.has("--generalized") ? input.value("--generalized", VolumeConfig::parseSplit) : null;
         ImportRequest request = new ImportRequest(input.path("PATH"), input.flag("--replace"), split);
         checkTrailingSlash(input);
         Importer importer = new Importer(input, console);
         Imported imported = importer.ask(input.volume(), request);
-        if (importer.stream != null && importer.empty && importer.problems() == 0) {
+        if (importer.stream != null && importer.empty && console.problems() == 0) {
             console.warn(emptyWarning(importer.stream, request, imported));
         }
         if (input.flag("--json")) {
@@ -70,18 +70,17 @@ public final class ImportCommand implements Command {
                     .number("folders", imported.folders())
                     .number("others", imported.others())
                     .number("unchanged", imported.unchanged())
-                    .number("failed", importer.problems())
+                    .number("failed", console.problems())
                     .number("logical_bytes", imported.logicalBytes())
                     .number("stored_bytes", imported.storedBytes())
                     .saved(imported.saved())
                     .end();
         } else {
-            console.println(closingLine(imported, importer.problems()));
+            console.println(closingLine(imported, console.problems()));
         }
-        return importer.exitCode();
     }
 
-    /** Whoever writes {@code /backups/} means a folder, and a file stored under that name might lock there. */
+    /** A trailing slash means a folder. A file stored under that name by mistake might lock, and then stay. */
     private static void checkTrailingSlash(Input input) throws IOException {
         if (input.path("PATH").equals(VolumePath.ROOT)
                 || !input.all("PATH").get(0).endsWith("/")) {
@@ -154,7 +153,7 @@ public final class ImportCommand implements Command {
         @Override
         public void upload(TreeSink sink) throws IOException {
             try {
-                Meter meter = new Meter(new StreamEnd(sink, ownsProcess), this);
+                Meter meter = new Meter(new SignalGuard(sink, ownsProcess), this);
                 source.sendTo(meter);
                 empty = meter.done() == 0;
             } catch (SourceException e) {

@@ -33,7 +33,7 @@ public final class LsCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         boolean detailed = input.flag("--long") || input.flag("--json");
         ListRequest request = new ListRequest(input.path("PATH"), input.flag("--recursive"), detailed);
         Json json = input.flag("--json") ? console.jsonArray() : null;
@@ -54,7 +54,6 @@ public final class LsCommand implements Command {
         if (json != null) {
             json.end();
         }
-        return reporter.exitCode();
     }
 
     private static String longLine(FileType type, Details details, String name) {

@@ -6,7 +6,6 @@ import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
 import dev.varve.control.RemoveRequest;
-import dev.varve.control.Request;
 import java.io.IOException;
 
 public final class RmCommand implements Command {
@@ -20,16 +19,14 @@ public final class RmCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         RemoveRequest request = new RemoveRequest(input.paths("PATH"), input.flag("--recursive"));
-        Reporter<Request.None> reporter = new Reporter<>(console, "rm");
-        long deleted = reporter.ask(input.volume(), request);
+        long deleted = Reporter.ask(console, "rm", input.volume(), request);
         if (input.flag("--json")) {
             console.jsonObject()
                     .number("deleted", deleted)
-                    .number("failed", reporter.problems())
+                    .number("failed", console.problems())
                     .end();
         }
-        return reporter.exitCode();
     }
 }

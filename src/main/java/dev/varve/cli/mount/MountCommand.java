@@ -3,7 +3,6 @@ package dev.varve.cli.mount;
 import dev.varve.VarveException;
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
 import dev.varve.control.ControlServer;
@@ -15,6 +14,7 @@ import dev.varve.fuse.MountPoint;
 import dev.varve.fuse.MountRecord;
 import dev.varve.gc.AutoCollector;
 import dev.varve.storage.Failures;
+import dev.varve.storage.Tasks;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -38,7 +38,7 @@ public final class MountCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         String chosen = String.join(",", input.all("-o")) + (input.flag("--read-only") ? ",ro" : "");
         if (input.flag("--sloppy")) {
             chosen = Arrays.stream(chosen.split(",", -1))
@@ -50,11 +50,12 @@ public final class MountCommand implements Command {
         Path volume = input.existingVolume().toRealPath();
         MountPoint point = MountPoint.of(dir);
         if (input.flag("--fake")) {
-            return Exit.DONE;
+            return;
         }
         boolean daemon = input.flag(MountDaemon.FLAG);
         if (!daemon && !input.flag("--foreground")) {
-            return MountDaemon.launch(volume, point, chosen, console);
+            MountDaemon.launch(volume, point, chosen, console);
+            return;
         }
         MountLog.install(volume);
         point.prepare(volume);
@@ -65,7 +66,6 @@ public final class MountCommand implements Command {
             serve(volume, point, options, daemon, termination, console);
             termination.succeed();
         }
-        return Exit.DONE;
     }
 
     private static boolean isOption(String text) {
@@ -78,13 +78,12 @@ public final class MountCommand implements Command {
     }
 
     /**
-     * A search that fails opens every jar, and Java keeps them open. So a mount goes on loading its own release's
-     * classes after an upgrade has replaced the files.
+     * Looking up a missing resource opens every jar, and Java keeps them open. So a mount goes on loading its own
+     * release's classes after an upgrade has replaced the files.
      */
     private static void holdJars() {
-        Thread holder = new Thread(() -> ClassLoader.getSystemResource("dev/varve/absent"), "varve-jars");
-        holder.setDaemon(true);
-        holder.start();
+        Tasks.daemon("varve-jars", () -> ClassLoader.getSystemResource("dev/varve/absent"))
+                .start();
     }
 
     private static void serve(

@@ -28,8 +28,8 @@ final class MountDaemon {
 
     private MountDaemon() {}
 
-    /** Returns an exit code once the volume is mounted, or the daemon has said why not. */
-    static int launch(Path volume, MountPoint point, String options, Console console) throws IOException {
+    /** Returns once the volume is mounted, or the daemon has said why not. */
+    static void launch(Path volume, MountPoint point, String options, Console console) throws IOException {
         Process daemon = new Subprocess(launcher())
                 .add("mount")
                 .add(FLAG)
@@ -42,14 +42,14 @@ final class MountDaemon {
             for (String line = output.readLine(); line != null; line = output.readLine()) {
                 if (line.equals(READY)) {
                     said.forEach(console::warn);
-                    return Exit.DONE;
+                    return;
                 }
                 said.add(line.startsWith(PREFIX) ? line.substring(PREFIX.length()) : line);
             }
         }
         int status = daemon.onExit().join().exitValue();
         console.warn(said.isEmpty() ? "the mount's process ended with status " + status : String.join("; ", said));
-        return status == Exit.USAGE || status == Exit.DAMAGE ? status : Exit.FAILED;
+        console.fail(status == Exit.USAGE || status == Exit.DAMAGE ? status : Exit.FAILED);
     }
 
     /** For the daemon, once mounted: leaves the caller's session, tells it, and lets go of the pipe. */

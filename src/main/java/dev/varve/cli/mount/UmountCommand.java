@@ -24,7 +24,7 @@ public final class UmountCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         MountPoint point = MountPoint.of(input.bytes("DIR"));
         Path volume = volumeAt(point);
         if (point.isDead()) {
@@ -34,7 +34,7 @@ public final class UmountCommand implements Command {
                         + " is cleared, but its process had died before uploading everything; run `varve remote sync`");
             }
             console.warn("the process behind " + point + " had died; its mount is cleared");
-            return Exit.DONE;
+            return;
         }
         String shown = VolumeFolder.shown(volume);
         try (MountRecord.Observer process = MountRecord.observe(volume)) {
@@ -42,14 +42,14 @@ public final class UmountCommand implements Command {
             if (process != null && !process.awaitExit()) {
                 console.warn(point + " is unmounted, but a bind mount or a container still has " + shown
                         + " mounted; its process ends when that does");
-                return input.flag("--helper") ? Exit.DONE : Exit.FAILED;
-            }
-            if (process != null && !process.isDurable()) {
+                if (!input.flag("--helper")) {
+                    console.fail(Exit.FAILED);
+                }
+            } else if (process != null && !process.isDurable()) {
                 throw new IOException(point + " is unmounted, but its last changes may not be stored; see " + shown
                         + "/" + MountLog.NAME);
             }
         }
-        return Exit.DONE;
     }
 
     private static Path volumeAt(MountPoint point) throws IOException {

@@ -2,7 +2,6 @@ package dev.varve.cli.retention;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
@@ -21,7 +20,7 @@ public final class ClockCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         ClockRequest.Reading reading =
                 Reporter.ask(console, "clock", input.volume(), new ClockRequest(input.flag("--confirm")));
         boolean agree = reading.host().equals(reading.volume());
@@ -39,6 +38,5 @@ public final class ClockCommand implements Command {
                             ? "the clocks agree"
                             : "the clocks disagree, and retention ends by the earlier; if the host is right, add --confirm");
         }
-        return Exit.DONE;
     }
 }

@@ -2,7 +2,6 @@ package dev.varve.cli.retention;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
@@ -22,7 +21,7 @@ public final class HoldCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         HoldRequest request = new HoldRequest(input.path("PATH"), !input.flag("--release"));
         Retention.Result entries = Reporter.ask(console, "hold", input.volume(), request);
         if (input.flag("--json")) {
@@ -36,6 +35,5 @@ public final class HoldCommand implements Command {
                     + Words.entries(entries.changed())
                     + (entries.unchanged() > 0 ? rest : ""));
         }
-        return Exit.DONE;
     }
 }

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Json;
 import dev.varve.cli.command.Reporter;
@@ -30,7 +29,7 @@ public final class LogCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         LogRequest request = new LogRequest(input.path("PATH"));
         Json json = input.flag("--json") ? console.jsonObject().array("entries") : null;
         AuditLog.Head head = new Reporter<AuditEntry>(console, "log") {
@@ -49,7 +48,6 @@ public final class LogCommand implements Command {
             json.end().object("head").number("entries", head.entries());
             json.text("hash", head.hash()).end().end();
         }
-        return Exit.DONE;
     }
 
     private static String line(AuditEntry entry) {

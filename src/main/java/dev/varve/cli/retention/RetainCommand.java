@@ -2,7 +2,6 @@ package dev.varve.cli.retention;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
-import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
@@ -29,7 +28,7 @@ public final class RetainCommand implements Command {
     }
 
     @Override
-    public int run(Input input, Console console) throws IOException {
+    public void run(Input input, Console console) throws IOException {
         if (input.has("--for") == input.has("--until")) {
             throw new UsageException("give either --for, such as --for 30d, or --until, such as --until 2031-12-31");
         }
@@ -49,6 +48,5 @@ public final class RetainCommand implements Command {
             console.println("retained " + Words.entries(entries.changed()) + " until " + retained.until()
                     + (entries.unchanged() > 0 ? "; " + entries.unchanged() + " had as long or longer" : ""));
         }
-        return Exit.DONE;
     }
 }

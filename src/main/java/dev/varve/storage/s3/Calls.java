@@ -20,7 +20,7 @@ import software.amazon.awssdk.services.s3.model.S3Exception;
 
 /** Makes the SDK's calls, and turns their failures into one line that holds nothing secret. Thread-safe. */
 final class Calls {
-    /** Codes of status 400 and 409 that blame the moment or the way there, not the request. */
+    /** Codes of status 400 and 409 that mean a temporary or network fault, not a wrong request. */
     private static final Set<String> PASSING_CODES =
             Set.of("RequestTimeout", "IncompleteBody", "BadDigest", "XAmzContentSHA256Mismatch", "OperationAborted");
 

@@ -27,7 +27,7 @@ final class Clients {
 
     /** The pauses between the attempts of one call add up to less than half of its patience. */
     static S3Client create(BucketAddress address, AwsCredentialsProvider credentials, Transport transport) {
-        Duration patience = transport.patience().base();
+        Duration patience = transport.patience().withoutData();
         BackoffStrategy backoff =
                 BackoffStrategy.exponentialDelayHalfJitter(patience.dividedBy(300), patience.dividedBy(8));
         RetryStrategy retries = AwsRetryStrategy.standardRetryStrategy().toBuilder()
@@ -58,7 +58,9 @@ final class Clients {
         return builder.build();
     }
 
-    /** The server that a client's requests go to; empty if it is not reached by a path, as a few of Amazon's are not. */
+    /**
+     * The server that a client's requests go to; empty if it is not reached by a path, as a few of Amazon's are not.
+     */
     static String endpoint(S3Client client, String bucket) {
         String url =
                 client.utilities().getUrl(to -> to.bucket(bucket).key("key")).toString();

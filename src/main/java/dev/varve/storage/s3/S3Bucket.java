@@ -53,7 +53,7 @@ public final class S3Bucket implements Bucket {
         this.address = address;
         this.credentials = credentials;
         this.transport = transport;
-        this.calls = new Calls(address, transport.patience().base());
+        this.calls = new Calls(address, transport.patience().withoutData());
     }
 
     /** With the usual credentials: variables, profiles, roles. A call gives up after {@code patience}. */
@@ -77,8 +77,8 @@ public final class S3Bucket implements Bucket {
                 | IllegalArgumentException
                 | IllegalStateException
                 | NullPointerException e) {
-            // The SDK's message may quote a line of the credentials file. It meets a URL without a scheme with the
-            // last.
+            // The SDK's message may quote a line of the credentials file. A URL without a scheme makes
+            // it throw a NullPointerException.
             throw Bucket.refusal(
                     "cannot use " + address + ": AWS_ENDPOINT_URL, AWS_REGION or the AWS profile is malformed");
         }

@@ -71,7 +71,7 @@ final class Transport implements SdkHttpClient {
 
     private SdkHttpClient connect(Route route) {
         Apache5HttpClient.Builder builder = Apache5HttpClient.builder()
-                .connectionTimeout(patience.base().dividedBy(4))
+                .connectionTimeout(patience.withoutData().dividedBy(4))
                 .socketTimeout(route.upload() ? Duration.ZERO : patience.forSilence(0))
                 .maxConnections(CONNECTIONS)
                 // The S3 client asks by itself, for large bodies only.

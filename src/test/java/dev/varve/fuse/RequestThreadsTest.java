@@ -10,16 +10,16 @@ import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class CrewTest {
+class RequestThreadsTest {
     private final BlockingQueue<Task> requests = new LinkedBlockingQueue<>();
-    private final Crew crew = new Crew(this::startThread, 1 << 30);
+    private final RequestThreads threads = new RequestThreads(this::startThread, 1 << 30);
 
     private record Task(int caller, Runnable work) {}
 
     @ParameterizedTest
     @ValueSource(ints = {0, 1, 20, 200})
     void requestsThatWaitForALaterOneNeverStopTheMount(int callers) throws InterruptedException {
-        crew.start();
+        threads.start();
         for (int round = 0; round < 3; round++) {
             CompletableFuture<Boolean> last = new CompletableFuture<>();
             CountDownLatch served = new CountDownLatch(200);
@@ -39,9 +39,9 @@ class CrewTest {
             try {
                 while (true) {
                     Task task = requests.take();
-                    boolean contended = crew.begin(task.caller());
+                    boolean contended = threads.begin(task.caller());
                     task.work().run();
-                    crew.end(contended);
+                    threads.end(contended);
                 }
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();

@@ -1,7 +1,9 @@
 package dev.varve.transfer;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.dedup.write.ByteSource;
 import dev.varve.namespace.path.Name;
+import dev.varve.storage.Action;
 import dev.varve.storage.Allowance;
 import dev.varve.storage.Tasks;
 import java.io.IOException;
@@ -18,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * Runs a source on a second thread, so that reading the next small files overlaps with writing the last. The order is
  * kept, and at most about 12 MiB are under way. Larger files are not copied: the sink's thread reads them itself.
  */
-final class Relay implements TreeSink {
+final class ReadAhead implements TreeSink {
     private static final int SMALL = 512 << 10;
     private static final int BATCH_BYTES = 1 << 20;
     /** What an entry counts for without its content, which makes a batch at most 64 entries. */
@@ -26,28 +28,30 @@ final class Relay implements TreeSink {
 
     private static final int BATCHES = 6;
 
-    /** The relays of one process may take an eighth of its heap. Further transfers do without. */
+    /** The read-aheads of one process may take an eighth of its heap. Further transfers do without. */
     private static final Allowance SHARE = new Allowance(Runtime.getRuntime().maxMemory() / 8);
 
     private static final int MAX_BYTES = 12 << 20;
 
     private final TreeSink sink;
 
-    // Guarded by this relay.
-    private final Deque<List<Step>> batches = new ArrayDeque<>();
+    @GuardedBy("this")
+    private final Deque<List<Action>> batches = new ArrayDeque<>();
+
+    @GuardedBy("this")
     private boolean sinkBusy;
+
+    @GuardedBy("this")
     private boolean sinkGone;
+
+    @GuardedBy("this")
     private boolean sourceDone;
 
-    // The source thread's own.
-    private List<Step> batch = new ArrayList<>();
+    // Only the source thread uses these two.
+    private List<Action> batch = new ArrayList<>();
     private long batchBytes;
 
-    private interface Step {
-        void run() throws IOException;
-    }
-
-    private Relay(TreeSink sink) {
+    private ReadAhead(TreeSink sink) {
         this.sink = sink;
     }
 
@@ -65,19 +69,17 @@ final class Relay implements TreeSink {
     }
 
     private static void overlap(TreeSource source, TreeSink sink) throws IOException {
-        Relay relay = new Relay(sink);
-        FutureTask<Boolean> reading = new FutureTask<>(() -> relay.read(source));
-        Thread thread = new Thread(reading, "varve-relay");
-        thread.setDaemon(true);
-        thread.start();
+        ReadAhead ahead = new ReadAhead(sink);
+        FutureTask<Boolean> reading = new FutureTask<>(() -> ahead.read(source));
+        Tasks.daemon("varve-relay", reading).start();
         try {
-            for (List<Step> steps = relay.take(); steps != null; steps = relay.take()) {
-                for (Step step : steps) {
+            for (List<Action> steps = ahead.take(); steps != null; steps = ahead.take()) {
+                for (Action step : steps) {
                     step.run();
                 }
             }
         } catch (IOException | RuntimeException | Error e) {
-            relay.abandon();
+            ahead.abandon();
             try {
                 Tasks.await(reading);
             } catch (IOException expected) {
@@ -135,7 +137,7 @@ final class Relay implements TreeSink {
         }
     }
 
-    private void add(Step step, long bytes) throws IOException {
+    private void add(Action step, long bytes) throws IOException {
         batch.add(step);
         batchBytes += ENTRY_BYTES + bytes;
         if (batchBytes >= BATCH_BYTES) {
@@ -143,7 +145,7 @@ final class Relay implements TreeSink {
         }
     }
 
-    /** Hands over the batch; waits for room, or with {@code whollyDone} until the sink has had all. */
+    /** Queues the batch. It waits for room, or with {@code whollyDone} until the sink has run every batch. */
     private synchronized void pass(boolean whollyDone) throws IOException {
         batches.add(batch);
         batch = new ArrayList<>();
@@ -157,7 +159,7 @@ final class Relay implements TreeSink {
         }
     }
 
-    private synchronized @Nullable List<Step> take() throws IOException {
+    private synchronized @Nullable List<Action> take() throws IOException {
         sinkBusy = false;
         notifyAll();
         while (batches.isEmpty() && !sourceDone) {

@@ -10,7 +10,7 @@ import java.util.List;
  * Reads a file as the segments that a volume would cut it into, a batch at a time, and passes over holes. On a fixed
  * grid all segments have the greatest length, so that their blocks are the file's. For one thread.
  */
-final class Cursor {
+final class SegmentReader {
     /** In place of an alignment: the fixed grid. */
     static final int FIXED = Segmenter.MAX_LENGTH;
 
@@ -37,7 +37,7 @@ final class Cursor {
 
     private int filled;
 
-    Cursor(int alignment) {
+    SegmentReader(int alignment) {
         this.fixed = alignment == FIXED;
         this.segmenter = new Segmenter(Kernel.best(), alignment);
         this.anchors = new Anchors(alignment);

@@ -8,7 +8,7 @@ import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 
 /** A temporary file of longs that is written once and then read from its start, as often as needed. For one thread. */
-final class Tape implements Closeable {
+final class LongFile implements Closeable {
     private static final int BUFFER = 32 << 10;
 
     private final Scratch scratch;
@@ -18,7 +18,7 @@ final class Tape implements Closeable {
     private long length;
     private long left;
 
-    Tape(Scratch scratch) throws IOException {
+    LongFile(Scratch scratch) throws IOException {
         this.scratch = scratch;
         this.file = scratch.file();
     }

@@ -10,6 +10,8 @@ import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.ledger.Totals;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.storage.Cursor;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -18,12 +20,14 @@ import java.util.List;
 import java.util.TreeSet;
 
 /** Chooses the paths that a sketch or a report tells apart: the largest, with a preference for those near the root. */
-final class Landmarks {
+final class LargestPaths {
     private static final int MOST = 2000;
-    private static final int PAGE = 1024;
-    /** A folder competes as an eighth of its size for each level down. */
+
+    /** Only so many of a folder's entries are searched for large files, which keeps this far cheaper than a walk. */
+    private static final int SEARCHED = 1024;
+    /** A path's score is its size, divided by this for each level of depth. */
     private static final double PER_LEVEL = 8;
-    /** A file is a place of its own from this share of the volume. */
+    /** A file is listed on its own if it holds more than this share of the volume. */
     private static final double LARGE_FILE = 0.001;
 
     private final Namespace namespace;
@@ -34,20 +38,20 @@ final class Landmarks {
 
     private record Candidate(Node node, int depth, double score) {}
 
-    private Landmarks(Namespace namespace, Node root) throws IOException {
+    private LargestPaths(Namespace namespace, Node root) throws IOException {
         this.namespace = namespace;
         this.total = namespace.holdings().totals(root).dataBytes();
         candidates.add(new Candidate(root, 0, 0));
     }
 
     static List<VolumePath> choose(Namespace namespace) throws IOException {
-        Landmarks landmarks = new Landmarks(namespace, namespace.lookup(VolumePath.ROOT));
+        LargestPaths largest = new LargestPaths(namespace, namespace.lookup(VolumePath.ROOT));
         List<VolumePath> chosen = new ArrayList<>();
-        while (chosen.size() < MOST && !landmarks.candidates.isEmpty()) {
-            Candidate next = requireNonNull(landmarks.candidates.pollFirst());
+        while (chosen.size() < MOST && !largest.candidates.isEmpty()) {
+            Candidate next = requireNonNull(largest.candidates.pollFirst());
             try {
                 if (next.node.type() == FileType.FOLDER) {
-                    landmarks.open(next);
+                    largest.open(next);
                 }
                 chosen.add(next.node.path());
             } catch (VarveException e) {
@@ -59,33 +63,26 @@ final class Landmarks {
         return chosen;
     }
 
-    /** Only the first page of a folder is searched for large files, which keeps this far cheaper than a walk. */
     private void open(Candidate folder) throws IOException {
         long subfolders = namespace.stat(folder.node).links() - 2;
         boolean withFiles = namespace.holdings().totals(folder.node).dataBytes() >= LARGE_FILE * total;
-        List<Entry> page = subfolders > 0 || withFiles ? namespace.list(folder.node, null, PAGE) : List.of();
-        while (!page.isEmpty()) {
-            for (Entry entry : page) {
-                subfolders -= entry.type() == FileType.FOLDER ? 1 : 0;
-                if (entry.type() == FileType.FOLDER || (withFiles && entry.type() == FileType.FILE)) {
-                    offer(new Node(folder.node.path().child(entry.name()), entry.inode(), entry.type()), folder.depth);
-                }
+        Cursor<Entry> entries = namespace.entries(folder.node);
+        for (long files = withFiles ? SEARCHED : 0; subfolders > 0 || files > 0; files--) {
+            Entry entry = entries.next();
+            if (entry == null) {
+                break;
             }
-            withFiles = false;
-            page = subfolders > 0
-                    ? namespace.list(folder.node, page.get(page.size() - 1).name(), PAGE)
-                    : List.of();
+            subfolders -= entry.type() == FileType.FOLDER ? 1 : 0;
+            if (entry.type() == FileType.FOLDER || (files > 0 && entry.type() == FileType.FILE)) {
+                offer(folder.node.child(entry), folder.depth);
+            }
         }
     }
 
     private void offer(Node node, int depth) throws IOException {
-        Totals totals;
-        try {
-            totals = namespace.holdings().totals(node);
-        } catch (VarveException e) {
-            if (e.reason() != Reason.NOT_FOUND) {
-                throw e;
-            }
+        Totals totals =
+                Failures.unless(Reason.NOT_FOUND, () -> namespace.holdings().totals(node));
+        if (totals == null) {
             return;
         }
         if (node.type() == FileType.FOLDER || totals.dataBytes() > LARGE_FILE * total) {

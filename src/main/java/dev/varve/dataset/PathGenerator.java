@@ -9,15 +9,15 @@ import java.util.Map;
 import java.util.Set;
 
 /** Invents paths for new files, in the folders of a tree and in new ones. */
-final class Namer {
-    private final Dice dice;
+final class PathGenerator {
+    private final SplitMix random;
     private final int filesPerFolder;
     private final Set<String> taken = new HashSet<>();
     /** By the depth of the files in them. */
     private final Map<Integer, List<String>> folders = new HashMap<>();
 
-    Namer(ChunkTree tree, int filesPerFolder, Dice dice) {
-        this.dice = dice;
+    PathGenerator(ChunkTree tree, int filesPerFolder, SplitMix random) {
+        this.random = random;
         this.filesPerFolder = filesPerFolder;
         tree.files().forEach(file -> taken.add(file.path()));
         taken.addAll(tree.deleted());
@@ -31,7 +31,7 @@ final class Namer {
     }
 
     String path(int depth, String extension) {
-        String folder = folder(depth, dice.below(filesPerFolder) == 0);
+        String folder = folder(depth, random.below(filesPerFolder) == 0);
         return unused(folder, "f", extension.equals(Extensions.NONE) ? "" : "." + extension);
     }
 
@@ -44,7 +44,7 @@ final class Namer {
             known.add(unused(folder(depth - 1, false), "d", ""));
             return known.get(known.size() - 1);
         }
-        return known.get(dice.below(known.size()));
+        return known.get(random.below(known.size()));
     }
 
     private List<String> foldersFor(int depth) {
@@ -54,7 +54,7 @@ final class Namer {
     private String unused(String folder, String prefix, String suffix) {
         String path;
         do {
-            path = TreeFile.child(folder, prefix + HexFormat.of().toHexDigits((int) dice.bits()) + suffix);
+            path = TreeFile.child(folder, prefix + HexFormat.of().toHexDigits((int) random.bits()) + suffix);
         } while (!taken.add(path));
         return path;
     }

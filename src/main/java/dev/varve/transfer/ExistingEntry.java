@@ -15,11 +15,11 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 
-/** Compares what a volume holds with what an import brings. Access times never count. */
-final class Likeness {
+/** Compares an entry in a volume with the one being imported, and updates its metadata. Access times are ignored. */
+final class ExistingEntry {
     private static final int CHUNK = 256 << 10;
 
-    private Likeness() {}
+    private ExistingEntry() {}
 
     /** Whether an entry that is neither file nor folder is of this type, and leads to the same place. */
     static boolean isSameNode(Inode inode, Metadata wanted) {
@@ -60,18 +60,19 @@ final class Likeness {
     }
 
     /**
-     * Gives an entry this metadata, unless it has it. A locked one can therefore match, but not change.
+     * Gives an entry this metadata. Nothing is written if it has it already, so a locked entry that matches is no
+     * error.
      *
      * @param replace whether extended attributes that the source lacks are removed
      */
-    static void mend(Namespace namespace, Node node, Metadata wanted, boolean replace) throws IOException {
+    static void updateMetadata(Namespace namespace, Node node, Metadata wanted, boolean replace) throws IOException {
         Inode inode = namespace.stat(node);
         Map<Name, byte[]> present = namespace.attributes().metadata(inode).xattrs();
         Map<Name, byte[]> xattrs = new TreeMap<>(replace ? Map.of() : present);
         // An ACL is part of the permissions, which are the source's in any case.
         xattrs.keySet().removeIf(name -> name.toString().startsWith("system.posix_acl_"));
         xattrs.putAll(wanted.xattrs());
-        // A locked folder still takes new entries, and its time then moves for good.
+        // A new entry changes the time of a locked folder, and that time cannot be set back.
         boolean timeless = inode.type() == FileType.FOLDER && namespace.state(inode) == FileState.LOCKED;
         if (inode.permissions() != wanted.permissions()
                 || inode.uid() != wanted.uid()

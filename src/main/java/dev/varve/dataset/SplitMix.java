@@ -5,12 +5,12 @@ import java.util.Collections;
 import java.util.List;
 
 /** SplitMix64, spelled out here so that a seed gives the same data set on every release of Java. */
-final class Dice {
+final class SplitMix {
     static final long GAMMA = 0x9e37_79b9_7f4a_7c15L;
 
     private long state;
 
-    Dice(long seed) {
+    SplitMix(long seed) {
         state = mix(seed);
     }
 

@@ -14,7 +14,7 @@ import java.io.InterruptedIOException;
  * <p>The JVM runs on for a while after a signal, so the kernel is left to end the process, which it does at once. That
  * is safe, since a volume survives a crash at any moment.
  */
-final class StreamEnd implements TreeSink {
+final class SignalGuard implements TreeSink {
     /** SIGHUP, SIGINT, SIGQUIT and SIGTERM. */
     private static final int[] SIGNALS = {1, 2, 3, 15};
 
@@ -25,7 +25,7 @@ final class StreamEnd implements TreeSink {
     private final boolean ownsProcess;
 
     /** With {@code ownsProcess}, the command is all that this process runs. */
-    StreamEnd(TreeSink sink, boolean ownsProcess) {
+    SignalGuard(TreeSink sink, boolean ownsProcess) {
         this.sink = sink;
         this.ownsProcess = ownsProcess;
     }
@@ -60,7 +60,7 @@ final class StreamEnd implements TreeSink {
         });
     }
 
-    /** The JVM still has the signals that came before the stream began, and those of a first process. */
+    /** Catches the signals that the JVM handles: those before the stream began, and all in a container's PID 1. */
     private static void checkNotStopped() throws InterruptedIOException {
         try {
             Thread.sleep(STRAGGLER_MILLIS);

@@ -6,13 +6,13 @@ import dev.varve.fingerprint.Merkle;
  * Steps through the parts of a file that a sample is drawn from: all but its holes, which would only dilute it. A
  * block may straddle the edge of a hole, so each part reaches one block into the holes beside it.
  */
-final class Stretches {
+final class DataRanges {
     private final SourceFile file;
     private long start;
     private long end;
     private long dataEnd;
 
-    Stretches(SourceFile file) {
+    DataRanges(SourceFile file) {
         this.file = file;
     }
 

@@ -16,7 +16,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class CursorTest {
+class SegmentReaderTest {
     @TempDir
     Path temp;
 
@@ -29,7 +29,7 @@ class CursorTest {
             Path path = patchwork(test, random);
             byte[] bytes = Files.readAllBytes(path);
             List<Long> expected = cuts(bytes, alignment);
-            Cursor cursor = new Cursor(alignment);
+            SegmentReader cursor = new SegmentReader(alignment);
             try (SourceWalk walk = new SourceWalk(test.of(path));
                     SourceFile file = walk.nextFile().open()) {
                 List<Long> found = new ArrayList<>();
@@ -56,7 +56,7 @@ class CursorTest {
         }
     }
 
-    private static void note(Cursor cursor, List<Long> starts) {
+    private static void note(SegmentReader cursor, List<Long> starts) {
         for (long left = cursor.holeSegments; left > 0; left--) {
             starts.add(cursor.startOf(0) - left * Segmenter.MAX_LENGTH);
         }

@@ -6,25 +6,25 @@ import java.util.List;
 import java.util.Map;
 
 /** Finds the chunks that one step adds to files. Where a tree lacks the duplicates asked for, new chunks stand in. */
-final class Supply {
+final class ChunkSupply {
     private final ChunkTree before;
     private final ChunkCounts counts;
     private final ChunkCounts losses = new ChunkCounts();
-    private final Mint mint;
-    private final Dice dice;
+    private final ChunkFactory factory;
+    private final SplitMix random;
     private final RunPool moving;
     private final RunPool made;
     /** The chunks that stay, by how often the tree holds them, 3 standing for more too. */
     private final Map<Integer, RunPool> held = new HashMap<>();
 
     /** {@code freed} is all that the step takes from files. */
-    Supply(ChunkTree before, ChunkCounts counts, List<long[]> freed, Mint mint, Dice dice) {
+    ChunkSupply(ChunkTree before, ChunkCounts counts, List<long[]> freed, ChunkFactory factory, SplitMix random) {
         this.before = before;
         this.counts = counts;
-        this.mint = mint;
-        this.dice = dice;
-        this.moving = new RunPool(dice);
-        this.made = new RunPool(dice);
+        this.factory = factory;
+        this.random = random;
+        this.moving = new RunPool(random);
+        this.made = new RunPool(random);
         freed.forEach(losses::addAll);
         for (long[] run : freed) {
             moving.add(Arrays.stream(run).filter(this::isGone).toArray());
@@ -32,7 +32,7 @@ final class Supply {
     }
 
     long[] gain(Gain gain, boolean endsFile) {
-        long[] unique = mint.run(gain.unique(), endsFile);
+        long[] unique = factory.run(gain.unique(), endsFile);
         made.add(unique);
         long[] found = Chunk.join(
                 moving.take(gain.moved()),
@@ -40,7 +40,7 @@ final class Supply {
                 gain.dup2() == 0 ? new long[0] : held(2).take(gain.dup2()),
                 gain.more() == 0 ? new long[0] : held(3).copy(gain.more()),
                 made.copy(gain.repeated()));
-        long[] missing = mint.run(gain.size() - found.length - unique.length, endsFile && unique.length == 0);
+        long[] missing = factory.run(gain.size() - found.length - unique.length, endsFile && unique.length == 0);
         return Chunk.join(found, missing, unique);
     }
 
@@ -50,7 +50,7 @@ final class Supply {
 
     private RunPool held(int copies) {
         return held.computeIfAbsent(copies, unused -> {
-            RunPool pool = new RunPool(dice);
+            RunPool pool = new RunPool(random);
             for (TreeFile file : before.files()) {
                 pool.add(Arrays.stream(file.chunks())
                         .filter(chunk -> Math.min(counts.get(chunk), 3) == copies && !isGone(chunk))

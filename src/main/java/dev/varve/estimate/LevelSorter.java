@@ -6,7 +6,7 @@ import java.util.function.LongConsumer;
 import java.util.function.LongPredicate;
 
 /** Takes one scheme down the levels beneath the objects. Each level sorts only what survived the one above. */
-final class Descent {
+final class LevelSorter {
     private final Scratch scratch;
     private final SegmentLog log;
     private final Survivors objects;
@@ -14,7 +14,7 @@ final class Descent {
     private long zeroBytes;
 
     /** {@code progress} hears of the bytes whose fingerprints have reached the last level. */
-    Descent(Scratch scratch, SegmentLog log, Survivors objects, LongConsumer progress) {
+    LevelSorter(Scratch scratch, SegmentLog log, Survivors objects, LongConsumer progress) {
         this.scratch = scratch;
         this.log = log;
         this.objects = objects;

@@ -17,7 +17,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The files of one state, from which a step picks those to delete and to modify. None is picked twice. */
-final class Picker {
+final class FilePicker {
     /** How many sizes above and below the wanted one are searched for the best match. */
     private static final int NEIGHBOURS = 8;
 
@@ -28,13 +28,13 @@ final class Picker {
     private final Map<Integer, List<TreeFile>> eligible = new HashMap<>();
 
     private final Function<TreeFile, Target> describe;
-    private final Dice dice;
+    private final SplitMix random;
     private boolean indexed;
 
-    Picker(List<TreeFile> files, Function<TreeFile, Target> describe, Dice dice) {
+    FilePicker(List<TreeFile> files, Function<TreeFile, Target> describe, SplitMix random) {
         this.files = files;
         this.describe = describe;
-        this.dice = dice;
+        this.random = random;
     }
 
     /** Any file, with at least this many chunks if one is left. Some file must be left. */
@@ -45,7 +45,7 @@ final class Picker {
                         .filter(file -> file.chunks().length >= size)
                         .collect(Collectors.toCollection(ArrayList::new)));
         while (!left.isEmpty()) {
-            TreeFile file = dice.take(left);
+            TreeFile file = random.take(left);
             if (picked.add(file.path())) {
                 return file;
             }
@@ -61,7 +61,7 @@ final class Picker {
             Map<Target, List<TreeFile>> kinds =
                     requireNonNull(bySize.get(kind.traits().size()));
             List<TreeFile> alike = requireNonNull(kinds.get(kind));
-            TreeFile file = dice.take(alike);
+            TreeFile file = random.take(alike);
             if (alike.isEmpty()) {
                 kinds.remove(kind);
             }

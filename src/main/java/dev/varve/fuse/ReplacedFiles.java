@@ -14,10 +14,10 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Keeps a file that a rename replaces open for a moment. The kernel looks a name up and opens it in two requests, and a
- * caller whom the rename overtakes must get the old file, not an error.
+ * Keeps a file that a rename replaces open for a moment. The kernel looks a name up and opens it in two requests, and
+ * if the rename falls between them the caller must get the old file, not an error.
  */
-final class Replaced implements AutoCloseable {
+final class ReplacedFiles implements AutoCloseable {
     private static final long LINGER_MILLIS = 1000;
 
     private final Namespace namespace;
@@ -26,7 +26,7 @@ final class Replaced implements AutoCloseable {
             CompletableFuture.delayedExecutor(LINGER_MILLIS, TimeUnit.MILLISECONDS, Runnable::run);
     private final Set<OpenFile> kept = new HashSet<>();
 
-    Replaced(Namespace namespace, Nodes nodes) {
+    ReplacedFiles(Namespace namespace, Nodes nodes) {
         this.namespace = namespace;
         this.nodes = nodes;
     }
