@@ -4,7 +4,7 @@ import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.sample.Sampling;
 import dev.varve.fingerprint.Merkle;
-import dev.varve.gc.BaseWaste;
+import dev.varve.gc.BasisWaste;
 import dev.varve.pack.Location;
 import dev.varve.pack.SegmentInfo;
 import java.io.IOException;
@@ -86,12 +86,12 @@ record Unit(long key, long weight, int length, int body, float data, long pack) 
      */
     Freed freedAsBasis(long slices, double runs, double users) {
         double used = Math.min(1, (double) Long.bitCount(slices) * length / Long.SIZE / Math.max(1, body));
-        double waste = BaseWaste.of(data, used, runs);
-        if (!BaseWaste.isWorthDissolving(waste, data)) {
+        double waste = BasisWaste.of(data, used, runs);
+        if (!BasisWaste.isWorthDissolving(waste, data)) {
             return Freed.NOTHING;
         }
         double most = Math.min(waste, (double) weight);
-        double gain = BaseWaste.of(data, used, runs * Math.max(-1, 2 - users));
+        double gain = BasisWaste.of(data, used, runs * Math.max(-1, 2 - users));
         return new Freed(Math.max(0, Math.min(gain, most)), 0, most);
     }
 }

@@ -69,11 +69,11 @@ final class DeadBases {
 
         double waste() {
             double usedShare = Math.min(1, (double) used.cardinality() * length / SLICES / bodyLength);
-            return BaseWaste.of(storedBytes, usedShare, (double) runs / Math.max(1, users));
+            return BasisWaste.of(storedBytes, usedShare, (double) runs / Math.max(1, users));
         }
 
         boolean isWasteful() {
-            return !pinned && BaseWaste.isWorthDissolving(waste(), storedBytes);
+            return !pinned && BasisWaste.isWorthDissolving(waste(), storedBytes);
         }
     }
 
@@ -150,8 +150,8 @@ final class DeadBases {
                 Basis basis = bases.pollFirstEntry().getValue();
                 wasted += basis.waste();
                 rewritten += basis.storedBytes
-                        + (double) BaseWaste.OVERHEAD * basis.users
-                        + (double) BaseWaste.BYTES_PER_RUN * basis.runs;
+                        + (double) BasisWaste.OVERHEAD * basis.users
+                        + (double) BasisWaste.BYTES_PER_RUN * basis.runs;
                 room -= Math.min(basis.runs, 4L * basis.runs / Math.max(1, basis.users));
             }
             choices.add(new Choice(chosen, (long) wasted, (long) rewritten));

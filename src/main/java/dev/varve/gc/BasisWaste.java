@@ -1,7 +1,7 @@
 package dev.varve.gc;
 
 /** What keeping a dead basis wastes. Collection acts on it, and capacity answers foretell with it. */
-public final class BaseWaste {
+public final class BasisWaste {
     /** What a segment costs in directory, table and index, beside its block keys. */
     static final int OVERHEAD = 200;
 
@@ -9,9 +9,9 @@ public final class BaseWaste {
 
     private static final double WASTEFUL = 0.15;
 
-    private BaseWaste() {}
+    private BasisWaste() {}
 
-    /** For a base of which live recipes copy {@code usedShare}, in {@code runs} runs each. */
+    /** For a basis of which live recipes copy {@code usedShare}, in {@code runs} runs each. */
     public static double of(double storedBytes, double usedShare, double runs) {
         return storedBytes * (1 - usedShare) + OVERHEAD + BYTES_PER_RUN * runs;
     }
