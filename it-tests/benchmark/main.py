@@ -7,6 +7,7 @@ import bucket
 import chart
 import compare
 import documents
+import maintenance
 import mounted
 import scale
 from measure import HOME, fresh, run, table
@@ -36,6 +37,7 @@ def main(folder, wanted):
         "documents": lambda: document_sets(folder),
         "increments": lambda: scale.increments(scratch),
         "scale": lambda: scale.growth(scratch),
+        "maintenance": lambda: maintenance.figures(scratch),
         "kernels": lambda: run(HOME / "it-tests/bench-kernels"),
         "ageing": lambda: run(HOME / "it-tests/bench-ageing", fresh(scratch)),
     }

@@ -1,29 +1,28 @@
 package dev.varve.engine;
 
-import java.io.IOException;
-import dev.varve.index.Projection;
-import dev.varve.volume.TestVolume;
-import dev.varve.namespace.Attributes;
-import dev.varve.namespace.path.Name;
-import java.util.Map;
-import org.junit.jupiter.api.io.TempDir;
-import dev.varve.VarveException.Reason;
-import dev.varve.index.Table;
-import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.Test;
-import java.nio.file.Path;
-import java.util.List;
-import java.util.TreeMap;
-import java.util.Random;
-import java.util.LinkedHashMap;
-import dev.varve.commit.Committer;
-import java.util.ArrayList;
-
-import java.util.concurrent.FutureTask;
-
 import static dev.varve.volume.TestVolume.assertFails;
 import static dev.varve.volume.TestVolume.random;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.varve.VarveException.Reason;
+import dev.varve.commit.Committer;
+import dev.varve.index.Projection;
+import dev.varve.index.Table;
+import dev.varve.namespace.Attributes;
+import dev.varve.namespace.path.Name;
+import dev.varve.volume.TestVolume;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.concurrent.FutureTask;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Checkpoints and checks run beside commits, and a checkpoint is written only when it pays. */
 @Timeout(300)
@@ -84,7 +83,8 @@ class CheckpointTest {
                 change(volume, 0, -1);
                 volume.engine().committer().flush(false);
                 assertThat(rows.rows(Table.INODE).next(2 * FILES)).hasSize(FILES + 1);
-                assertThat(rows.position()).isLessThan(volume.engine().committer().lastRecord());
+                assertThat(rows.position())
+                        .isLessThan(volume.engine().committer().lastRecord());
             }
         }
     }
