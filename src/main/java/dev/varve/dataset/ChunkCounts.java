@@ -3,7 +3,10 @@ package dev.varve.dataset;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
-/** A number for each chunk, 0 unless set, without boxing. Not thread-safe. */
+/**
+ * A number for each chunk, 0 unless set, without boxing. Its slots take 12 bytes: with the 16 of a {@code LongMap}, a
+ * tree of a million files would not fit the default memory. Not thread-safe.
+ */
 final class ChunkCounts {
     private long[] chunks = new long[16];
     /** One more than the number, so that 0 marks a free slot. */

@@ -4,6 +4,7 @@ import dev.varve.fingerprint.Merkle;
 import dev.varve.segment.Segmenter;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Crc32c;
+import dev.varve.storage.LongMap;
 import dev.varve.storage.Tasks;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -35,7 +36,7 @@ final class Contexts implements AutoCloseable {
 
     private final long[] blockKeys = new long[Segmenter.MAX_LENGTH / Merkle.BLOCK];
     /** A segment's checksum to its context's number, from 1. A collision merely borrows another context's exponent. */
-    private final LongTable seen;
+    private final LongMap seen;
 
     private final long maxSeen;
     private double[] exponents = new double[64];
@@ -49,7 +50,7 @@ final class Contexts implements AutoCloseable {
     Contexts(Settings settings, Scratch scratch) {
         this.settings = settings;
         this.compressor = new Compressor(settings.level());
-        this.seen = new LongTable(scratch);
+        this.seen = scratch.newMap();
         this.maxSeen = NEIGHBOURS * settings.accuracy().sampleSize();
     }
 

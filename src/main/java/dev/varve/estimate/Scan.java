@@ -3,6 +3,7 @@ package dev.varve.estimate;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.fingerprint.SegmentPrint;
+import dev.varve.storage.LongMap;
 import dev.varve.vector.Kernel;
 import java.io.IOException;
 import java.util.Arrays;
@@ -18,9 +19,9 @@ final class Scan {
     private final Shard shard;
     private final Merkle merkle = new Merkle(Kernel.best());
     /** A key to its place in the sample, from 1. */
-    private final LongTable places;
+    private final LongMap places;
 
-    private final LongTable filters;
+    private final LongMap filters;
     private final AtomicLongArray copies;
     private final AtomicLong done = new AtomicLong();
     /** The files that were not even opened. */
@@ -31,8 +32,8 @@ final class Scan {
         this.sources = sources;
         this.sample = sample;
         this.shard = shard;
-        this.places = new LongTable(sources.scratch());
-        this.filters = new LongTable(sources.scratch());
+        this.places = sources.scratch().newMap();
+        this.filters = sources.scratch().newMap();
         this.copies = new AtomicLongArray(sample.keys().length);
         for (int i = 0; i < sample.keys().length; i++) {
             places.putIfAbsent(sample.keys()[i], i + 1L);

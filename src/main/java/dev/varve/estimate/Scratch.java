@@ -3,7 +3,9 @@ package dev.varve.estimate;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.storage.Failures;
+import dev.varve.storage.LongMap;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.LongBuffer;
@@ -51,6 +53,17 @@ public record Scratch(Path folder, long memory) {
         } catch (IOException e) {
             throw failed(e);
         }
+    }
+
+    /** A map that moves to disk when it outgrows its memory. If that fails, it throws {@link UncheckedIOException}. */
+    LongMap newMap() {
+        return new LongMap(count -> {
+            try {
+                return longs(count);
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        });
     }
 
     /** An array of zeros: on the heap if it is small enough, and otherwise a mapped file. */

@@ -6,6 +6,7 @@ import dev.varve.libc.HostFile;
 import dev.varve.libc.HostStat;
 import dev.varve.libc.Libc;
 import dev.varve.libc.SortedListing;
+import dev.varve.storage.LongMap;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -21,14 +22,14 @@ final class SourceWalk implements Closeable {
     private final Sources sources;
     private final Iterator<byte[]> tops;
     private final Deque<Level> levels = new ArrayDeque<>();
-    private final LongTable linked;
+    private final LongMap linked;
 
     private record Level(Listed.Place place, HostFile folder, SortedListing names) {}
 
     SourceWalk(Sources sources) {
         this.sources = sources;
         this.tops = sources.paths().iterator();
-        this.linked = new LongTable(sources.scratch());
+        this.linked = sources.scratch().newMap();
     }
 
     /** The next entry of any type, or null after the last. */

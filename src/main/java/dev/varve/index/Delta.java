@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.varve.VarveException;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
+import dev.varve.storage.LongMap;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;

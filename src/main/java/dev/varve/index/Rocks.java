@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import dev.varve.VarveException;
 import dev.varve.storage.Action;
 import dev.varve.storage.Encoder;
+import dev.varve.storage.LongMap;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
