@@ -28,7 +28,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Damage to the parts of a generalized file. Its groups of 24 bytes have 16 of bases and 11 of low bits. */
+/** Damage to the parts of a generalized file. Its groups of 24 bytes have 16 of high bits and 11 of low bits. */
 class SplitDamageTest {
     private final byte[] content = TestVolume.random(1, 24 * 60_000 + 5);
 

@@ -11,6 +11,7 @@ import dev.varve.index.Hint;
 import dev.varve.index.Index;
 import dev.varve.index.Row;
 import dev.varve.index.Table;
+import dev.varve.storage.Cursor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import java.io.IOException;
@@ -23,11 +24,6 @@ import org.jspecify.annotations.Nullable;
 public final class ObjectTable {
     private final Index index;
     private final CompositeObject.RowDecoder composites;
-
-    /** Receives the extents of a segment list in order. */
-    public interface ExtentVisitor {
-        void visit(Extent extent) throws IOException;
-    }
 
     public ObjectTable(Index index, CompositeObject.RowDecoder composites) {
         this.index = index;
@@ -53,18 +49,15 @@ public final class ObjectTable {
     }
 
     /** Visits the extents of each of an object's parts in turn. Their offsets are in that part. */
-    public void forEachExtent(StoredObject object, ExtentVisitor visitor) throws IOException {
+    public void forEachExtent(StoredObject object, Cursor.Visitor<Extent> visitor) throws IOException {
         for (StoredObject.Part part : object.parts()) {
-            for (long position = 0; position < part.object().length(); ) {
-                Page page = page(part.object(), position);
-                page.forEach(visitor);
-                position = page.end();
-            }
+            Page.forEachExtent(
+                    offset -> page(part.object(), offset), 0, part.object().length(), visitor);
         }
     }
 
     /** Visits what is left of a segment list that has lost some of its pages. */
-    public void forEachSurvivingExtent(PlainObject object, ExtentVisitor visitor) throws IOException {
+    public void forEachSurvivingExtent(PlainObject object, Cursor.Visitor<Extent> visitor) throws IOException {
         index.forEach(
                 Table.PAGE.key(object.list()),
                 row -> Page.decode(new Decoder(row.value())).forEach(visitor));

@@ -3,6 +3,7 @@ package dev.varve.dedup.object;
 import dev.varve.VarveException;
 import dev.varve.dedup.segments.Extent;
 import dev.varve.segment.Segmenter;
+import dev.varve.storage.Cursor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import java.io.IOException;
@@ -18,6 +19,21 @@ public record Page(List<Extent> extents) {
 
     private static final int REPEATED = 1;
     private static final int ZEROS = 2;
+
+    /** Finds the page of a list that holds an offset. */
+    public interface Source {
+        Page at(long offset) throws IOException;
+    }
+
+    /** Visits the extents of a list's pages, from the page that holds {@code from} on. */
+    public static void forEachExtent(Source pages, long from, long end, Cursor.Visitor<Extent> visitor)
+            throws IOException {
+        for (long position = from; position < end; ) {
+            Page page = pages.at(position);
+            page.forEach(visitor);
+            position = page.end();
+        }
+    }
 
     /** The extent that holds an offset, which must lie in this page. */
     public Extent at(long offset) {
@@ -38,7 +54,7 @@ public record Page(List<Extent> extents) {
         return !extents.isEmpty() && offset >= extents.get(0).start() && offset < end();
     }
 
-    void forEach(ObjectTable.ExtentVisitor visitor) throws IOException {
+    void forEach(Cursor.Visitor<Extent> visitor) throws IOException {
         for (Extent extent : extents) {
             visitor.visit(extent);
         }

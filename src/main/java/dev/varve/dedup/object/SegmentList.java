@@ -69,15 +69,6 @@ public final class SegmentList {
         return page != null && page.holds(offset) ? page : table.storedPage(list, offset);
     }
 
-    /** Visits the extents of the pages from the one that holds {@code from} on. */
-    public void forEachExtent(long from, ObjectTable.ExtentVisitor visitor) throws IOException {
-        for (long position = from; position < length; ) {
-            Page page = page(position);
-            page.forEach(visitor);
-            position = page.end();
-        }
-    }
-
     /** Stores the list so far as an object, followed by {@code tail} if there is one. The list itself may go on. */
     public PlainObject store(long number, Fingerprint fingerprint, @Nullable Extent tail, boolean provisional) {
         storeHeldPages();

@@ -27,7 +27,7 @@ public final class PlainReader implements ObjectReader {
     private static final int OWN_BYTES = 1024 + Page.MAX_BYTES;
 
     private final ReadContext store;
-    private final Pages pages;
+    private final Page.Source pages;
     private final long length;
     private final Runnable onClose;
     /** Windows read ahead, in order; each holds a permit. */
@@ -41,11 +41,7 @@ public final class PlainReader implements ObjectReader {
     private long streak;
     private boolean closed;
 
-    public interface Pages {
-        Page at(long offset) throws IOException;
-    }
-
-    public PlainReader(ReadContext store, Pages pages, long length, Runnable onClose) {
+    public PlainReader(ReadContext store, Page.Source pages, long length, Runnable onClose) {
         this.store = store;
         this.pages = pages;
         this.length = length;

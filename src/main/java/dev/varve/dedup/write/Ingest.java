@@ -164,7 +164,7 @@ final class Ingest implements Roots.Writer {
     @Override
     public void visit(Roots.Visitor visitor) throws IOException {
         visitor.list(list.list());
-        list.forEachExtent(visitor == lastVisitor ? visited : 0, visitor::extent);
+        Page.forEachExtent(list::page, visitor == lastVisitor ? visited : 0, list.length(), visitor::extent);
         lastVisitor = visitor;
         visited = list.length();
         if (result != null) {

@@ -99,20 +99,19 @@ public final class Savings {
     }
 
     public Change subtractFrom(Change change) {
-        return change.add(Counter.SAVED_OBJECT, -object)
-                .add(Counter.SAVED_SEGMENT, -segment)
-                .add(Counter.SAVED_BLOCK, -block)
-                .add(Counter.SAVED_DEVIATION, -deviation)
-                .add(Counter.SAVED_ZERO, -zero)
-                .add(Counter.SAVED_COMPRESSION, padding);
+        return count(change, -1);
     }
 
     public Change addTo(Change change) {
-        return change.add(Counter.SAVED_OBJECT, object)
-                .add(Counter.SAVED_SEGMENT, segment)
-                .add(Counter.SAVED_BLOCK, block)
-                .add(Counter.SAVED_DEVIATION, deviation)
-                .add(Counter.SAVED_ZERO, zero)
-                .add(Counter.SAVED_COMPRESSION, -padding);
+        return count(change, 1);
+    }
+
+    private Change count(Change change, int sign) {
+        return change.add(Counter.SAVED_OBJECT, sign * object)
+                .add(Counter.SAVED_SEGMENT, sign * segment)
+                .add(Counter.SAVED_BLOCK, sign * block)
+                .add(Counter.SAVED_DEVIATION, sign * deviation)
+                .add(Counter.SAVED_ZERO, sign * zero)
+                .add(Counter.SAVED_COMPRESSION, -sign * padding);
     }
 }

@@ -42,30 +42,30 @@ class SplitterTest {
         Splitter splitter = new Splitter(split);
         SplittableRandom random = new SplittableRandom(1);
         byte[] chunk = new byte[split.groupBytes()];
-        byte[] highWidth = new byte[split.highBytes()];
+        byte[] high = new byte[split.highBytes()];
         byte[] low = new byte[split.lowBytes()];
         Set<BigInteger> classic = new HashSet<>();
         Set<BigInteger> generalized = new HashSet<>();
         for (int i = 0; i < count; i++) {
             long value = (long) (Math.log(1 - random.nextDouble()) / Math.log1p(-1e-5));
             ByteBuffer.wrap(chunk).putLong(chunk.length - Long.BYTES, value);
-            splitter.split(chunk, 1, highWidth, low);
+            splitter.split(chunk, 1, high, low);
             classic.add(new BigInteger(1, chunk));
-            generalized.add(new BigInteger(1, highWidth));
+            generalized.add(new BigInteger(1, high));
         }
-        double gain = gain(count, generalized.size(), 8 * highWidth.length, 8 * low.length);
+        double gain = gain(count, generalized.size(), 8 * high.length, 8 * low.length);
         double classicGain = gain(count, classic.size(), 8 * chunk.length, 0);
 
         assertThat(gain).isGreaterThan(300).isGreaterThan(90 * classicGain);
         assertThat(classic).hasSizeGreaterThan(10_000 * generalized.size());
     }
 
-    /** Each chunk costs an index of whole bytes and its low bits, each table entry an index and a highWidth. */
-    private static double gain(long chunks, long table, int basisBits, int lowBits) {
+    /** Each chunk costs an index of whole bytes and its low bits, each table entry an index and the high bits. */
+    private static double gain(long chunks, long table, int highBits, int lowBits) {
         int metadataBits = 320;
         long indexBits = 8L * ((BigInteger.valueOf(table - 1).bitLength() + 7) / 8);
-        double stored = chunks * (indexBits + lowBits) + table * (indexBits + basisBits) + metadataBits;
-        return (chunks * (basisBits + lowBits) + metadataBits) / stored;
+        double stored = chunks * (indexBits + lowBits) + table * (indexBits + highBits) + metadataBits;
+        return (chunks * (highBits + lowBits) + metadataBits) / stored;
     }
 
     private static void assertDivides(Split split) {
