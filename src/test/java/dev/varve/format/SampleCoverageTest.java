@@ -9,6 +9,7 @@ import com.tngtech.archunit.core.importer.ImportOption;
 import dev.varve.FileState;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.index.Counter;
 import dev.varve.index.Setting;
@@ -70,7 +71,12 @@ class SampleCoverageTest {
 
     @Test
     void everyKindOfObject() {
-        for (Class<?> kind : StoredObject.class.getPermittedSubclasses()) {
+        List<JavaClass> kinds = new ClassFileImporter()
+                .importPackagesOf(ObjectStore.class).stream()
+                        .filter(type -> !type.isInterface() && type.isAssignableTo(StoredObject.class))
+                        .toList();
+        assertThat(kinds).hasSizeGreaterThan(1);
+        for (JavaClass kind : kinds) {
             assertThat(FOUND).contains(kind.getSimpleName(), kind.getSimpleName() + ", provisional");
         }
     }
