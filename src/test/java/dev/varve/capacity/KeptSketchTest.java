@@ -75,7 +75,10 @@ class KeptSketchTest {
             try {
                 change(random, drafts);
             } catch (VarveException e) {
-                assertThat(e.reason()).isIn(Reason.NOT_FOUND, Reason.EXISTS, Reason.NOT_EMPTY, Reason.INVALID);
+                // A file that is open for writing is not replaced.
+                if (e.reason() != Reason.BUSY || drafts.isEmpty()) {
+                    assertThat(e.reason()).isIn(Reason.NOT_FOUND, Reason.EXISTS, Reason.NOT_EMPTY, Reason.INVALID);
+                }
             }
             if (step % 250 == 0) {
                 assertAgree(volume);
