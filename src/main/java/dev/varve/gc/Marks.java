@@ -1,5 +1,7 @@
 package dev.varve.gc;
 
+import java.util.List;
+
 import dev.varve.commit.Maintenance;
 import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.object.ObjectTable;
@@ -184,9 +186,16 @@ public final class Marks implements Roots.Visitor {
     }
 
     private void addPlain(PlainObject object) throws IOException {
+        boolean fresh = liveObjects.add(object.number());
+        if (object.list() == 0) {
+            // Most objects are small, and have their whole list in their row.
+            for (Extent extent : fresh ? object.lastPage().extents() : List.<Extent>of()) {
+                extent(extent);
+            }
+            return;
+        }
         // The list may be new although the object is not, if the old list was lost.
-        boolean newList = object.list() != 0 && lists.add(object.list());
-        if ((liveObjects.add(object.number()) || newList || lostObjects.contains(object.number()))
+        if ((lists.add(object.list()) || fresh || lostObjects.contains(object.number()))
                 && !Failures.isUndamaged(() -> objects.forEachExtent(object, this::extent))) {
             lostObjects.add(object.number());
             objects.forEachSurvivingExtent(object, this::extent);
@@ -216,7 +225,7 @@ public final class Marks implements Roots.Visitor {
             SegmentInfo unwritten = segments.unwrittenInfo(number);
             Location location = segments.locate(number);
             SegmentInfo info = unwritten != null || location == null ? unwritten : location.segment();
-            if (info != null) {
+            if (info != null && !info.sources().isEmpty()) {
                 info.sources().forEach(sources::add);
             }
             listener.segment(number, info, location);
