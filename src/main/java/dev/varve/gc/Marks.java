@@ -1,7 +1,5 @@
 package dev.varve.gc;
 
-import java.util.List;
-
 import dev.varve.commit.Maintenance;
 import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.object.ObjectTable;
@@ -20,6 +18,7 @@ import dev.varve.pack.SegmentInfo;
 import dev.varve.storage.Action;
 import dev.varve.storage.Failures;
 import java.io.IOException;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
