@@ -101,12 +101,14 @@ class DebianPackageIT {
     void theServiceIsReadyOnceMountedAndStopsCleanlyWithAFileOpen() {
         machine.sh("""
                 line() {
-                  sed -nE "/^$1=/ { s///; s/[$][{](\\w+)[}]/\\"\\$\\1\\"/g; s/([$%])\\1/\\1/g; p }" /lib/systemd/system/varve@.service
+                  sed -nE "/^$1=/ { s///; s/[$][{](\\w+)[}]/\\"\\$\\1\\"/g; s/([$%])\\1/\\1/g; p }" /lib/systemd/system/${2-varve}@.service
                 }
                 export VOLUME="$PWD/a volume" DIR="$PWD/a dir" OPTIONS=
                 eval "exec $(line ExecStart)" 2>journal &
                 export MAINPID=$!
                 eval "$(line ExecStartPost)"
+                test -s /lib/systemd/system/varve-scrub@.timer
+                eval "$(line Environment varve-scrub); $(line ExecStart varve-scrub)" | grep -q 'packs .* no damage'
                 exec 3>'a dir/open'; echo half >&3
                 kill -TERM $MAINPID; wait $MAINPID
                 is "$(grep -c fuse.varve /proc/mounts) $(<journal)" '0 '

@@ -92,7 +92,7 @@ public final class Capacity {
     private <T> T withLargestPaths(Question<T> question) throws IOException {
         for (int attempt = 1; ; attempt++) {
             try {
-                return question.ask(LargestPaths.choose(engine.namespace()));
+                return question.ask(LargestPaths.choose(engine.namespace(), engine.maintenance()::checkNotClosing));
             } catch (VarveException e) {
                 if (e.reason() != Reason.NOT_FOUND || attempt == ATTEMPTS) {
                     throw e;

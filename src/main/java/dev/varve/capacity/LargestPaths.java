@@ -10,6 +10,7 @@ import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.ledger.Totals;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.storage.Action;
 import dev.varve.storage.Cursor;
 import dev.varve.storage.Failures;
 import java.io.IOException;
@@ -31,6 +32,7 @@ final class LargestPaths {
     private static final double LARGE_FILE = 0.001;
 
     private final Namespace namespace;
+    private final Action poll;
     private final long total;
     private final TreeSet<Candidate> candidates = new TreeSet<>(Comparator.comparingDouble(Candidate::score)
             .reversed()
@@ -38,14 +40,15 @@ final class LargestPaths {
 
     private record Candidate(Node node, int depth, double score) {}
 
-    private LargestPaths(Namespace namespace, Node root) throws IOException {
+    private LargestPaths(Namespace namespace, Node root, Action poll) throws IOException {
+        this.poll = poll;
         this.namespace = namespace;
         this.total = namespace.holdings().totals(root).dataBytes();
         candidates.add(new Candidate(root, 0, 0));
     }
 
-    static List<VolumePath> choose(Namespace namespace) throws IOException {
-        LargestPaths largest = new LargestPaths(namespace, namespace.lookup(VolumePath.ROOT));
+    static List<VolumePath> choose(Namespace namespace, Action poll) throws IOException {
+        LargestPaths largest = new LargestPaths(namespace, namespace.lookup(VolumePath.ROOT), poll);
         List<VolumePath> chosen = new ArrayList<>();
         while (chosen.size() < MOST && !largest.candidates.isEmpty()) {
             Candidate next = requireNonNull(largest.candidates.pollFirst());
@@ -72,6 +75,7 @@ final class LargestPaths {
             if (entry == null) {
                 break;
             }
+            poll.run();
             subfolders -= entry.type() == FileType.FOLDER ? 1 : 0;
             if (entry.type() == FileType.FOLDER || (files > 0 && entry.type() == FileType.FILE)) {
                 offer(folder.node.child(entry), folder.depth);

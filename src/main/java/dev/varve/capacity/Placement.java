@@ -5,6 +5,7 @@ import dev.varve.namespace.Namespace;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.ledger.Totals;
+import dev.varve.storage.Action;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -21,12 +22,14 @@ final class Placement {
     private final Namespace namespace;
     private final Holdings holdings;
     private final Places places;
+    private final Action poll;
     private final List<Node> nodes = new ArrayList<>();
     private final Map<Long, Integer> folders = new HashMap<>();
     /** The places that are not folders, by inode. */
     private final Map<Long, List<Integer>> files = new HashMap<>();
 
-    Placement(Namespace namespace, Places places) throws IOException {
+    Placement(Namespace namespace, Places places, Action poll) throws IOException {
+        this.poll = poll;
         this.namespace = namespace;
         this.holdings = namespace.holdings();
         this.places = places;
@@ -105,6 +108,7 @@ final class Placement {
 
         @Override
         public void visit(long number, long folder, long count, long length) throws IOException {
+            poll.run();
             if (number != inode) {
                 finishFile();
             }

@@ -35,7 +35,7 @@ final class SampleReader {
         this.engine = engine;
         this.holdings = engine.namespace().holdings();
         this.places = places;
-        this.placement = new Placement(engine.namespace(), places);
+        this.placement = new Placement(engine.namespace(), places, engine.maintenance()::checkNotClosing);
     }
 
     /** Reads about {@code budget} samples at most. The sketch answers for the places in {@code wanted}. */
@@ -68,6 +68,7 @@ final class SampleReader {
 
     private void readHolders(int rank) throws IOException {
         holdings.forEachHolder(rank, (object, folder, names, size) -> {
+            engine.maintenance().checkNotClosing();
             work++;
             holders.computeIfAbsent(object, unused -> new HashMap<>(2)).merge(placement.of(folder), names, Long::sum);
         });
@@ -109,6 +110,7 @@ final class SampleReader {
         }
         SketchBuilder builder = new SketchBuilder(engine.store());
         for (Held each : held) {
+            engine.maintenance().checkNotClosing();
             if (needed.contains(each.use.unit())) {
                 for (Map.Entry<Integer, Long> names : each.names.entrySet()) {
                     builder.add(each.use, names.getKey(), names.getValue());

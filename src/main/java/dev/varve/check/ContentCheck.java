@@ -10,64 +10,109 @@ import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.fingerprint.ObjectHasher;
 import dev.varve.gc.Marks;
-import dev.varve.index.Index;
 import dev.varve.index.NumberSet;
-import dev.varve.index.Table;
-import dev.varve.namespace.Namespace;
-import dev.varve.namespace.inode.FileType;
-import dev.varve.namespace.inode.Inode;
-import dev.varve.namespace.path.VolumePath;
-import dev.varve.namespace.tree.Walk;
 import dev.varve.pack.SegmentInfo;
+import dev.varve.storage.Action;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
-/** Checks every live object against its fingerprint and its segments, and names the files that damage affects. */
+/** Checks objects against their fingerprints and their segments, and names the files that damage affects. */
 final class ContentCheck {
     private static final int SHOWN_RANGES = 3;
 
     private final Maintenance maintenance;
     private final Findings findings;
-    private final Marks marks;
     private final SegmentStore segments;
     private final ObjectTable objects;
-    private final SegmentCheck verified;
-    private final NumberSet damagedObjects = new NumberSet();
+    private final NumberSet intactObjects = new NumberSet();
+    private boolean anyLost;
 
-    ContentCheck(ObjectStore store, Maintenance maintenance, Marks marks, SegmentCheck verified, Findings findings) {
+    /** Knows which segments are damaged. */
+    interface Verdicts {
+        boolean isDamaged(long segment) throws IOException;
+    }
+
+    ContentCheck(ObjectStore store, Maintenance maintenance, Findings findings) {
         this.maintenance = maintenance;
         this.findings = findings;
-        this.marks = marks;
-        this.verified = verified;
         this.segments = store.segments();
         this.objects = store.objects();
     }
 
-    /** Call it once the segments have been checked. */
-    void run(Namespace namespace, Index index) throws IOException {
+    /** Marks the content of some files, and returns how many they are. */
+    long mark(FileWalk files, Marks marks) throws IOException {
+        long[] count = {0};
+        boolean complete = files.forEach(maintenance::checkNotClosing, (path, file, first) -> {
+            count[0] += first ? 1 : 0;
+            StoredObject object = objects.find(file.object());
+            if (object == null) {
+                anyLost = true;
+            } else {
+                marks.object(object);
+            }
+        });
+        if (!complete) {
+            throw new VarveException(
+                    Reason.BUSY, "entries kept moving, so that some may have been left out; try again");
+        }
+        return count[0];
+    }
+
+    /** Checks the marked objects, once their segments have been checked. Only damage makes it walk the files. */
+    void run(Marks marks, Verdicts verdicts, FileWalk files) throws IOException {
+        boolean anyDamaged = anyLost || marks.lostObjects().size() > 0;
         for (long number : marks.liveObjects()) {
             maintenance.checkNotClosing();
             StoredObject object = objects.find(number);
-            if (object != null && damageIn(object) != null) {
-                damagedObjects.add(number);
+            if (object != null && damageIn(object, verdicts) != null) {
+                anyDamaged = true;
+            } else if (object != null) {
+                intactObjects.add(number);
             }
         }
-        if (damagedObjects.size() + marks.lostObjects().size() > 0) {
-            nameFiles(namespace, index);
+        if (anyDamaged) {
+            nameFiles(files, verdicts, () -> {});
+        }
+    }
+
+    /** Reports each name of each damaged file. {@code poll} runs often, and may throw to end the search. */
+    void nameFiles(FileWalk files, Verdicts verdicts, Action poll) throws IOException {
+        Action step = () -> {
+            maintenance.checkNotClosing();
+            poll.run();
+        };
+        Verdicts polled = segment -> {
+            poll.run();
+            return verdicts.isDamaged(segment);
+        };
+        boolean complete = files.forEach(step, (path, file, first) -> {
+            if (intactObjects.contains(file.object())) {
+                return;
+            }
+            StoredObject object = objects.find(file.object());
+            String damage = object == null ? "the record of its content is lost" : damageIn(object, polled);
+            if (damage == null) {
+                intactObjects.add(file.object());
+            } else if (files.isCurrent(file)) {
+                findings.add(new Finding(Finding.Kind.FILE, path, damage));
+            }
+        });
+        if (!complete) {
+            findings.add(Finding.Kind.PACK, "entries kept moving, so damaged files may have gone unnamed; check again");
         }
     }
 
     /** What is wrong with an object, or null. */
-    private @Nullable String damageIn(StoredObject object) throws IOException {
+    private @Nullable String damageIn(StoredObject object, Verdicts verdicts) throws IOException {
         if (!(object instanceof CompositeObject composite)) {
-            return damageIn(object.parts().get(0), object.length());
+            return damageIn(object.parts().get(0), object.length(), verdicts);
         }
         StringJoiner all = new StringJoiner("; ");
         for (StoredObject.Part part : composite.parts()) {
-            String damage = damageIn(part, composite.length());
+            String damage = damageIn(part, composite.length(), verdicts);
             if (damage != null) {
                 all.add(damage + " (in its " + part.name() + ")");
             }
@@ -79,7 +124,7 @@ final class ContentCheck {
     }
 
     /** What is wrong with one list of segments, in terms of the file that it serves, or null. */
-    private @Nullable String damageIn(StoredObject.Part part, long fileLength) throws IOException {
+    private @Nullable String damageIn(StoredObject.Part part, long fileLength, Verdicts verdicts) throws IOException {
         StoredObject object = part.object();
         ObjectHasher hasher = new ObjectHasher();
         List<String> shown = new ArrayList<>();
@@ -87,11 +132,12 @@ final class ContentCheck {
         long[] lastEnd = {-1};
         try {
             objects.forEachExtent(object, extent -> {
+                maintenance.checkNotClosing();
                 SegmentInfo info = extent.isZeros() ? null : segments.info(extent.segment());
                 if (extent.isZeros()
                         || (info != null
                                 && info.length() == extent.length()
-                                && !verified.isDamaged(extent.segment()))) {
+                                && !verdicts.isDamaged(extent.segment()))) {
                     hasher.add(info == null ? segments.fingerprint(extent) : info.fingerprint(), extent.repeat());
                     return;
                 }
@@ -112,24 +158,5 @@ final class ContentCheck {
             return total[0] + " of " + fileLength + " bytes are damaged, from offset " + String.join(", ", shown);
         }
         return hasher.fingerprint().equals(object.fingerprint()) ? null : "its segments do not match its fingerprint";
-    }
-
-    private void nameFiles(Namespace namespace, Index index) throws IOException {
-        Walk walk = namespace.walk(namespace.lookup(VolumePath.ROOT));
-        for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
-            maintenance.checkNotClosing();
-            byte[] row = step.node().type() == FileType.FILE
-                    ? index.get(Table.INODE.key(step.node().inode()))
-                    : null;
-            long number =
-                    row == null ? 0 : Inode.decode(step.node().inode(), row).object();
-            if (damagedObjects.contains(number) || marks.lostObjects().contains(number)) {
-                StoredObject object = objects.find(number);
-                String damage = object == null ? "the record of its content is lost" : damageIn(object);
-                if (damage != null) {
-                    findings.add(new Finding(Finding.Kind.FILE, step.node().path(), damage));
-                }
-            }
-        }
     }
 }

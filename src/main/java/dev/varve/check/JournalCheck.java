@@ -91,6 +91,7 @@ final class JournalCheck {
 
     private void checkHeaders(long start) throws IOException {
         for (JournalFile file : disk.journalFiles()) {
+            maintenance.checkNotClosing();
             for (EnvelopeFile copy : file.first() < start ? List.<EnvelopeFile>of() : file.copies(disk.envelopes())) {
                 try {
                     // A file without a record is what a crash left of a first write.

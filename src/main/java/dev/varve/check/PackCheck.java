@@ -35,10 +35,20 @@ final class PackCheck {
     /** The packs that a repair must look at again. */
     private final NumberSet flagged = new NumberSet();
 
+    private final NumberSet damaged = new NumberSet();
+    /** The damaged packs, and those that lack data because of older damage, which no file may need any more. */
+    private final NumberSet suspects = new NumberSet();
+
     private boolean repairing;
     private boolean recovered;
     private long withdrawn;
     private long misplaced;
+
+    /** Hears of each frame that has been checked. */
+    interface FrameVisitor {
+        /** A frame is {@code usable} if it is intact and not withdrawn. Returns whether to go on. */
+        boolean visit(Frame frame, boolean usable) throws IOException;
+    }
 
     PackCheck(PackCatalog catalog, ObjectStore store, Maintenance maintenance, Findings findings) {
         this.catalog = catalog;
@@ -49,7 +59,12 @@ final class PackCheck {
     }
 
     void run() throws IOException {
-        catalog.forEach(this::check);
+        catalog.forEach(pack -> check(pack.id()));
+        summarize();
+    }
+
+    /** Reports what is counted over all packs, once they have been checked. */
+    void summarize() throws IOException {
         if (hasRecovered()) {
             findings.add(
                     Finding.Kind.PACK, "data that was withdrawn as damaged is intact again, but not yet back in use");
@@ -64,7 +79,7 @@ final class PackCheck {
     void repair() throws IOException {
         repairing = true;
         for (long pack : flagged) {
-            check(requireNonNull(catalog.find(pack)));
+            check(pack);
         }
     }
 
@@ -73,6 +88,35 @@ final class PackCheck {
         if (!catalog.isWithdrawn(frame)) {
             withdraw(frame, Failures.isUndamaged(() -> packs.confirm(frame)));
         }
+    }
+
+    /** Reports damage that the pack's checksums do not show. */
+    void reportWrongContent(FrameRef frame) throws IOException {
+        noteDamaged(frame.pack());
+        findings.add(
+                Finding.Kind.PACK,
+                frame + " passes its checksum, but holds content that does not match its fingerprint");
+    }
+
+    void noteDamaged(long pack) {
+        damaged.add(pack);
+        suspects.add(pack);
+    }
+
+    void noteSuspect(long pack) {
+        suspects.add(pack);
+    }
+
+    boolean isDamaged(long pack) {
+        return damaged.contains(pack);
+    }
+
+    boolean isSuspect(long pack) {
+        return suspects.contains(pack);
+    }
+
+    boolean hasSuspects() {
+        return suspects.size() > 0;
     }
 
     long withdrawnFrames() {
@@ -119,7 +163,19 @@ final class PackCheck {
         withdrawn++;
     }
 
-    private void check(PackState pack) throws IOException {
+    private void check(long pack) throws IOException {
+        check(pack, 0, (frame, usable) -> true);
+    }
+
+    /** Checks a pack, leaving out the frames before an offset. Returns false if the visitor stopped it early. */
+    boolean check(long id, long from, FrameVisitor visitor) throws IOException {
+        maintenance.checkNotClosing();
+        PackState pack = requireNonNull(catalog.find(id));
+        packs.forget(id);
+        boolean hasWithdrawn = catalog.hasWithdrawn(id);
+        if (hasWithdrawn) {
+            noteSuspect(id);
+        }
         long size = packs.size(pack.id());
         List<Frame> frames = packs.frames(pack.id(), pack.length());
         boolean listed = packs.table(pack.id()) != null;
@@ -140,7 +196,14 @@ final class PackCheck {
         } else {
             restored = noteIntact(whole);
         }
+        boolean goOn = true;
         for (Frame frame : frames) {
+            if (frame.ref().offset() < from) {
+                continue;
+            }
+            if (!goOn) {
+                return false;
+            }
             maintenance.checkNotClosing();
             boolean intact = true;
             try {
@@ -156,7 +219,9 @@ final class PackCheck {
             for (Location location : frame.locations()) {
                 misplaced += pack.isDropped(location.segment().number()) || isIndexed(location) ? 0 : 1;
             }
+            goOn = visitor.visit(frame, intact && !(hasWithdrawn && catalog.isWithdrawn(frame.ref())));
         }
+        return true;
     }
 
     /** Whether the index has this version of the segment, or a later one. */
@@ -179,6 +244,7 @@ final class PackCheck {
             withdraw(frame, false);
         } else {
             flagged.add(frame.pack());
+            noteDamaged(frame.pack());
             findings.add(Finding.Kind.PACK, message);
         }
     }

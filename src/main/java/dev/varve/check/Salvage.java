@@ -51,6 +51,7 @@ final class Salvage {
             return 0;
         }
         for (long number : damaged) {
+            maintenance.checkNotClosing();
             SegmentInfo info = segments.info(number);
             wanted.add(number);
             if (info != null) {
@@ -58,6 +59,7 @@ final class Salvage {
             }
         }
         catalog.forEach(pack -> {
+            maintenance.checkNotClosing();
             newestUnreadable = packs.table(pack.id()) == null ? pack.id() : newestUnreadable;
         });
         List<Long> files = packs.list();
@@ -65,6 +67,7 @@ final class Salvage {
         for (long before = 0; before < wanted.size() + found.size(); ) {
             before = wanted.size() + found.size();
             for (int i = files.size() - 1; i >= 0; i--) {
+                maintenance.checkNotClosing();
                 search(packs.frames(files.get(i), Long.MAX_VALUE));
             }
             if (adopt) {

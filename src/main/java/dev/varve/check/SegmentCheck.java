@@ -4,7 +4,9 @@ import dev.varve.commit.Maintenance;
 import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.gc.Marks;
 import dev.varve.index.NumberSet;
+import dev.varve.pack.Frame;
 import dev.varve.pack.Location;
+import dev.varve.pack.Packs;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.segment.Segmenter;
 import dev.varve.storage.Failures;
@@ -18,28 +20,28 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Reads every live segment on all cores, and checks it against its fingerprint. */
+/** Checks segments against their fingerprints, and relates the damaged ones to their packs. */
 final class SegmentCheck {
     private static final int SEGMENTS_PER_TASK = 128;
 
     private final Maintenance maintenance;
-    private final Marks marks;
     private final SegmentStore segments;
     private final NumberSet damaged = new NumberSet();
     private final AtomicLong bytes = new AtomicLong();
+    private long count;
 
-    SegmentCheck(SegmentStore segments, Maintenance maintenance, Marks marks) {
+    SegmentCheck(SegmentStore segments, Maintenance maintenance) {
         this.maintenance = maintenance;
-        this.marks = marks;
         this.segments = segments;
     }
 
-    /** Segments are read in the order of their numbers, which is about that of their frames. */
-    void run(Checker.Listener listener) throws IOException {
+    /** Reads the marked segments on all cores, in the order of their numbers, which is about that of their frames. */
+    void run(Marks marks, Checker.Listener listener) throws IOException {
         int threads = Runtime.getRuntime().availableProcessors();
         ExecutorService pool = Tasks.pool("varve-check", threads);
         Deque<Future<List<Long>>> running = new ArrayDeque<>();
         NumberSet live = marks.liveSegments();
+        count = live.size();
         try {
             for (long number = live.after(0); number > 0 || !running.isEmpty(); ) {
                 List<Long> batch = new ArrayList<>();
@@ -59,6 +61,74 @@ final class SegmentCheck {
         }
     }
 
+    /**
+     * Checks the segments whose newest version is in an intact frame. Without marks it cannot tell garbage from live
+     * segments, and garbage may rightly have lost its sources. So a segment that cannot be rebuilt is passed over: if a
+     * source is damaged, that shows when the source's own pack is checked.
+     */
+    void checkFrame(Frame frame, PackCheck packs) throws IOException {
+        byte[] buffer = new byte[Segmenter.MAX_LENGTH];
+        boolean wrong = false;
+        for (Location version : frame.locations()) {
+            maintenance.checkNotClosing();
+            long number = version.segment().number();
+            int length = version.segment().length();
+            Location current = segments.locate(number);
+            if (current == null || !current.isAt(version)) {
+                continue;
+            }
+            if (version.segment().partial()) {
+                packs.noteSuspect(frame.ref().pack());
+            } else if (Failures.isUndamaged(() -> segments.read(number, length, buffer, 0))) {
+                bytes.addAndGet(length);
+                count++;
+            } else if (!segments.isReadable(version)
+                    || (Failures.isUndamaged(() -> segments.rebuild(number, length, buffer, 0))
+                            // A writer may have healed a source since the first attempt.
+                            && !segments.isReadable(number))) {
+                damaged.add(number);
+                wrong = true;
+            }
+        }
+        if (wrong) {
+            packs.reportWrongContent(frame.ref());
+        }
+    }
+
+    /** Whether a segment is damaged. It is read only if it is lost, or needs one of the suspect packs. */
+    boolean isDamagedIn(long number, PackCheck packs) throws IOException {
+        if (!damaged.contains(number)) {
+            List<Long> needed = packsOf(number);
+            if ((needed.isEmpty() || needed.stream().anyMatch(packs::isSuspect)) && !segments.isReadable(number)) {
+                damaged.add(number);
+            }
+        }
+        return damaged.contains(number);
+    }
+
+    /** Notes which packs the damaged segments are due to: the suspect ones that they need, or else their own. */
+    void blame(PackCheck packs) throws IOException {
+        for (long number : damaged) {
+            maintenance.checkNotClosing();
+            List<Long> needed = packsOf(number);
+            List<Long> suspects = needed.stream().filter(packs::isSuspect).toList();
+            (suspects.isEmpty() ? needed.stream().limit(1) : suspects.stream()).forEach(packs::noteDamaged);
+        }
+    }
+
+    /** Drops all cached copies of the packs that the marked segments need. */
+    void forgetPacks(Marks marks, Packs files) throws IOException {
+        NumberSet forgotten = new NumberSet();
+        for (long number : marks.liveSegments()) {
+            maintenance.checkNotClosing();
+            packsOf(number).stream().filter(forgotten::add).forEach(files::forget);
+        }
+    }
+
+    long count() {
+        return count;
+    }
+
     boolean isDamaged(long segment) {
         return damaged.contains(segment);
     }
@@ -74,6 +144,7 @@ final class SegmentCheck {
     /** Withdraws the frames that damaged segments lie in, unless their sources' frames explain the damage. */
     void withdrawSuspects(PackCheck packs) throws IOException {
         for (long number : damaged) {
+            maintenance.checkNotClosing();
             Location location = segments.locate(number);
             if (location == null || location.segment().partial() || segments.isReadable(number)) {
                 continue;
@@ -91,6 +162,22 @@ final class SegmentCheck {
                 packs.withdrawSuspect(location.frame());
             }
         }
+    }
+
+    /** The segment's own pack, then those of its sources. Empty if the segment is in no pack. */
+    private List<Long> packsOf(long number) throws IOException {
+        List<Long> needed = new ArrayList<>();
+        Location location = segments.locate(number);
+        if (location != null) {
+            needed.add(location.frame().pack());
+            for (long source : location.segment().sources()) {
+                Location from = segments.locate(source);
+                if (from != null) {
+                    needed.add(from.frame().pack());
+                }
+            }
+        }
+        return needed;
     }
 
     private List<Long> findDamaged(List<Long> numbers) throws IOException {

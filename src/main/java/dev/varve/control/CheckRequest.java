@@ -3,12 +3,18 @@ package dev.varve.control;
 import dev.varve.check.CheckReport;
 import dev.varve.check.Checker;
 import dev.varve.check.Finding;
+import dev.varve.check.Scope;
 import dev.varve.engine.Engine;
 import dev.varve.namespace.inode.Caller;
 import java.io.IOException;
 
-/** Checks the volume, and streams what it finds. */
-public record CheckRequest(Checker.Mode mode) implements Request<Finding, CheckReport> {
+/** Checks the volume or a part of it, and streams what it finds. */
+public record CheckRequest(Scope scope, Checker.Mode mode) implements Request<Finding, CheckReport> {
+    @Override
+    public boolean isMaintenance() {
+        return true;
+    }
+
     @Override
     public boolean changes() {
         return mode != Checker.Mode.REPORT;
@@ -16,7 +22,7 @@ public record CheckRequest(Checker.Mode mode) implements Request<Finding, CheckR
 
     @Override
     public CheckReport run(Engine engine, Caller caller, Client<Finding> client) throws IOException {
-        return Checker.run(engine, mode, caller, new Checker.Listener() {
+        return Checker.run(engine, scope, mode, caller, new Checker.Listener() {
             @Override
             public void found(Finding finding) throws IOException {
                 client.item(finding);

@@ -21,6 +21,8 @@ import org.slf4j.LoggerFactory;
 public final class ControlServer implements Closeable {
     /** How long {@link #close} lets commands finish, and then how long it waits for their threads. */
     private static final Duration GRACE = Duration.ofSeconds(3);
+    /** The same for maintenance, which only needs the time to tell its command why it has ended. */
+    private static final Duration MAINTENANCE_GRACE = Duration.ofMillis(250);
 
     private static final long ACCEPT_RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
@@ -29,6 +31,10 @@ public final class ControlServer implements Closeable {
 
     @GuardedBy("this")
     private final Set<SocketChannel> clients = new HashSet<>();
+
+    /** Those of the clients whose request is maintenance. */
+    @GuardedBy("this")
+    private final Set<SocketChannel> maintaining = new HashSet<>();
 
     @GuardedBy("this")
     private @Nullable ServerSocketChannel listener;
@@ -55,13 +61,28 @@ public final class ControlServer implements Closeable {
         return server;
     }
 
-    /** Takes no more commands, and cuts off those that do not finish within a few seconds. */
+    /**
+     * Takes no more commands. It cuts off maintenance almost at once, since a command that does not read its findings
+     * would hold it up for ever, and other commands if they do not finish within a few seconds.
+     */
     @Override
-    public synchronized void close() {
+    public void close() {
+        close(GRACE);
+    }
+
+    synchronized void close(Duration grace) {
         stopListening();
-        if (!awaitIdle(GRACE)) {
-            clients.forEach(ControlServer::hangUp);
-            awaitIdle(GRACE);
+        cutOff(maintaining, MAINTENANCE_GRACE);
+        // Closing the engine wakes maintenance that still waits, for uploads say, and then waits for it to end.
+        clients.removeAll(maintaining);
+        cutOff(clients, grace);
+    }
+
+    @GuardedBy("this")
+    private void cutOff(Set<SocketChannel> some, Duration grace) {
+        if (!awaitGone(some, grace)) {
+            some.forEach(ControlServer::hangUp);
+            awaitGone(some, grace);
         }
     }
 
@@ -73,9 +94,9 @@ public final class ControlServer implements Closeable {
 
     /** Serves until no command is left, however long that takes; {@code onDelay} runs once if that takes seconds. */
     synchronized void finish(Runnable onDelay) {
-        if (!awaitIdle(GRACE)) {
+        if (!awaitGone(clients, GRACE)) {
             onDelay.run();
-            awaitIdle(Duration.ofNanos(Long.MAX_VALUE));
+            awaitGone(clients, Duration.ofNanos(Long.MAX_VALUE));
         }
         close();
     }
@@ -111,15 +132,22 @@ public final class ControlServer implements Closeable {
         Tasks.daemon("varve-command", () -> serve(channel)).start();
     }
 
+    private synchronized void note(SocketChannel channel, Request<?, ?> request) {
+        if (request.isMaintenance()) {
+            maintaining.add(channel);
+        }
+    }
+
     private void serve(SocketChannel channel) {
         try {
-            Service.serve(engine, socket, channel);
+            Service.serve(engine, socket, channel, request -> note(channel, request));
         } catch (IOException ignored) {
             // The command has gone away, so the failure cannot be reported.
         } finally {
             hangUp(channel);
             synchronized (this) {
                 clients.remove(channel);
+                maintaining.remove(channel);
                 notifyAll();
             }
         }
@@ -135,16 +163,16 @@ public final class ControlServer implements Closeable {
     }
 
     @GuardedBy("this")
-    private boolean awaitIdle(Duration patience) {
+    private boolean awaitGone(Set<SocketChannel> some, Duration patience) {
         long start = System.nanoTime();
         try {
-            while (!clients.isEmpty() && System.nanoTime() - start < patience.toNanos()) {
+            while (!some.isEmpty() && System.nanoTime() - start < patience.toNanos()) {
                 TimeUnit.NANOSECONDS.timedWait(this, patience.toNanos() - (System.nanoTime() - start));
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
-        return clients.isEmpty();
+        return some.isEmpty();
     }
 
     private static void hangUp(Closeable end) {

@@ -9,6 +9,11 @@ import java.io.IOException;
 /** Collects garbage, or plans to. Its items are the names of the phases. */
 public record GcRequest(boolean dryRun) implements Request<String, GcReport> {
     @Override
+    public boolean isMaintenance() {
+        return true;
+    }
+
+    @Override
     public boolean changes() {
         return !dryRun;
     }

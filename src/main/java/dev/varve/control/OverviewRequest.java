@@ -14,6 +14,11 @@ public record OverviewRequest(Effort effort) implements Request<Request.None, Ov
     public record Result(VolumeStats stats, Answer answer) {}
 
     @Override
+    public boolean isMaintenance() {
+        return true;
+    }
+
+    @Override
     public boolean changes() {
         return false;
     }

@@ -35,6 +35,11 @@ public sealed interface Request<I, R>
         return true;
     }
 
+    /** Whether it is long work that ends as soon as its volume begins to close, and so gets no time to finish. */
+    default boolean isMaintenance() {
+        return false;
+    }
+
     /** Runs in the process that owns the volume, and must touch no host file outside the volume. */
     R run(Engine engine, Caller caller, Client<I> client) throws IOException;
 

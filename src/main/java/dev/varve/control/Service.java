@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.channels.SocketChannel;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.slf4j.LoggerFactory;
 
 /** The owner's side of one connection: it runs one request, and stands in for the command that made it. */
@@ -28,7 +29,8 @@ final class Service<I> implements Client<I> {
     }
 
     /** Serves a connection to its end. Whatever fails is the command's to report. */
-    static void serve(Engine engine, SocketFile socket, SocketChannel channel) throws IOException {
+    static void serve(Engine engine, SocketFile socket, SocketChannel channel, Consumer<Request<?, ?>> onRequest)
+            throws IOException {
         Wire wire = new Wire(channel, "the command has gone away");
         wire.send(Kind.HELLO, Integer.class, Protocol.VERSION);
         wire.flush();
@@ -41,7 +43,9 @@ final class Service<I> implements Client<I> {
             if (type == null || Protocol.Signature.of(type).shape() != call.shape()) {
                 throw Protocol.otherRelease();
             }
-            run((Request<?, ?>) wire.expect(Kind.REQUEST, type), engine, call.caller(), wire);
+            Request<?, ?> request = (Request<?, ?>) wire.expect(Kind.REQUEST, type);
+            onRequest.accept(request);
+            run(request, engine, call.caller(), wire);
         } catch (IOException | RuntimeException | Error e) {
             if (!(e instanceof IOException || e instanceof UncheckedIOException)) {
                 LoggerFactory.getLogger(Service.class).error("a command failed: {}", e.toString(), e);

@@ -13,6 +13,11 @@ public record SketchRequest(List<VolumePath> included, long samples) implements 
     private static final int PIECE = 1 << 20;
 
     @Override
+    public boolean isMaintenance() {
+        return true;
+    }
+
+    @Override
     public boolean changes() {
         return false;
     }

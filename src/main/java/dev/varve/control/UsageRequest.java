@@ -12,6 +12,11 @@ import java.util.List;
 /** Gives the space that some paths take, and what deleting them would free. */
 public record UsageRequest(List<VolumePath> paths, Effort effort) implements Request<Request.None, Answer> {
     @Override
+    public boolean isMaintenance() {
+        return true;
+    }
+
+    @Override
     public boolean changes() {
         return false;
     }

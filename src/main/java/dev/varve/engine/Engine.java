@@ -28,6 +28,7 @@ import dev.varve.mirror.LocalVolume;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.audit.AuditEntry;
 import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.rules.HostTime;
 import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.pack.Packs;
 import dev.varve.storage.Compressor;
@@ -65,6 +66,7 @@ public final class Engine implements Closeable {
     private final Namespace namespace;
     private final PackCatalog packs;
     private final Maintenance maintenance;
+    private final AtomicBoolean closed = new AtomicBoolean();
     private final AtomicBoolean discardIndex = new AtomicBoolean();
 
     private Engine(Path folder, VolumeConfig config, EngineOptions options, boolean rebuild, Deque<AutoCloseable> owned)
@@ -197,6 +199,15 @@ public final class Engine implements Closeable {
         return VolumeStats.of(this);
     }
 
+    /** When the packs were last verified, as of now. */
+    public Verifications verifications() throws IOException {
+        return new Verifications(disk, packs, time().now());
+    }
+
+    public HostTime time() {
+        return options.time();
+    }
+
     /** The journal records that are lost and not yet accepted as lost, or null. */
     public @Nullable Loss loss() throws IOException {
         return Loss.in(index);
@@ -257,11 +268,24 @@ public final class Engine implements Closeable {
         return options.memory();
     }
 
+    /**
+     * Tells all maintenance to end, and refuses more, without waiting. Files can still be read and written. An owner
+     * calls it as soon as it knows that it will close the volume.
+     */
+    public void endMaintenance() {
+        if (maintenance.beginClosing()) {
+            projection.cancelCompaction();
+            if (mirror != null) {
+                mirror.endJournalDownloads();
+            }
+        }
+    }
+
     /** Makes everything durable, drafts that are still open included, and lets go of the volume even if that fails. */
     @Override
     public void close() throws IOException {
-        if (maintenance.beginClosing()) {
-            projection.cancelCompaction();
+        if (!closed.getAndSet(true)) {
+            endMaintenance();
             if (mirror != null) {
                 mirror.stop();
             }

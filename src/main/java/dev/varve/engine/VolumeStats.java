@@ -32,6 +32,7 @@ public record VolumeStats(
         long auditBytes,
         long reserveBytes,
         Saved saved,
+        Verifications.Summary verification,
         BucketMirror.@Nullable Status remote,
         List<String> warnings) {
 
@@ -56,6 +57,12 @@ public record VolumeStats(
                             + (jump.isNegative() ? "behind" : "ahead of")
                             + " the volume's, and retention ends by the earlier; if the host is right, run `varve clock --confirm`");
         }
+        Verifications.Summary verification = engine.verifications().summary();
+        long damaged = verification.damagedPacks();
+        if (damaged > 0) {
+            warnings.add(damaged + (damaged == 1 ? " pack was" : " packs were")
+                    + " damaged when last checked; `varve check` names the affected files");
+        }
         BucketMirror mirror = engine.mirror();
         BucketMirror.Status remote = mirror == null ? null : mirror.status();
         if (remote != null && remote.problem() != null) {
@@ -77,6 +84,7 @@ public record VolumeStats(
                         index.count(Counter.SAVED_DEVIATION),
                         index.count(Counter.SAVED_ZERO),
                         Math.max(0, index.count(Counter.SAVED_COMPRESSION))),
+                verification,
                 remote,
                 warnings);
     }

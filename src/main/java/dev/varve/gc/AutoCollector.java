@@ -76,7 +76,7 @@ public final class AutoCollector implements Closeable {
             }
             return REST * TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
         } catch (IOException | RuntimeException e) {
-            if (closed.getCount() > 0) {
+            if (closed.getCount() > 0 && !VarveException.is(e, Reason.CLOSED)) {
                 LoggerFactory.getLogger(AutoCollector.class).warn("cannot collect garbage: {}", Failures.describe(e));
             }
             return VarveException.is(e, Reason.NO_SPACE) || VarveException.is(e, Reason.UNAVAILABLE)

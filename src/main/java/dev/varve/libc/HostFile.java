@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class HostFile implements HostNode, Closeable {
     private static final int CLOSED = -1;
+    private static final int POSIX_FADV_DONTNEED = 4;
     private static final int F_SETPIPE_SZ = 1031;
 
     private final AtomicInteger descriptor;
@@ -95,6 +96,11 @@ public final class HostFile implements HostNode, Closeable {
     /** If this is a pipe, lets it hold a mebibyte, so that its two ends wake each other less often. It never fails. */
     public void widenPipe() {
         LibcFunction.FCNTL.invoke(descriptor.get(), F_SETPIPE_SZ, 1 << 20);
+    }
+
+    /** Asks the kernel to drop its cached pages of the file, except those still to be written. It never fails. */
+    public void dropCachedPages() {
+        LibcFunction.POSIX_FADVISE.invoke(descriptor.get(), 0, 0, POSIX_FADV_DONTNEED);
     }
 
     public void fsync() throws ErrnoException {

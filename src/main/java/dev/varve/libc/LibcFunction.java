@@ -39,6 +39,7 @@ enum LibcFunction {
     LSETXATTR,
     MKDIRAT,
     OPENAT,
+    POSIX_FADVISE,
     PREAD(Result.LONG),
     PWRITE(Result.LONG),
     READ(Result.LONG),

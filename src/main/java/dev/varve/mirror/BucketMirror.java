@@ -184,6 +184,11 @@ public final class BucketMirror implements Closeable {
         overdue = null;
     }
 
+    /** Ends a follower's catching up and a check's comparison of the journal, both of which may take long. */
+    public void endJournalDownloads() {
+        link.endJournalDownloads();
+    }
+
     /** Ends the background work, and lets writers pass without waiting. */
     public void stop() {
         stopping.countDown();
@@ -337,7 +342,7 @@ public final class BucketMirror implements Closeable {
                         exchange(current -> current.uploader().uploadPacks());
                     }
                 } catch (IOException | RuntimeException e) {
-                    if (!known && stopping.getCount() > 0) {
+                    if (!known && stopping.getCount() > 0 && !VarveException.is(e, Reason.CLOSED)) {
                         warn(follows() ? "cannot follow for now" : "cannot upload for now", e);
                     }
                     restUntil = System.nanoTime() + Math.min(period, RETRY_NANOS);

@@ -52,7 +52,7 @@ final class JournalCopy {
         link.transfer(wanted, item -> {
             try (Storage.Appender out = staging.create("incoming" + item.name().substring(JOURNAL.length()))) {
                 for (long at = 0; at < item.size(); at += PIECE) {
-                    out.append(link.bucket.read(item.name(), at, PIECE));
+                    out.append(link.readJournal(item.name(), at, PIECE));
                 }
                 out.sync();
             }
@@ -110,7 +110,7 @@ final class JournalCopy {
         try (InputStream in = new FileInputStream(link.folder.resolve(name).toFile())) {
             for (long at = 0; ; at += PIECE) {
                 byte[] piece = in.readNBytes(PIECE);
-                if (!Arrays.equals(piece, link.bucket.read(name, at, PIECE))) {
+                if (!Arrays.equals(piece, link.readJournal(name, at, PIECE))) {
                     return false;
                 }
                 if (piece.length < PIECE) {

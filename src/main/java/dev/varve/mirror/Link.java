@@ -26,6 +26,7 @@ final class Link implements Closeable {
     final Heads heads;
 
     private final ExecutorService pool = Tasks.pool("varve-transfer", THREADS);
+    private volatile boolean closing;
     private volatile RemoteState state;
 
     interface Transfer<T> {
@@ -72,6 +73,18 @@ final class Link implements Closeable {
         if (first != null) {
             throw first;
         }
+    }
+
+    void endJournalDownloads() {
+        closing = true;
+    }
+
+    /** Reads a piece of a journal file from the bucket, unless the volume is being closed. */
+    byte[] readJournal(String name, long position, int length) throws IOException {
+        if (closing) {
+            throw new VarveException(Reason.CLOSED, "the volume is being closed");
+        }
+        return bucket.read(name, position, length);
     }
 
     /** Why this folder may not change the volume, or null. */

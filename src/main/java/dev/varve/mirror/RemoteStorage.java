@@ -102,6 +102,7 @@ final class RemoteStorage implements Storage, Closeable {
 
     @Override
     public boolean forget(String name) {
+        local.forget(name);
         fetcher.forget(name);
         return Files.notExists(folder.resolve(name));
     }

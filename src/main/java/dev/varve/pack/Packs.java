@@ -81,6 +81,11 @@ public final class Packs {
         storage.prefetchEnd(name(pack));
     }
 
+    /** Drops the cached copies of a pack's file, so that the next read comes from the disk or the bucket. */
+    public void forget(long pack) {
+        storage.forget(name(pack));
+    }
+
     /** A pack file's size, or -1 if it is missing. */
     public long size(long pack) throws IOException {
         try {

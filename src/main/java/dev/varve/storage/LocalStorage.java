@@ -2,6 +2,9 @@ package dev.varve.storage;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.libc.HostEntry;
+import dev.varve.libc.HostFile;
+import dev.varve.libc.Libc;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -62,6 +65,16 @@ public final class LocalStorage implements Storage {
         }
         Collections.sort(names);
         return names;
+    }
+
+    @Override
+    public boolean forget(String name) {
+        try (HostFile file = HostEntry.of(root.resolve(name)).open(Libc.O_RDONLY)) {
+            file.dropCachedPages();
+        } catch (IOException | LinkageError e) {
+            // A missing file has nothing cached, and without the C library the cached pages must do.
+        }
+        return false;
     }
 
     @Override

@@ -16,6 +16,7 @@ public final class CheckResult {
         return report.isClean();
     }
 
+    /** The files that were checked; none in a check for a time, which goes by packs. */
     public long files() {
         return report.files();
     }
@@ -28,6 +29,16 @@ public final class CheckResult {
     /** The content that was read and verified, shared segments counting once. */
     public long verifiedBytes() {
         return report.bytes();
+    }
+
+    /** The packs that were verified or found damaged; none in a check of paths. */
+    public long packs() {
+        return report.packs();
+    }
+
+    /** The packs that a check for a time did not get to. The next one begins with them. */
+    public long packsLeft() {
+        return report.packsLeft();
     }
 
     /** What a repair did, and what is left to do, one line each. The wording may change. */

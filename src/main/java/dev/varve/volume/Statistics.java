@@ -1,6 +1,7 @@
 package dev.varve.volume;
 
 import dev.varve.engine.VolumeStats;
+import java.time.Duration;
 import java.util.List;
 
 /** A volume's totals at one moment, as {@code varve stats} shows them. Immutable. */
@@ -58,6 +59,21 @@ public final class Statistics {
             case ZERO -> saved.zero();
             case COMPRESSION -> saved.compression();
         };
+    }
+
+    /** The longest that a pack has gone without being verified. One that never was counts from when it was written. */
+    public Duration oldestVerificationAge() {
+        return Duration.ofSeconds(stats.verification().ageSeconds());
+    }
+
+    /** The stored bytes that no check has verified yet. */
+    public long unverifiedBytes() {
+        return stats.verification().unverifiedBytes();
+    }
+
+    /** The packs that were damaged when they were last checked. */
+    public long damagedPacks() {
+        return stats.verification().damagedPacks();
     }
 
     /** What an operator should know, one line each. The wording may change. */

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.check.Checker;
+import dev.varve.check.Scope;
 import dev.varve.engine.Companion;
 import dev.varve.engine.Engine;
 import dev.varve.engine.EngineOptions;
@@ -27,11 +28,14 @@ import java.io.UncheckedIOException;
 import java.nio.channels.Channels;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.ServiceLoader;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
@@ -241,12 +245,35 @@ public final class Volume implements Closeable {
      * Other calls go on meanwhile, but only one check, repair or collection runs at a time.
      */
     public CheckResult check(Consumer<? super Damage> listener) throws IOException {
-        return check(Checker.Mode.REPORT, listener);
+        return check(new Scope.Everything(), Checker.Mode.REPORT, listener);
+    }
+
+    /**
+     * Verifies the packs that were verified longest ago, and stops when the time is up; the next call goes on from there.
+     * It always makes some progress. If it finds damage, it names the affected files as far as the time allows.
+     */
+    public CheckResult check(Duration time, Consumer<? super Damage> listener) throws IOException {
+        return check(scope(time), Checker.Mode.REPORT, listener);
+    }
+
+    /** Verifies only these files and folders, from the disk. {@link Reason#NOT_FOUND} if one does not exist. */
+    public CheckResult check(Collection<String> paths, Consumer<? super Damage> listener) throws IOException {
+        return check(scope(paths), Checker.Mode.REPORT, listener);
     }
 
     /** Checks, then withdraws damaged data, so that storing a good copy under any name heals it, and mends the journal. */
     public CheckResult repair(Consumer<? super Damage> listener) throws IOException {
-        return check(Checker.Mode.REPAIR, listener);
+        return check(new Scope.Everything(), Checker.Mode.REPAIR, listener);
+    }
+
+    /** Like {@link #check(Duration, Consumer)}, and then withdraws the damaged data that it has found. */
+    public CheckResult repair(Duration time, Consumer<? super Damage> listener) throws IOException {
+        return check(scope(time), Checker.Mode.REPAIR, listener);
+    }
+
+    /** Like {@link #check(Collection, Consumer)}, and then withdraws the damaged data that it has found. */
+    public CheckResult repair(Collection<String> paths, Consumer<? super Damage> listener) throws IOException {
+        return check(scope(paths), Checker.Mode.REPAIR, listener);
     }
 
     /**
@@ -265,6 +292,7 @@ public final class Volume implements Closeable {
     @Override
     public synchronized void close() throws IOException {
         try (engine) {
+            engine.endMaintenance();
             while (!companions.isEmpty()) {
                 companions.remove(0).close();
             }
@@ -289,9 +317,26 @@ public final class Volume implements Closeable {
         }
     }
 
-    private CheckResult check(Checker.Mode mode, Consumer<? super Damage> listener) throws IOException {
+    private static Scope scope(Duration time) throws VarveException {
+        if (time.isNegative()) {
+            throw new VarveException(Reason.INVALID, "the time for a check must not be negative");
+        }
+        // The limit is 68 years, which keeps the deadline from overflowing.
+        return new Scope.OldestPacks(Math.min(TimeUnit.MILLISECONDS.convert(time), Integer.MAX_VALUE * 1000L));
+    }
+
+    private Scope scope(Collection<String> paths) throws VarveException {
+        List<VolumePath> parsed = new ArrayList<>();
+        for (String path : paths) {
+            parsed.add(parse(path));
+        }
+        return new Scope.Paths(parsed);
+    }
+
+    private CheckResult check(Scope scope, Checker.Mode mode, Consumer<? super Damage> listener) throws IOException {
         requireNonNull(listener);
-        return new CheckResult(Checker.run(engine, mode, caller, finding -> listener.accept(new Damage(finding))));
+        return new CheckResult(
+                Checker.run(engine, scope, mode, caller, finding -> listener.accept(new Damage(finding))));
     }
 
     private Node lookup(String path) throws IOException {

@@ -94,7 +94,7 @@ class KeptSketchTest {
         assertThat(samples).isGreaterThan(100);
         volume.reindex();
         assertAgree(volume);
-        volume.namespace().repair().reconnect(CALLER);
+        volume.namespace().repair().reconnect(CALLER, () -> {});
         assertAgree(volume);
         volume.assertClean();
 

@@ -75,7 +75,7 @@ class HealingTest {
     }
 
     @Test
-    void checkChangesNothingOnDisk() throws IOException {
+    void checkChangesNothingOnDiskButItsOwnRecord() throws IOException {
         damageOneFrame();
         volume.close();
         Map<Path, String> before = snapshot();
@@ -86,6 +86,7 @@ class HealingTest {
                             .damagedFiles())
                     .isOne();
         }
+        Files.delete(folder.resolve("verified"));
         assertThat(snapshot()).isEqualTo(before);
     }
 

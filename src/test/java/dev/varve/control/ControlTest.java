@@ -3,6 +3,8 @@ package dev.varve.control;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.varve.check.Checker;
+import dev.varve.check.Scope;
 import dev.varve.control.Protocol.Kind;
 import dev.varve.engine.EngineOptions.Access;
 import dev.varve.namespace.inode.Caller;
@@ -117,6 +119,40 @@ class ControlTest {
             assertThatThrownBy(stuck::next).isInstanceOf(Wire.LostException.class);
         }
         assertThat(list(folder)).isEmpty();
+    }
+
+    @Test
+    void aCheckWhoseFindingsAreNotReadGetsNoneOfTheGraceOfOtherCommands() throws Exception {
+        try (TestVolume volume = new TestVolume(folder)) {
+            // The findings are far more than the socket holds.
+            for (int i = 0; i < 1000; i++) {
+                volume.put(("/" + "x".repeat(200)).repeat(15) + i, TestVolume.random(1, 2000));
+            }
+            volume.reopen();
+            TestVolume.flipBit(volume.files("packs").get(0), 1000);
+            ControlServer server = ControlServer.start(volume.engine());
+            try (Wire stuck = greeted()) {
+                int shape = Protocol.Signature.of(CheckRequest.class).shape();
+                stuck.send(
+                        Kind.CALL,
+                        Protocol.Call.class,
+                        new Protocol.Call(Caller.self(), CheckRequest.class.getName(), shape));
+                stuck.send(
+                        Kind.REQUEST,
+                        CheckRequest.class,
+                        new CheckRequest(new Scope.Everything(), Checker.Mode.REPORT));
+                stuck.flush();
+                assertThat(stuck.next()).isEqualTo(Kind.ITEM);
+                server.close(Duration.ofDays(1));
+                volume.close();
+                assertThatThrownBy(() -> {
+                            while (true) {
+                                assertThat(stuck.next()).isNotEqualTo(Kind.RESULT);
+                            }
+                        })
+                        .isInstanceOf(Wire.LostException.class);
+            }
+        }
     }
 
     @Test

@@ -3,6 +3,7 @@ package dev.varve.cli.admin;
 import dev.varve.check.CheckReport;
 import dev.varve.check.Checker;
 import dev.varve.check.Finding;
+import dev.varve.check.Scope;
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
 import dev.varve.cli.command.Exit;
@@ -14,25 +15,33 @@ import dev.varve.cli.command.UsageException;
 import dev.varve.cli.command.Words;
 import dev.varve.control.CheckRequest;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.rules.Span;
 import java.io.IOException;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 public final class CheckCommand implements Command {
     @Override
     public void describe(Syntax syntax) {
         syntax.volume()
+                .optionalParameters("PATH", "Verify only these files and folders of the volume.")
+                .option(
+                        "--for",
+                        "SPAN",
+                        "Verify the packs that were verified longest ago, and stop after this long, such as 30m or 2h. The next run goes on from there.")
                 .flag("--repair", "Withdraw damaged data, so that storing a good copy heals it, and mend the journal.")
                 .flag("--accept-loss", "With --repair: give up journal records that are lost from both copies.")
                 .json()
                 .notes(
-                        "Reads everything and verifies every fingerprint. Without --repair it changes nothing. The exit code is 3 if it finds damage, whether or not it repairs it.");
+                        "Without PATH or --for, it reads everything and verifies every fingerprint, the journal and the index. Without --repair it changes nothing but its note of when each pack was verified. The exit code is 3 if it finds damage, whether or not it repairs it.");
     }
 
     @Override
     public void run(Input input, Console console) throws IOException {
         Checker.Mode mode = mode(input.flag("--repair"), input.flag("--accept-loss"));
+        Scope scope = scope(input);
         Printer printer = new Printer(console, input.flag("--json"));
-        CheckReport report = printer.ask(input.volume(), new CheckRequest(mode));
+        CheckReport report = printer.ask(input.volume(), new CheckRequest(scope, mode));
         if (input.flag("--json")) {
             printer.json()
                     .end()
@@ -41,6 +50,8 @@ public final class CheckCommand implements Command {
                     .number("damaged_files", report.damagedFiles())
                     .number("segments", report.segments())
                     .number("verified_bytes", report.bytes())
+                    .number("packs", report.packs())
+                    .number("packs_left", report.packsLeft())
                     .texts("advice", report.advice())
                     .end();
         } else {
@@ -48,13 +59,28 @@ public final class CheckCommand implements Command {
                     ? "no damage"
                     : Words.count(report.findings(), "finding", "findings") + ", "
                             + Words.count(report.damagedFiles(), "damaged file", "damaged files");
-            console.println("checked " + Words.count(report.files(), "file", "files") + " and "
-                    + Words.size(report.bytes()) + " of distinct content: " + verdict);
+            String checked = scope instanceof Scope.OldestPacks
+                    ? report.packs() + " of " + Words.count(report.packs() + report.packsLeft(), "pack", "packs")
+                    : Words.count(report.files(), "file", "files");
+            console.println(
+                    "checked " + checked + " and " + Words.size(report.bytes()) + " of distinct content: " + verdict);
             console.warnAfterResult(report.advice());
         }
         if (!report.isClean()) {
             console.fail(Exit.DAMAGE);
         }
+    }
+
+    private static Scope scope(Input input) {
+        input.refuseBoth("--accept-loss", "--for");
+        input.refuseBoth("--accept-loss", "PATH");
+        if (input.has("PATH")) {
+            input.refuse(List.of("--for"), "and PATH exclude each other");
+            return new Scope.Paths(input.paths("PATH"));
+        }
+        return input.has("--for")
+                ? new Scope.OldestPacks(input.value("--for", Span::parse).millis())
+                : new Scope.Everything();
     }
 
     private static Checker.Mode mode(boolean repair, boolean acceptLoss) {

@@ -1,6 +1,7 @@
 package dev.varve.cli.admin;
 
 import dev.varve.cli.command.Words;
+import dev.varve.engine.Verifications;
 import dev.varve.engine.VolumeStats;
 import dev.varve.mirror.BucketMirror;
 import java.nio.file.Path;
@@ -27,6 +28,14 @@ final class Metrics {
         metrics.gauge("index_bytes", "What the index takes.", stats.indexBytes());
         metrics.gauge("audit_bytes", "The audit log before compression.", stats.auditBytes());
         metrics.gauge("reserve_bytes", "Space set aside for a full disk.", stats.reserveBytes());
+        Verifications.Summary verification = stats.verification();
+        metrics.gauge(
+                "oldest_verification_age_seconds",
+                "The longest that a pack has gone without being verified.",
+                verification.ageSeconds());
+        metrics.gauge(
+                "unverified_bytes", "Bytes of packs that no check has verified yet.", verification.unverifiedBytes());
+        metrics.gauge("damaged_packs", "Packs that were damaged when last checked.", verification.damagedPacks());
         metrics.gauge(
                 "warnings",
                 "Problems that need an operator; varve stats names them.",

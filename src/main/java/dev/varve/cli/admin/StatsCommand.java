@@ -8,6 +8,7 @@ import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.Words;
 import dev.varve.control.StatsRequest;
+import dev.varve.engine.Verifications;
 import dev.varve.engine.VolumeStats;
 import dev.varve.mirror.BucketMirror;
 import java.io.IOException;
@@ -36,7 +37,12 @@ public final class StatsCommand implements Command {
                     .number("journal_bytes", stats.journalBytes())
                     .number("index_bytes", stats.indexBytes())
                     .number("audit_bytes", stats.auditBytes())
-                    .number("reserve_bytes", stats.reserveBytes());
+                    .number("reserve_bytes", stats.reserveBytes())
+                    .number(
+                            "oldest_verification_age_seconds",
+                            stats.verification().ageSeconds())
+                    .number("unverified_bytes", stats.verification().unverifiedBytes())
+                    .number("damaged_packs", stats.verification().damagedPacks());
             BucketMirror.Status remote = stats.remote();
             if (remote != null) {
                 json.object("remote")
@@ -75,6 +81,10 @@ public final class StatsCommand implements Command {
         }
         console.println(Words.row("audit log", Words.size(stats.auditBytes())) + "  before compression");
         console.println(Words.row("reserve", Words.size(stats.reserveBytes())) + "  set aside for a full disk");
+        Verifications.Summary verification = stats.verification();
+        console.println(Words.row("oldest check", Words.duration(verification.ageSeconds()))
+                + "  since a pack was verified, or else written");
+        console.println(Words.row("  unverified", Words.size(verification.unverifiedBytes())));
         BucketMirror.Status remote = stats.remote();
         if (remote != null) {
             console.println(Words.row("remote", remote.role()) + "  " + remote.url() + ", epoch " + remote.epoch());

@@ -52,6 +52,11 @@ public final class Syntax {
         return positional(label, position + "..*", "1..*", description);
     }
 
+    /** Any number, to the end of the line. */
+    public Syntax optionalParameters(String label, String description) {
+        return positional(label, position + "..*", "0..*", description);
+    }
+
     /** A word and all that follows it, options included, for another command to parse. */
     public Syntax subcommand(String label, String description) {
         spec.parser().stopAtPositional(true);

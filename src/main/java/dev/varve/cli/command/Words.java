@@ -43,6 +43,17 @@ public final class Words {
         return time.truncatedTo(ChronoUnit.SECONDS).toString();
     }
 
+    /** Rounded down to its largest unit, such as {@code 5 hours}. */
+    public static String duration(long seconds) {
+        if (seconds >= 86_400) {
+            return count(seconds / 86_400, "day", "days");
+        }
+        if (seconds >= 3600) {
+            return count(seconds / 3600, "hour", "hours");
+        }
+        return seconds >= 60 ? count(seconds / 60, "minute", "minutes") : count(seconds, "second", "seconds");
+    }
+
     public static String padLeft(Object value, int width) {
         String text = value.toString();
         return " ".repeat(Math.max(0, width - text.length())) + text;

@@ -108,6 +108,7 @@ public final class MountCommand implements Command {
                     MountDaemon.detach(console);
                 }
                 mount.await(termination.requested());
+                engine.endMaintenance();
                 if (record != null) {
                     record.markUnmounted();
                 }

@@ -9,6 +9,7 @@ import dev.varve.index.Setting;
 import dev.varve.index.Table;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.storage.Action;
 import dev.varve.storage.Cursor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
@@ -66,10 +67,13 @@ public final class AuditLog {
         index.forEach(Table.AUDIT.prefix(), row -> visitor.visit(decode(row.number(), new Decoder(row.value()))));
     }
 
-    /** Recomputes the chain, and returns what is wrong with it, or null. */
-    public @Nullable String verify() throws IOException {
+    /** Recomputes the chain, and returns what is wrong with it, or null. {@code poll} may throw to end it. */
+    public @Nullable String verify(Action poll) throws IOException {
         AuditVerifier verifier = new AuditVerifier(this);
-        index.forEach(Table.AUDIT.prefix(), verifier);
+        index.forEach(Table.AUDIT.prefix(), row -> {
+            poll.run();
+            verifier.visit(row);
+        });
         return verifier.result();
     }
 

@@ -4,6 +4,7 @@ import dev.varve.index.Index;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Table;
 import dev.varve.namespace.inode.Entry;
+import dev.varve.storage.Action;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.stream.LongStream;
@@ -13,11 +14,13 @@ final class NameCounts {
     private final Index index;
     private final NumberSet several;
     private final int batch;
+    private final Action poll;
     private long[] inodes = new long[0];
     private int[] counts = new int[0];
 
     /** {@code several} has the inodes with more than one name. A batch takes 12 bytes for each. */
-    NameCounts(Index index, NumberSet several, int batch) {
+    NameCounts(Index index, NumberSet several, int batch, Action poll) {
+        this.poll = poll;
         this.index = index;
         this.several = several;
         this.batch = batch;
@@ -40,6 +43,7 @@ final class NameCounts {
                 .toArray();
         counts = new int[inodes.length];
         index.forEach(Table.ENTRY.prefix(), row -> {
+            poll.run();
             int place = Arrays.binarySearch(inodes, Entry.decode(row).inode());
             if (place >= 0) {
                 counts[place]++;

@@ -1,5 +1,7 @@
 package dev.varve.namespace.tree;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
@@ -14,6 +16,7 @@ import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.storage.Action;
 import dev.varve.storage.Cursor;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -28,26 +31,35 @@ import java.util.List;
 final class Reconnection {
 
     private static final int COUNTED_AT_ONCE = 1 << 18;
+    /**
+     * The root's link count is too high by this much until the last step. So if the work is cut short, the next check
+     * finds fault with the names, and the next repair does it all again.
+     */
+    private static final long UNFINISHED = 1 << 20;
 
     private final Tree tree;
     private final Index index;
     private final Caller caller;
+    private final Action poll;
     private final NumberSet reached = new NumberSet();
     /** The inodes that have more than one name. */
     private final NumberSet several = new NumberSet();
 
     private long adopted;
 
-    Reconnection(Tree tree, Caller caller) {
+    Reconnection(Tree tree, Caller caller, Action poll) {
         this.tree = tree;
         this.index = tree.index;
         this.caller = caller;
+        this.poll = poll;
     }
 
     /** Returns how many entries were put in {@code /lost+found}. */
     long run() throws IOException {
         synchronized (tree) {
             try {
+                ensureFolder(Inode.ROOT);
+                addToRootLinks(UNFINISHED);
                 NumberSet named = checkEntries();
                 reached.add(Inode.ROOT);
                 visit(Inode.ROOT);
@@ -58,12 +70,20 @@ final class Reconnection {
                 recount();
                 tree.folders.clear();
                 rebuildLedger();
-                tree.applyStep(new Change().add(Counter.STALE_SAMPLES, 1));
+                addToRootLinks(-UNFINISHED);
                 return adopted;
             } finally {
                 tree.folders.clear();
             }
         }
+    }
+
+    /** The samples are stale from the first step on. */
+    @GuardedBy("tree")
+    private void addToRootLinks(long amount) throws IOException {
+        Inode root = requireNonNull(tree.findInode(Inode.ROOT));
+        root.setLinks(root.links() + amount);
+        tree.applyStep(new Change().put(root.key(), root.encode()).add(Counter.STALE_SAMPLES, 1));
     }
 
     /** Makes lost folders anew and deletes the names of other lost inodes. Returns the inodes that had a name. */
@@ -72,6 +92,7 @@ final class Reconnection {
         NumberSet named = new NumberSet();
         Cursor<Row> rows = index.rows(Table.ENTRY.prefix());
         for (Row row = rows.next(); row != null; row = rows.next()) {
+            poll.run();
             Entry entry = Entry.decode(row);
             ensureFolder(row.number());
             if (entry.type() == FileType.FOLDER) {
@@ -108,6 +129,7 @@ final class Reconnection {
 
     private void visitEntries(long folder, NumberSet subfolders) throws IOException {
         tree.entries(folder).forEach(entry -> {
+            poll.run();
             boolean first = reached.add(entry.inode());
             if (entry.type() != FileType.FOLDER && !first) {
                 several.add(entry.inode());
@@ -123,6 +145,7 @@ final class Reconnection {
     private void adoptAllBut(NumberSet spared) throws IOException {
         Cursor<Row> rows = index.rows(Table.INODE.prefix());
         for (Row row = rows.next(); row != null; row = rows.next()) {
+            poll.run();
             Inode inode = Inode.decode(row.number(), row.value());
             boolean deletedButOpen = inode.links() == 0 && tree.pinned.containsKey(inode.number());
             if (!spared.contains(inode.number()) && !deletedButOpen && reached.add(inode.number())) {
@@ -169,18 +192,22 @@ final class Reconnection {
 
     /** Sets link counts, the sizes of extended attributes, and the totals to what the rows show. */
     private void recount() throws IOException {
-        NameCounts names = new NameCounts(index, several, COUNTED_AT_ONCE);
+        NameCounts names = new NameCounts(index, several, COUNTED_AT_ONCE, poll);
         Change totals = new Change();
         for (Counter counter : List.of(Counter.FILES, Counter.FOLDERS, Counter.LOGICAL_BYTES)) {
             totals.add(counter, -index.count(counter));
         }
         index.forEach(Table.INODE.prefix(), row -> {
+            poll.run();
             Inode inode = Inode.decode(row.number(), row.value());
             boolean folder = inode.type() == FileType.FOLDER;
             inode.setLinks(folder ? 2 : reached.contains(inode.number()) ? names.of(inode.number()) : 0);
             if (folder) {
-                tree.entries(inode.number())
-                        .forEach(entry -> inode.setLinks(inode.links() + (entry.type() == FileType.FOLDER ? 1 : 0)));
+                tree.entries(inode.number()).forEach(entry -> {
+                    poll.run();
+                    inode.setLinks(inode.links() + (entry.type() == FileType.FOLDER ? 1 : 0));
+                });
+                inode.setLinks(inode.links() + (inode.number() == Inode.ROOT ? UNFINISHED : 0));
             }
             tree.xattrs.recount(inode);
             if (!Arrays.equals(inode.encode(), row.value())) {
@@ -197,12 +224,16 @@ final class Reconnection {
     @GuardedBy("tree")
     private void rebuildLedger() throws IOException {
         for (Table table : List.of(Table.FOLDER, Table.HOLDER, Table.LINK)) {
-            index.forEach(table.prefix(), row -> tree.applyStep(new Change().delete(row.key())));
+            index.forEach(table.prefix(), row -> {
+                poll.run();
+                tree.applyStep(new Change().delete(row.key()));
+            });
         }
         NumberSet counted = new NumberSet();
         Walk walk = new Walk(tree, tree.lookup(VolumePath.ROOT));
         Deque<Long> folders = new ArrayDeque<>();
         for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
+            poll.run();
             if (step.leaving()) {
                 folders.pop();
                 continue;

@@ -58,9 +58,9 @@ public final class TreeRepair {
         }
     }
 
-    /** Makes the name space a tree again; returns how many entries it put in {@code /lost+found}. */
-    public long reconnect(Caller caller) throws IOException {
-        return new Reconnection(tree, caller).run();
+    /** Makes the name space a tree again; returns how many entries it put in {@code /lost+found}. {@code poll} runs often, and may throw to end it; a check then still finds the names in need of repair. */
+    public long reconnect(Caller caller, Action poll) throws IOException {
+        return new Reconnection(tree, caller, poll).run();
     }
 
     /** Deletes the name that a file was created with, if it still has only that and no content. */

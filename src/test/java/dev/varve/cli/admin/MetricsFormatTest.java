@@ -2,6 +2,7 @@ package dev.varve.cli.admin;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.engine.Verifications;
 import dev.varve.engine.VolumeStats;
 import dev.varve.mirror.BucketMirror;
 import java.nio.file.Path;
@@ -16,7 +17,18 @@ class MetricsFormatTest {
     void everySampleFollowsItsOwnHelpAndTypeAndHasEscapedLabels() {
         BucketMirror.Status remote = new BucketMirror.Status("s3://b/\"p\"", "writer", 3, 10, false, 20, 30, null);
         VolumeStats stats = new VolumeStats(
-                1, 2, Long.MAX_VALUE, 4, 5, 6, 7, 8, new VolumeStats.Saved(1, 2, 3, 4, 5, 6), remote, List.of("late"));
+                1,
+                2,
+                Long.MAX_VALUE,
+                4,
+                5,
+                6,
+                7,
+                8,
+                new VolumeStats.Saved(1, 2, 3, 4, 5, 6),
+                new Verifications.Summary(9, 10, 11),
+                remote,
+                List.of("late"));
         String text = Metrics.of(Path.of("/a \"b\"\\\nc\u001b} ü"), stats);
         String volume = "{volume=\"/a \\\"b\\\"\\\\\\nc\\\\x1b} ü\"";
 
@@ -36,6 +48,9 @@ class MetricsFormatTest {
                 .endsWith("\n")
                 .contains(
                         "varve_logical_bytes" + volume + "} 9223372036854775807\n",
+                        "varve_oldest_verification_age_seconds" + volume + "} 9\n",
+                        "varve_unverified_bytes" + volume + "} 10\n",
+                        "varve_damaged_packs" + volume + "} 11\n",
                         "varve_warnings" + volume + "} 1\n",
                         "varve_remote_info" + volume + ",url=\"s3://b/\\\"p\\\"\",role=\"writer\"} 1\n",
                         "varve_remote_synced" + volume + "} 0\n");

@@ -27,7 +27,7 @@ class NameCountsTest {
                     several.add(node.inode());
                 }
             }
-            NameCounts counts = new NameCounts(volume.engine().index(), several, batch);
+            NameCounts counts = new NameCounts(volume.engine().index(), several, batch, () -> {});
             for (int file = 0; file < 20; file++) {
                 assertThat(counts.of(volume.node("/d/" + file).inode())).isEqualTo(1 + file % 4);
             }
