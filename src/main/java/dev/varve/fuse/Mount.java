@@ -83,11 +83,27 @@ public final class Mount implements Closeable {
         try {
             Session session = new Session(library, device, arguments, callbacks.operations(), engine.memory());
             session.start();
+            surveyLocks(engine);
             return new Mount(engine.folder(), point, callbacks, session);
         } catch (IOException | RuntimeException | Error e) {
             point.unmount(true);
             throw e;
         }
+    }
+
+    /** The kernel locks the folders of a rename until it returns, so what a rename needs to know is found out early. */
+    private static void surveyLocks(Engine engine) {
+        Thread thread = new Thread(
+                () -> {
+                    try {
+                        engine.namespace().surveyLocks();
+                    } catch (IOException e) {
+                        // The volume has been closed, or it is damaged. A rename will look for itself, and report that.
+                    }
+                },
+                "varve-survey");
+        thread.setDaemon(true);
+        thread.start();
     }
 
     /** Waits until it has been unmounted, or {@code stop} completes. */

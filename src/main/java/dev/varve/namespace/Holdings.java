@@ -34,17 +34,13 @@ public final class Holdings {
     public Totals totals(Node node) throws IOException {
         synchronized (tree) {
             Totals own = node.path().isRoot() ? Totals.NONE : Totals.of(tree.inode(node));
-            return node.type() == FileType.FOLDER
-                    ? own.plus(tree.ledger.folders().beneath(node.inode()))
-                    : own;
+            return node.type() == FileType.FOLDER ? own.plus(tree.totals.beneath(node.inode())) : own;
         }
     }
 
     /** 0 for the root, and for a folder that is gone. */
     public long parent(long folder) throws IOException {
-        synchronized (tree) {
-            return tree.ledger.folders().parent(folder);
-        }
+        return tree.totals.parent(folder);
     }
 
     /** Visits the holders of the objects of one rank. */
@@ -59,15 +55,19 @@ public final class Holdings {
 
     /** Files an inode under the rank that its object has now. */
     public void rerank(long number) throws IOException {
+        Inode seen = tree.findInode(number);
+        tree.prepare(seen == null ? null : tree.content(seen));
         synchronized (tree) {
             Inode inode = tree.findInode(number);
             StoredObject content = inode == null ? null : tree.content(inode);
             if (inode != null && content != null && samples().rank(content) != inode.rank()) {
                 Change change = new Change();
                 tree.ledger.setContent(inode, content, change);
-                tree.applyStep(change.put(inode.key(), inode.encode()));
+                tree.index.apply(change.put(inode.key(), inode.encode()));
             }
         }
+        // This may wait for a commit, so the lock must be free meanwhile.
+        tree.admission.admitSmall();
     }
 
     private void forEach(byte[] prefix, Visitor visitor) throws IOException {

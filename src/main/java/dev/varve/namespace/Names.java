@@ -6,7 +6,6 @@ import dev.varve.VarveException.Reason;
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Change;
-import dev.varve.index.Counter;
 import dev.varve.namespace.audit.AuditEntry;
 import dev.varve.namespace.draft.OpenFiles;
 import dev.varve.namespace.inode.Caller;
@@ -16,6 +15,8 @@ import dev.varve.namespace.inode.Limits;
 import dev.varve.namespace.inode.Metadata;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.tree.FirstEntry;
+import dev.varve.namespace.tree.LockSurvey;
 import dev.varve.namespace.tree.Tree;
 import dev.varve.namespace.tree.Walk;
 import dev.varve.storage.Failures;
@@ -97,7 +98,7 @@ public final class Names {
             tree.xattrs.assign(inode, path, metadata, change);
             inode.setDeviceAndTarget(metadata.device(), metadata.target());
             if (inode.type() == FileType.FILE) {
-                inode.setProtection(tree.rules.sealed(path.name()));
+                tree.protect(inode, tree.rules.sealed(path.name()));
                 tree.setContent(inode, content, change);
             }
             enter(folder, path, inode, change);
@@ -131,7 +132,7 @@ public final class Names {
                 // A draft that a crash left has only the provisional content of its last sync.
                 files.publish(inode, copy, change);
             }
-            inode.setProtection(tree.rules.sealedNow(inode));
+            tree.protect(inode, tree.rules.sealedNow(inode));
             tree.apply(inode, change);
         }
     }
@@ -180,30 +181,34 @@ public final class Names {
         // A rename takes no more space than a deletion, and is often part of one.
         tree.admission.admitSmall();
         files.storeBeforeNaming(tree.lookup(from));
-        synchronized (tree) {
-            Node node = tree.lookup(from);
-            Node there = tree.find(to);
-            if (there != null && there.inode() == node.inode()) {
-                return;
+        FirstEntry replaced = FirstEntry.at(tree, to);
+        while (true) {
+            Node node;
+            synchronized (tree) {
+                node = tree.lookup(from);
+                Node there = tree.find(to);
+                if (there != null && there.inode() == node.inode()) {
+                    return;
+                }
+                if (to.startsWith(from)) {
+                    throw from.failure(Reason.INVALID, "a folder cannot be moved into itself");
+                }
+                if (isKnownMovable(node)) {
+                    Change change = new Change();
+                    Inode target = tree.vacate(to, node.type(), caller, change);
+                    replaced.checkEmpty(tree, there);
+                    move(node, target, to, change);
+                    return;
+                }
             }
-            if (to.startsWith(from)) {
-                throw from.failure(Reason.INVALID, "a folder cannot be moved into itself");
-            }
-            checkMovable(node);
-            Change change = new Change();
-            Inode target = tree.vacate(to, node.type(), caller, change);
-            Inode source = from.parent().equals(to.parent()) ? target : tree.parent(from);
-            Inode inode = tree.inode(node);
-            tree.leave(source, from.name(), inode, change);
-            applyName(node, inode, to, inode.links() == 1);
-
-            enter(target, to, inode, change);
+            checkNoneLockedBeneath(node);
         }
     }
 
     /** Deletes an entry: an empty folder if {@code folder} is set, otherwise anything else. */
     public void delete(VolumePath path, boolean folder, Caller caller) throws IOException {
         tree.admission.admitSmall();
+        FirstEntry first = folder ? FirstEntry.at(tree, path) : FirstEntry.NONE;
         synchronized (tree) {
             if (path.isRoot()) {
                 throw path.failure(folder ? Reason.INVALID : Reason.IS_A_FOLDER, "the root cannot be deleted");
@@ -212,6 +217,7 @@ public final class Names {
             Tree.checkKind(node, folder);
             Change change = new Change();
             tree.unlink(tree.parent(path), node, caller, AuditEntry.Action.DELETE, change);
+            first.checkEmpty(tree, node);
             tree.index.apply(change);
         }
     }
@@ -251,22 +257,42 @@ public final class Names {
         return deleted;
     }
 
-    /** Refuses to move a locked entry, or a folder above one. */
+    /** Refuses to move a locked entry. Returns false for a folder that may have one beneath it. */
     @GuardedBy("tree")
-    private void checkMovable(Node node) throws IOException {
+    private boolean isKnownMovable(Node node) throws IOException {
         tree.sweeps.checkNotBeingLocked(node, "rename");
-        if (tree.index.count(Counter.EVER_PROTECTED) == 0) {
-            return;
+        tree.rules.checkUnlocked(tree.inode(node), node.path(), "rename");
+        if (node.type() != FileType.FOLDER) {
+            return true;
         }
-        Walk walk = new Walk(tree, node);
-        for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
-            if (!step.leaving()) {
-                String action = step.node().inode() == node.inode()
-                        ? "rename"
-                        : "rename the folder " + node.path() + " above it";
-                tree.rules.checkUnlocked(tree.inode(step.node()), step.node().path(), action);
+        if (tree.hasLoss()) {
+            // The ledger, through which a new lock reaches the folders above it, may be wrong. So nothing may change.
+            tree.forgetFolders();
+            checkNoneLockedBeneath(node);
+        }
+        return !tree.mayHoldLocked(node);
+    }
+
+    /** Looks for a locked entry while other calls go on. The folder's bound then covers whatever they did. */
+    private void checkNoneLockedBeneath(Node folder) throws IOException {
+        LockSurvey.run(tree, folder, node -> {
+            synchronized (tree) {
+                if (tree.isInPlace(node)) {
+                    tree.rules.checkUnlocked(
+                            tree.inode(node), node.path(), "rename the folder " + folder.path() + " above it");
+                }
             }
-        }
+        });
+    }
+
+    @GuardedBy("tree")
+    private void move(Node node, Inode target, VolumePath to, Change change) throws IOException {
+        VolumePath from = node.path();
+        Inode source = from.parent().equals(to.parent()) ? target : tree.parent(from);
+        Inode inode = tree.inode(node);
+        tree.leave(source, from.name(), inode, change);
+        applyName(node, inode, to, inode.links() == 1);
+        enter(target, to, inode, change);
     }
 
     /**
@@ -286,7 +312,7 @@ public final class Names {
     @GuardedBy("tree")
     private void applyName(Node node, Inode inode, VolumePath path, boolean onlyName) throws IOException {
         if (inode.type() == FileType.FILE) {
-            inode.setProtection(tree.rules.named(inode.protection(), path.name(), onlyName));
+            tree.protect(inode, tree.rules.named(inode.protection(), path.name(), onlyName));
         }
         tree.announceName(node, path);
     }

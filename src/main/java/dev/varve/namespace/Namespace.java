@@ -21,6 +21,7 @@ import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.rules.Policy;
 import dev.varve.namespace.rules.VolumeClock;
+import dev.varve.namespace.tree.LockSurvey;
 import dev.varve.namespace.tree.Tree;
 import dev.varve.namespace.tree.TreeRepair;
 import dev.varve.namespace.tree.Walk;
@@ -144,6 +145,14 @@ public final class Namespace {
     /** A walk that can tell what it missed. Close it. */
     public WatchedWalk watchedWalk(Node start) {
         return new WatchedWalk(tree, start);
+    }
+
+    /**
+     * Finds out what is locked beneath each folder, so that later renames need not. On a volume where anything was ever
+     * retained or held, this reads every inode. Other calls go on meanwhile.
+     */
+    public void surveyLocks() throws IOException {
+        LockSurvey.run(tree, tree.lookup(VolumePath.ROOT), locked -> {});
     }
 
     /** A writer for content that {@link Names#put} will give a name. */

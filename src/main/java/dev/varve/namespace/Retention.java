@@ -12,6 +12,7 @@ import dev.varve.namespace.inode.Protection;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.rules.Span;
 import dev.varve.namespace.rules.Sweeps;
+import dev.varve.namespace.tree.LockSurvey;
 import dev.varve.namespace.tree.Tree;
 import dev.varve.namespace.tree.Walk;
 import java.io.IOException;
@@ -122,6 +123,10 @@ public final class Retention {
                 tree.notifyAll();
             }
         }
+        if (action == AuditEntry.Action.RELEASE && changed > 0) {
+            // Otherwise the next rename would have to find out that the holds are gone.
+            LockSurvey.run(tree, sweep.top(), locked -> {});
+        }
         return new Result(changed, unchanged);
     }
 
@@ -169,7 +174,7 @@ public final class Retention {
             if (wanted.equals(inode.protection())) {
                 return Outcome.UNCHANGED;
             }
-            inode.setProtection(wanted);
+            tree.protect(inode, wanted);
             Change change = new Change();
             String detail = action == AuditEntry.Action.RETAIN ? String.valueOf(inode.retainUntil()) : "";
             tree.audit.add(change, caller, action, node.path(), tree.content(inode), detail);

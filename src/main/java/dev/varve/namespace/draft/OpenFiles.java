@@ -111,7 +111,7 @@ public final class OpenFiles {
             }
             OpenInode open = addHandle(inode, write).shared;
             if (inGrace) {
-                inode.setProtection(Protection.draft(inode.protection().exempt()));
+                tree.protect(inode, Protection.draft(inode.protection().exempt()));
                 tree.index.apply(new Change().put(inode.key(), inode.encode()));
                 open.advance(DraftState::afterWrite);
             }
@@ -316,7 +316,7 @@ public final class OpenFiles {
         }
         Change change = new Change();
         if (startGrace) {
-            inode.setProtection(tree.rules.closed(inode.protection()));
+            tree.protect(inode, tree.rules.closed(inode.protection()));
         }
         if (content != null) {
             publish(inode, content, change);

@@ -180,6 +180,7 @@ public final class Inode {
         this.links = links;
     }
 
+    /** An inode that has a name must be given its protection through the tree, which keeps track of locks. */
     public void setProtection(Protection protection) {
         this.protection = protection;
     }

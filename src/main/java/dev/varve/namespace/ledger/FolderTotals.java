@@ -1,5 +1,6 @@
 package dev.varve.namespace.ledger;
 
+import dev.varve.index.Index;
 import dev.varve.index.Table;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.storage.Decoder;
@@ -22,6 +23,11 @@ public final class FolderTotals {
 
     FolderTotals(PendingRows rows) {
         this.rows = rows;
+    }
+
+    /** The totals as of the last change that was applied, for reading. */
+    public static FolderTotals applied(Index index) {
+        return new FolderTotals(new PendingRows(index));
     }
 
     /** 0 for the root, and for a folder that is gone. */

@@ -10,7 +10,9 @@ import dev.varve.namespace.inode.Inode;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 
 /**
@@ -34,10 +36,17 @@ public final class Ledger {
         this.folders = new FolderTotals(rows);
     }
 
-    /** The totals as they stand, for reading. */
-    public FolderTotals folders() {
-        rows.use(new Change());
-        return folders;
+    /** The folders that hold an inode, as of the last change that was applied. */
+    public List<Long> holders(Inode inode) throws IOException {
+        if (inode.type() == FileType.FOLDER) {
+            return List.of(FolderTotals.applied(index).parent(inode.number()));
+        }
+        if (inode.home() != SEVERAL) {
+            return inode.home() == 0 ? List.of() : List.of(inode.home());
+        }
+        List<Long> holders = new ArrayList<>();
+        index.forEach(Table.LINK.key(inode.number()), row -> holders.add(row.second()));
+        return holders;
     }
 
     public void enter(long folder, Inode inode, Change change) throws IOException {
@@ -99,7 +108,7 @@ public final class Ledger {
         count(folder, inode, 1);
     }
 
-    /** How many names the inode has in each folder. */
+    /** How many names an inode other than a folder has in each folder. */
     private Map<Long, Long> names(Inode inode) throws IOException {
         if (inode.home() != SEVERAL) {
             return inode.home() == 0 ? Map.of() : Map.of(inode.home(), 1L);

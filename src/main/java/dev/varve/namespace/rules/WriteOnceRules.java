@@ -36,6 +36,30 @@ public final class WriteOnceRules {
         return inode.type() != FileType.FILE || hasCome(protection.sealsAt()) ? FileState.SEALED : FileState.DRAFT;
     }
 
+    /** When an entry is locked, for as long as its protection stays as it is. */
+    public LockBound bound(Inode inode) {
+        Protection protection = inode.protection();
+        if (protection.hold() || protection.locksAt() == Protection.NEVER) {
+            return protection.hold() ? LockBound.ALWAYS : LockBound.NEVER;
+        }
+        return asOfNow(new LockBound(Long.MIN_VALUE, protection.locksAt(), protection.retainUntil()));
+    }
+
+    /**
+     * The same bound, with what has come due counted as begun. Otherwise its union with a retention that is still to
+     * begin would seem locked, even if its own have ended.
+     */
+    public LockBound asOfNow(LockBound bound) {
+        return bound.dueAt() != Long.MAX_VALUE && hasCome(bound.dueAt())
+                ? new LockBound(Math.max(bound.lockedUntil(), bound.dueUntil()), Long.MAX_VALUE, Long.MIN_VALUE)
+                : bound;
+    }
+
+    /** Whether an entry within the bound may be locked now. */
+    public boolean mayBeLocked(LockBound bound) {
+        return clock.trusted().toEpochMilli() < asOfNow(bound).lockedUntil();
+    }
+
     /** Refuses opening to write, truncating and allocating, unless the file is a draft. */
     public void checkWritable(Inode inode, VolumePath path) throws VarveException {
         if (state(inode) != FileState.DRAFT) {

@@ -73,7 +73,7 @@ final class Reconnection {
                 addToRootLinks(-UNFINISHED);
                 return adopted;
             } finally {
-                tree.folders.clear();
+                tree.forgetFolders();
             }
         }
     }

@@ -21,10 +21,13 @@ import dev.varve.namespace.inode.Entry;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.inode.Protection;
 import dev.varve.namespace.inode.Xattrs;
+import dev.varve.namespace.ledger.FolderTotals;
 import dev.varve.namespace.ledger.Ledger;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.rules.LockBound;
 import dev.varve.namespace.rules.Policy;
 import dev.varve.namespace.rules.Sweeps;
 import dev.varve.namespace.rules.VolumeClock;
@@ -53,6 +56,7 @@ public final class Tree {
     public final AuditLog audit;
     public final Samples samples;
     public final Xattrs xattrs;
+    public final FolderTotals totals;
 
     @GuardedBy("this")
     public final Ledger ledger;
@@ -65,6 +69,9 @@ public final class Tree {
 
     @GuardedBy("this")
     final FolderPaths folders;
+
+    @GuardedBy("this")
+    final FolderBounds bounds;
 
     /** The inodes that have open handles, each with whether its last name is gone. */
     @GuardedBy("this")
@@ -81,7 +88,9 @@ public final class Tree {
         this.samples = new Samples(index, store.newUses());
         this.ledger = new Ledger(index, samples);
         this.xattrs = new Xattrs(index);
+        this.totals = FolderTotals.applied(index);
         this.folders = new FolderPaths(index);
+        this.bounds = new FolderBounds(index, totals, rules);
     }
 
     public synchronized @Nullable Node find(VolumePath path) throws IOException {
@@ -203,6 +212,31 @@ public final class Tree {
         }
     }
 
+    /** Changes an inode's protection and tells the folders above it. The caller saves it. */
+    @GuardedBy("this")
+    public void protect(Inode inode, Protection protection) throws IOException {
+        if (!protection.equals(inode.protection())) {
+            inode.setProtection(protection);
+            LockBound bound = rules.bound(inode);
+            for (long folder : bound.equals(LockBound.NEVER) ? List.<Long>of() : ledger.holders(inode)) {
+                bounds.widen(folder, bound);
+            }
+        }
+    }
+
+    /** False only if nothing beneath a folder is locked. Otherwise a {@link LockSurvey} can tell. */
+    @GuardedBy("this")
+    public boolean mayHoldLocked(Node folder) {
+        return rules.mayBeLocked(bounds.beneath(folder.inode()));
+    }
+
+    /** Forgets what is known of folders, when rows have been changed or lost without the steps here. */
+    @GuardedBy("this")
+    public void forgetFolders() {
+        folders.clear();
+        bounds.reset();
+    }
+
     /** Saves an inode and applies the change. */
     @GuardedBy("this")
     public void apply(Inode inode, Change change) {
@@ -219,6 +253,8 @@ public final class Tree {
     /** Enters a name in a folder, and saves both inodes. */
     @GuardedBy("this")
     public void enter(Inode folder, Name name, Inode inode, Change change) throws IOException {
+        LockBound beneath = inode.type() == FileType.FOLDER ? bounds.beneath(inode.number()) : LockBound.NEVER;
+        bounds.widen(folder.number(), rules.bound(inode).union(beneath));
         ledger.enter(folder.number(), inode, change);
         change.put(Entry.key(folder.number(), name), Entry.value(folder.number(), inode));
         folder.setLinks(folder.links() + (inode.type() == FileType.FOLDER ? 1 : 0));
@@ -235,7 +271,10 @@ public final class Tree {
         saveModified(folder, change);
     }
 
-    /** Deletes a name, if the rules allow it, and the inode with its last name and handle. */
+    /**
+     * Deletes a name, if the rules allow it, and the inode with its last name and handle. A folder must also pass
+     * {@link FirstEntry#checkEmpty} before the change is applied.
+     */
     @GuardedBy("this")
     public void unlink(Inode folder, Node node, Caller caller, AuditEntry.Action action, Change change)
             throws IOException {
@@ -244,9 +283,7 @@ public final class Tree {
         String verb = action == AuditEntry.Action.DELETE ? "delete" : "replace";
         rules.checkUnlocked(inode, node.path(), verb);
         sweeps.checkNotBeingLocked(node, verb);
-        if (inode.type() == FileType.FOLDER && !entries(inode.number(), null, 1).isEmpty()) {
-            throw node.path().failure(Reason.NOT_EMPTY, "the folder is not empty");
-        }
+
         audit.add(change, caller, action, node.path(), content(inode), "");
         leave(folder, node.path().name(), inode, change);
         folders.forget(node.path());
@@ -290,9 +327,14 @@ public final class Tree {
         }
     }
 
+    /** Whether journal records are lost, and the operator has not accepted that. */
+    public boolean hasLoss() throws IOException {
+        return index.get(Setting.LOSS.key()) != null;
+    }
+
     /** Refuses to destroy content while it is unknown what protects it. */
     public void checkNoLoss(Node node, String action) throws IOException {
-        if (index.get(Setting.LOSS.key()) != null) {
+        if (hasLoss()) {
             throw node.path()
                     .failure(
                             Reason.REFUSED,

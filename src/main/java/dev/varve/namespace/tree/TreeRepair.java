@@ -51,8 +51,8 @@ public final class TreeRepair {
             try {
                 change.run();
             } finally {
-                tree.folders.clear();
                 tree.index.reload();
+                tree.forgetFolders();
             }
             removeUnfinished();
         }

@@ -43,7 +43,7 @@ public final class Walk {
         return !levels.isEmpty();
     }
 
-    /** Goes by the folders' numbers, since they may have been renamed.  */
+    /** Goes by the folders' numbers, since they may have been renamed. */
     Side side(VolumePath path) throws IOException {
         for (VolumePath part = path; !part.isRoot(); part = part.parent()) {
             long folder = tree.lookup(part.parent()).inode();
@@ -55,6 +55,11 @@ public final class Walk {
             }
         }
         return Side.OUTSIDE;
+    }
+
+    /** Leaves out the entries of the folder that was just reached, and its second step. */
+    void skipFolder() {
+        levels.pop();
     }
 
     /** The next step, or null at the end. */
