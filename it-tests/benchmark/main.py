@@ -7,8 +7,10 @@ import bucket
 import chart
 import compare
 import documents
+import large_index
 import maintenance
 import mounted
+import renames
 import scale
 from measure import HOME, fresh, run, table
 
@@ -38,6 +40,8 @@ def main(folder, wanted):
         "increments": lambda: scale.increments(scratch),
         "scale": lambda: scale.growth(scratch),
         "maintenance": lambda: maintenance.figures(scratch),
+        "renames": lambda: renames.waits(scratch),
+        "index": lambda: large_index.speeds(scratch),
         "kernels": lambda: run(HOME / "it-tests/bench-kernels"),
         "ageing": lambda: run(HOME / "it-tests/bench-ageing", fresh(scratch)),
     }

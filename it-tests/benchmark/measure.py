@@ -20,6 +20,16 @@ def run(*command, **options):
     return done.stdout
 
 
+def compile_tests():
+    run("mvn", "-B", "-q", "-f", HOME / "pom.xml", "-Dquick", "-DskipTests", "package")
+
+
+def java(main, *arguments):
+    """Runs a class of the tests."""
+    path = ":".join(str(HOME / "target" / part) for part in ("classes", "test-classes", "lib/*"))
+    return run("java", "-Xmx1g", "-cp", path, main, *arguments)
+
+
 def timed(action):
     """The seconds that an action and the sync after it take."""
     os.sync()

@@ -143,11 +143,18 @@ public final class Index {
 
     /** The value under a short key, or 0. */
     public long hint(Hint hint, long key) throws IOException {
-        return hints(hint, new long[] {key})[0];
+        return hints(hint, new long[] {key}, true)[0];
     }
 
-    /** The value under each short key, or 0, in one batch. */
+    /**
+     * The value under each short key, or 0, in one batch. In an index far larger than memory, a block or a feature may
+     * go unnoticed; see {@link HintReader}.
+     */
     public long[] hints(Hint hint, long[] keys) throws IOException {
+        return hints(hint, keys, false);
+    }
+
+    private long[] hints(Hint hint, long[] keys, boolean exact) throws IOException {
         long[] values = new long[keys.length];
         List<byte[]> missing = new ArrayList<>(keys.length);
         synchronized (this) {
@@ -159,13 +166,18 @@ public final class Index {
                 }
             }
         }
-        List<byte @Nullable []> found = missing.isEmpty() ? List.of() : projection.hints(hint, missing);
+        List<byte @Nullable []> found = missing.isEmpty() ? List.of() : projection.hints(hint, missing, exact);
         int next = 0;
         for (int i = 0; i < keys.length; i++) {
             byte[] value = values[i] == 0 ? found.get(next++) : null;
             values[i] = value == null ? Math.max(values[i], 0) : new Decoder(value).varint();
         }
         return values;
+    }
+
+    /** Whether the index is so large that a look-up of a hint is likely to read from the disk. */
+    public boolean outgrowsMemory() throws IOException {
+        return projection.outgrowsMemory();
     }
 
     public synchronized void putHint(Hint hint, long key, long value) {

@@ -165,8 +165,12 @@ public final class Projection implements AutoCloseable {
         return call(db -> Optional.ofNullable(recent.get(segment, db))).orElse(null);
     }
 
-    List<byte @Nullable []> hints(Hint hint, List<byte[]> keys) throws IOException {
-        return call(db -> db.getAll(hint.family(), keys));
+    List<byte @Nullable []> hints(Hint hint, List<byte[]> keys, boolean exact) throws IOException {
+        return call(db -> db.hints().find(hint, keys, exact));
+    }
+
+    boolean outgrowsMemory() throws IOException {
+        return call(db -> db.hints().outgrowsMemory());
     }
 
     /** Applies a delta whose journal record, and the data that it refers to, are durable. One thread at a time. */

@@ -11,7 +11,6 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -52,6 +51,7 @@ final class Rocks implements AutoCloseable {
     private final CompactRangeOptions compaction = new CompactRangeOptions()
             .setBottommostLevelCompaction(CompactRangeOptions.BottommostLevelCompaction.kForceOptimized);
     private final WriteOptions unlogged;
+    private final HintReader hints;
 
     private Rocks(RocksOptions options, RocksFolder folder, RocksDB db, List<ColumnFamilyHandle> handles) {
         this.options = options;
@@ -61,6 +61,7 @@ final class Rocks implements AutoCloseable {
         for (int i = 0; i < handles.size(); i++) {
             families.put(new String(options.families().get(i).getName(), UTF_8), handles.get(i));
         }
+        this.hints = new HintReader(db, hint -> family(hint.family()), options.cacheBytes(), System::nanoTime);
     }
 
     /** Takes over the folder, even if it fails. */
@@ -104,11 +105,8 @@ final class Rocks implements AutoCloseable {
         return db.get(family(family), key);
     }
 
-    /** Among several keys, one that cannot be read counts as absent: RocksDB's batch call drops its errors. */
-    List<byte @Nullable []> getAll(String family, List<byte[]> keys) throws RocksDBException {
-        return keys.size() == 1
-                ? Collections.singletonList(get(family, keys.get(0)))
-                : db.multiGetAsList(Collections.nCopies(keys.size(), family(family)), keys);
+    HintReader hints() {
+        return hints;
     }
 
     /** The rows in {@code [from, to)}: at most {@code limit}, and no more once they hold {@code maxBytes}. */
@@ -257,6 +255,7 @@ final class Rocks implements AutoCloseable {
         }
         db.close();
         unlogged.close();
+        hints.close();
         compaction.close();
         folder.close();
         options.close();

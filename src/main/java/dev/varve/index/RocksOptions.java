@@ -30,11 +30,13 @@ final class RocksOptions implements AutoCloseable {
     private final Deque<AbstractNativeReference> owned = new ArrayDeque<>();
     private final List<ColumnFamilyDescriptor> families = new ArrayList<>();
     private final DBOptions database;
+    private final long cacheBytes;
 
     /** Half of {@code memory} caches blocks, filters and indexes; the memtables stay within the rest. */
     RocksOptions(long memory) {
         RocksDB.loadLibrary();
-        Cache cache = own(new LRUCache(memory / 2, 2, false, 0.7));
+        cacheBytes = memory / 2;
+        Cache cache = own(new LRUCache(cacheBytes, 2, false, 0.7));
         database = own(new DBOptions())
                 .setCreateIfMissing(true)
                 .setCreateMissingColumnFamilies(true)
@@ -45,6 +47,8 @@ final class RocksOptions implements AutoCloseable {
                 .setAllowConcurrentMemtableWrite(false)
                 .setMaxBackgroundJobs(2)
                 .setMaxOpenFiles(512)
+                // In 64 shards, some files would keep evicting each other long before the limit.
+                .setTableCacheNumshardbits(0)
                 .setMaxFileOpeningThreads(1)
                 .setAllowFAllocate(false)
                 .setStatsDumpPeriodSec(0)
@@ -56,6 +60,10 @@ final class RocksOptions implements AutoCloseable {
         for (Hint hint : Hint.values()) {
             families.add(family(hint.family(), cache, memory, CompressionType.LZ4_COMPRESSION, 4 << 10));
         }
+    }
+
+    long cacheBytes() {
+        return cacheBytes;
     }
 
     DBOptions database() {
@@ -79,6 +87,7 @@ final class RocksOptions implements AutoCloseable {
         BlockBasedTableConfig table = new BlockBasedTableConfig()
                 .setBlockCache(cache)
                 .setBlockSize(block)
+                .setMetadataBlockSize(16 << 10)
                 .setCacheIndexAndFilterBlocks(true)
                 .setCacheIndexAndFilterBlocksWithHighPriority(true)
                 .setIndexType(IndexType.kTwoLevelIndexSearch)

@@ -19,6 +19,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Works out the recipe of a segment that is not stored yet. Bases come from the trail, from block hits and from
@@ -50,6 +51,9 @@ final class Planner {
     /** A recipe, and the keys under which to file its own bytes. */
     record Outcome(Recipe recipe, Hints hints) {}
 
+    @SuppressWarnings("ArrayRecordComponent") // A carrier that is never compared.
+    private record Similar(long[] features, long[] segments) {}
+
     Planner(Index index, SegmentStore segments, Kernel kernel, boolean deviations, DeviationJudge judge) {
         this.index = index;
         this.segments = segments;
@@ -70,6 +74,8 @@ final class Planner {
         attempt.followTrail(trail);
         boolean sampled =
                 trail.isAllNew() && blockHits(piece, attempt.plan, SAMPLE).isEmpty();
+        // Where each look-up reads from the disk, the few features go before the many blocks.
+        Similar similar = !sampled && index.outgrowsMemory() ? trySimilar(piece, attempt, trail, false) : null;
         Map<Long, List<Run>> hits = sampled ? Map.of() : blockHits(piece, attempt.plan, 1);
         if (!hits.isEmpty()) {
             // Whole blocks go in first, so that the trail's scraps cannot stand in their way.
@@ -78,14 +84,12 @@ final class Planner {
             attempt.extendBlocks(hits);
             attempt.followTrail(trail);
         }
-        long[] features = NO_FEATURES;
-        if (deviations && attempt.plan.size() > piece.length() / 16) {
-            features = Features.of(kernel, piece.data(), piece.offset(), piece.length());
-            if (trail.maySearch()) {
-                attempt.tryResembling(index.hints(
-                        Hint.FEATURE, sampled && features.length > 1 ? new long[] {features[0]} : features));
-            }
+        if (similar == null) {
+            similar = trySimilar(piece, attempt, trail, sampled);
+        } else if (!hits.isEmpty()) {
+            attempt.tryResembling(similar.segments);
         }
+        long[] features = similar == null ? NO_FEATURES : similar.features;
         Plan plan = deviations ? judge.choose(piece, attempt.plan) : attempt.plan;
         if (attempt.hasDiffed()) {
             trail.noteSearch(plan.ownBytes() < piece.length() / 2);
@@ -116,6 +120,19 @@ final class Planner {
         return attempt.plan.recipe();
     }
 
+    /** Compares the piece with the segments that share a feature with it. Null if too little is left for that to pay. */
+    private @Nullable Similar trySimilar(Piece piece, Attempt attempt, Trail trail, boolean sampled)
+            throws IOException {
+        if (!deviations || attempt.plan.size() <= piece.length() / 16) {
+            return null;
+        }
+        long[] features = Features.of(kernel, piece.data(), piece.offset(), piece.length());
+        long[] asked = sampled && features.length > 1 ? new long[] {features[0]} : features;
+        Similar similar = new Similar(features, trail.maySearch() ? index.hints(Hint.FEATURE, asked) : new long[0]);
+        attempt.tryResembling(similar.segments);
+        return similar;
+    }
+
     private Attempt newAttempt(Piece piece, Lease lease) {
         return new Attempt(piece, segments, lease, differ, deviations);
     }
@@ -129,7 +146,8 @@ final class Planner {
         for (int block = 0; block < own.length; block++) {
             if (own[block] > Math.min(NEARLY_COVERED, piece.print().blockLength(block) - 1)
                     && SegmentKeys.isKeyed(piece.print(), block)
-                    && piece.print().blockKey(block) % sample == 0) {
+                    // The lowest keys, whose filters lie together in the index.
+                    && Long.compareUnsigned(piece.print().blockKey(block), Long.divideUnsigned(-1, sample)) <= 0) {
                 blocks[count] = block;
                 keys[count++] = piece.print().blockKey(block);
             }

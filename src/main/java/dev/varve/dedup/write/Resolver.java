@@ -69,7 +69,7 @@ public final class Resolver implements AutoCloseable {
     /** Stores the uncut tail of a draft and returns its number. A tail that has only grown stores just the growth. */
     long storeProvisional(Piece piece, Trail trail) throws IOException {
         Savings saved = new Savings();
-        long number = trail.provisional == 0 ? resolve(piece, new Trail(), saved) : share(piece, saved);
+        long number = trail.provisional == 0 ? resolve(piece, new Trail(), saved) : share(piece, trail, saved);
         if (number < 0) {
             // It offers no blocks to later data, or the finished segment would be a patchwork of tiny frames.
             Recipe recipe = planner.extend(piece, trail.provisional);
@@ -84,7 +84,7 @@ public final class Resolver implements AutoCloseable {
     }
 
     private long resolve(Piece piece, Trail trail, Savings savings) throws IOException {
-        long number = share(piece, savings);
+        long number = share(piece, trail, savings);
         if (number < 0) {
             Planner.Outcome outcome = planner.plan(piece, trail);
             number = segments.nextNumber();
@@ -128,14 +128,17 @@ public final class Resolver implements AutoCloseable {
     }
 
     /** The number of the stored segment that equals the piece, healed if need be, or -1 if there is none. */
-    private long share(Piece piece, Savings savings) throws IOException {
+    private long share(Piece piece, Trail trail, Savings savings) throws IOException {
         if (piece.print().isAllZero()) {
             savings.addZeros(piece.length());
             return Extent.ZEROS;
         }
-        long number = index.hint(Hint.SEGMENT, piece.fingerprint().key());
-        SegmentInfo info = number == 0 ? null : segments.info(number);
-        if (info == null || !info.fingerprint().equals(piece.fingerprint())) {
+        // Where look-ups are dear, the trail is asked first. It points to the next segment, or to the end of the last.
+        long guess = trail.segment == 0 || !index.outgrowsMemory() ? 0 : trail.segment + (trail.offset > 0 ? 1 : 0);
+        long number = isStoredAs(piece, guess)
+                ? guess
+                : index.hint(Hint.SEGMENT, piece.fingerprint().key());
+        if (!isStoredAs(piece, number)) {
             return -1;
         }
         if (segments.isSound(number)) {
@@ -144,5 +147,10 @@ public final class Resolver implements AutoCloseable {
             healer.heal(number, piece);
         }
         return number;
+    }
+
+    private boolean isStoredAs(Piece piece, long number) throws IOException {
+        SegmentInfo info = number == 0 ? null : segments.info(number);
+        return info != null && info.fingerprint().equals(piece.fingerprint());
     }
 }
