@@ -42,6 +42,7 @@ def main(folder, wanted):
         "maintenance": lambda: maintenance.figures(scratch),
         "renames": lambda: renames.waits(scratch),
         "index": lambda: large_index.speeds(scratch),
+        "streams": lambda: run(HOME / "it-tests/bench-streams", fresh(scratch)),
         "kernels": lambda: run(HOME / "it-tests/bench-kernels"),
         "ageing": lambda: run(HOME / "it-tests/bench-ageing", fresh(scratch)),
     }

@@ -152,7 +152,7 @@ final class PackCheck {
                     && !whole.segment().partial()) {
                 Body body = segments.body(whole);
                 maintenance.beforeChange();
-                store.locked(() -> segments.move(current, body.recipe(), body.ownBytesInPlace(), Hints.NONE));
+                segments.move(current, body.recipe(), body.ownBytesInPlace(), Hints.NONE);
             }
         }
     }

@@ -114,8 +114,7 @@ final class Salvage {
             Body body = segments.body(version);
             Hints hints = later ? catalog.hints(frame).get(place) : Hints.NONE;
             maintenance.beforeChange();
-            if (store.locked(() ->
-                    later ? segments.move(current, body, hints) : store.healer().healFromEarlier(body))) {
+            if (later ? segments.move(current, body, hints) : store.healer().healFromEarlier(body)) {
                 found.add(number);
                 mended.add(number);
             }

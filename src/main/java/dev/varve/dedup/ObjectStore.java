@@ -13,14 +13,16 @@ import dev.varve.dedup.segments.Buffers;
 import dev.varve.dedup.segments.Healer;
 import dev.varve.dedup.segments.PackRecorder;
 import dev.varve.dedup.segments.SegmentStore;
+import dev.varve.dedup.segments.StoreLock;
 import dev.varve.dedup.split.Split;
 import dev.varve.dedup.split.SplitObject;
 import dev.varve.dedup.split.SplitReader;
 import dev.varve.dedup.split.SplitWriter;
 import dev.varve.dedup.write.Admission;
+import dev.varve.dedup.write.Lane;
 import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.dedup.write.PlainWriter;
-import dev.varve.dedup.write.Resolver;
+import dev.varve.dedup.write.PlanningTools;
 import dev.varve.dedup.write.WriteContext;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.index.Delta;
@@ -41,13 +43,13 @@ import java.util.concurrent.ExecutorService;
  * The deduplicating store of one volume: it hands out writers and readers of objects, and owns the threads and
  * buffers that they share. Thread-safe.
  *
- * <p>One lock orders every decision to share or store, so the same input always gives the same volume. Cutting,
- * hashing, compressing and decompressing happen outside it.
+ * <p>Writers work side by side, and take the {@link StoreLock} only to publish what they have decided. Readers have a
+ * pool of their own, because reading may wait for a bucket.
  */
 public final class ObjectStore implements Closeable {
     private final Index index;
-    private final ExecutorService pool =
-            Tasks.pool("varve-worker", Runtime.getRuntime().availableProcessors());
+    private final ExecutorService readPool =
+            Tasks.pool("varve-reader", Runtime.getRuntime().availableProcessors());
     private final Budget budget;
     private final PackWriter packWriter;
     private final ReadContext reading;
@@ -61,17 +63,20 @@ public final class ObjectStore implements Closeable {
         this.index = index;
         defaultSplit = options.split();
         budget = Budget.of(options.memory());
+        ExecutorService pool = Tasks.pool("varve-worker", Runtime.getRuntime().availableProcessors());
         int queuedFrames = Math.min(32, 4 * Runtime.getRuntime().availableProcessors());
         packWriter = new PackWriter(packs, options.packSize(), pool, queuedFrames, new PackRecorder(index));
         SegmentStore segments =
-                new SegmentStore(index, packs, packWriter, options.checksumShared(), pool, options.memory() / 16);
-        ObjectTable objects = new ObjectTable(index, SplitObject::decode);
+                new SegmentStore(index, packs, packWriter, options.checksumShared(), readPool, options.memory() / 16);
+        ObjectTable objects = new ObjectTable(index, segments.lock(), SplitObject::decode);
         Roots roots = new Roots(objects, segments.lock());
         reading = new ReadContext(
-                segments, objects, roots, new Merkle(Kernel.best()), new Buffers(options.memory()), pool);
+                segments, objects, roots, new Merkle(Kernel.best()), new Buffers(options.memory()), readPool);
         Segmenter segmenter = new Segmenter(Kernel.best(), options.alignment());
-        Resolver resolver = new Resolver(index, objects, segments, options.deviations(), options.compressed());
-        writing = new WriteContext(reading, index, admission, segmenter, resolver, Tasks.pool("varve-resolver", 1));
+        PlanningTools tools = new PlanningTools(options.deviations(), options.compressed());
+        ExecutorService resolvers =
+                Tasks.pool("varve-resolver", reading.buffers().queued.availablePermits());
+        writing = new WriteContext(reading, index, admission, segmenter, tools, new Healer(segments), pool, resolvers);
     }
 
     /** The volume's choice for new content. */
@@ -81,7 +86,9 @@ public final class ObjectStore implements Closeable {
 
     public ObjectWriter newWriter(ObjectKind kind) {
         Split split = Split.of(kind);
-        return split.isNone() ? new PlainWriter(writing, writing.admission()) : new SplitWriter(writing, split);
+        return split.isNone()
+                ? new PlainWriter(writing, writing.admission(), new Lane(writing))
+                : new SplitWriter(writing, split);
     }
 
     /** The caller makes sure that the object is still in use by a file, a reader or a writer. */
@@ -104,7 +111,7 @@ public final class ObjectStore implements Closeable {
     }
 
     public Healer healer() {
-        return new Healer(segments());
+        return writing.healer();
     }
 
     public Roots roots() {
@@ -115,16 +122,19 @@ public final class ObjectStore implements Closeable {
         return new Uses(objects(), segments());
     }
 
+    /** Runs a step of a collection. No writer publishes and no commit begins meanwhile, so keep it short. */
     public <T> T locked(Work<T> work) throws IOException {
-        return segments().lock().locked(work);
+        return segments().lock().locked(StoreLock.Effect.STEP, work);
     }
 
     /** Writes out all segments and freezes the index's changes, which then refer to no unwritten data. */
     public Cut cut(boolean closePack) throws IOException {
-        return locked(() -> {
-            Action sync = packWriter.drain(closePack);
-            return new Cut(index.freeze(), sync, packWriter.hasOpenPack());
-        });
+        record Drained(Action sync, boolean packOpen) {}
+        return segments()
+                .lock()
+                .drained(
+                        () -> new Drained(packWriter.drain(closePack), packWriter.hasOpenPack()),
+                        packs -> new Cut(index.freeze(), packs.sync(), packs.packOpen()));
     }
 
     /** Forgets cached frames and what was known of their health. */
@@ -135,9 +145,10 @@ public final class ObjectStore implements Closeable {
     /** Stops the threads and closes the open pack as it is. Commit first. */
     @Override
     public void close() throws IOException {
-        Tasks.stop(writing.resolverThread());
-        Tasks.stop(pool);
-        writing.resolver().close();
+        Tasks.stop(writing.resolverThreads());
+        Tasks.stop(readPool);
+        Tasks.stop(writing.pool());
+        writing.tools().close();
         packWriter.close();
     }
 }

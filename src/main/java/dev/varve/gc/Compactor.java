@@ -26,7 +26,6 @@ final class Compactor {
     /** Left for the journal and the index. */
     private static final long MARGIN = 1 << 20;
 
-    private final ObjectStore store;
     private final PackCatalog catalog;
     private final FreeSpace space;
     private final Maintenance maintenance;
@@ -49,7 +48,6 @@ final class Compactor {
             Marks marks,
             Survey survey,
             Sweeper sweeper) {
-        this.store = store;
         this.segments = store.segments();
         this.catalog = catalog;
         this.space = space;
@@ -125,7 +123,7 @@ final class Compactor {
             verify(segment);
         }
         byte[] bytes = body.ownBytesInPlace();
-        store.locked(() -> segments.move(location, body.recipe(), bytes, hints));
+        segments.move(location, body.recipe(), bytes, hints);
     }
 
     /** Fails if the segment cannot be read, unless a damaged source explains that. */

@@ -38,7 +38,6 @@ final class Dissolver {
     /** A shorter copy costs about as much as its bytes. */
     private static final int MIN_COPY = 16;
 
-    private final ObjectStore store;
     private final Maintenance maintenance;
     private final SegmentStore segments;
     private final Set<Long> bases;
@@ -46,7 +45,6 @@ final class Dissolver {
     private final Map<Long, NavigableMap<Integer, Run>> heirs = new HashMap<>();
 
     Dissolver(ObjectStore store, Maintenance maintenance, Set<Long> bases) {
-        this.store = store;
         this.segments = store.segments();
         this.maintenance = maintenance;
         this.bases = bases;
@@ -92,7 +90,7 @@ final class Dissolver {
         }
         Recipe recipe = Recipe.of(runs, bytes.length, Run.Kind.OWN);
         Hints hints = segments.hints(bytes, print, recipe);
-        if (store.locked(() -> segments.move(location, recipe, bytes, hints))) {
+        if (segments.move(location, recipe, bytes, hints)) {
             for (Run run : inherited) {
                 noteNewOwner(run, number);
             }

@@ -9,12 +9,12 @@ import dev.varve.storage.Encoder;
 import dev.varve.storage.Tasks;
 import java.io.Closeable;
 import java.io.IOException;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.FutureTask;
 import org.jspecify.annotations.Nullable;
@@ -22,8 +22,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Gathers segments into frames, compresses the frames on a pool, and appends them to packs in order.
  *
- * <p>One thread at a time may add, drain and close; {@link #unwritten} is for any thread. A frame that cannot be
- * written stays queued, and readable, until a later attempt succeeds.
+ * <p>One thread at a time may add, drain and close; the other methods are for any thread. Adding never waits for the
+ * disk, so call {@link #makeRoom} before it. A frame that cannot be written stays queued, and readable, until a later
+ * attempt succeeds.
  */
 public final class PackWriter implements Closeable {
     /** Recovery relies on this bound to skip the numbers that an unrecorded pack may have used. */
@@ -37,10 +38,11 @@ public final class PackWriter implements Closeable {
     private final int maxQueued;
     private final Map<Long, Unwritten> unwritten = new ConcurrentHashMap<>();
 
-    private final Object output = new Object();
+    /** A frame leaves the queue only under {@code output}, once it is written. */
+    private final Queue<Queued> queue = new ConcurrentLinkedQueue<>();
 
-    @GuardedBy("output")
-    private final Deque<Queued> queue = new ArrayDeque<>();
+    /** Held while the disk is written to. */
+    private final Object output = new Object();
 
     @GuardedBy("output")
     private final PackAppender appender;
@@ -74,8 +76,7 @@ public final class PackWriter implements Closeable {
     }
 
     /** Adds the segment at {@code data[offset]}, replacing any earlier one of that number. The bytes are copied. */
-    public void add(long number, Fingerprint fingerprint, Recipe recipe, byte[] data, int offset, Hints keys)
-            throws IOException {
+    public void add(long number, Fingerprint fingerprint, Recipe recipe, byte[] data, int offset, Hints keys) {
         List<Long> sources = recipe.sources();
         if (sources.size() > Recipe.MAX_SOURCES || sources.contains(number)) {
             throw new IllegalArgumentException("segment " + number + " cannot copy from " + sources);
@@ -93,8 +94,16 @@ public final class PackWriter implements Closeable {
         unwritten.put(number, new Unwritten(segment, bodies.array(), start));
         if (bodies.size() >= FRAME_BYTES || segments.size() == FRAME_SEGMENTS) {
             endFrame();
-            catchUp(maxQueued);
         }
+    }
+
+    public boolean isFull() {
+        return queue.size() > maxQueued;
+    }
+
+    /** Compresses and writes frames until the queue is not full. Returns false if the disk refused one. */
+    public boolean makeRoom() throws IOException {
+        return catchUp(maxQueued) == null;
     }
 
     /** A segment that was added but that the listener has not yet heard of, or null. */
@@ -144,9 +153,7 @@ public final class PackWriter implements Closeable {
         List<SegmentInfo> directory = segments;
         Encoder plain = bodies;
         FutureTask<byte[]> envelope = new FutureTask<>(() -> packs.encodeFrame(directory, plain.array(), plain.size()));
-        synchronized (output) {
-            queue.add(new Queued(directory, hints, envelope));
-        }
+        queue.add(new Queued(directory, hints, envelope));
         segments = new ArrayList<>();
         hints = new ArrayList<>();
         pool.execute(() -> {
@@ -158,12 +165,9 @@ public final class PackWriter implements Closeable {
     /** Compresses and writes until at most {@code allowed} frames are queued. Returns a failed write, or null. */
     private @Nullable IOException catchUp(int allowed) throws IOException {
         while (true) {
-            Queued oldest;
-            synchronized (output) {
-                if (queue.size() <= allowed) {
-                    return null;
-                }
-                oldest = queue.getFirst();
+            Queued oldest = queue.peek();
+            if (oldest == null || queue.size() <= allowed) {
+                return null;
             }
             Tasks.finish(oldest.envelope());
             IOException failure = writeReady();
@@ -180,10 +184,10 @@ public final class PackWriter implements Closeable {
                 if (closed) {
                     throw new VarveException(Reason.CLOSED, "the volume is closed");
                 }
-                while (!queue.isEmpty() && queue.getFirst().envelope().isDone()) {
-                    Queued frame = queue.getFirst();
+                while (!queue.isEmpty() && queue.element().envelope().isDone()) {
+                    Queued frame = queue.element();
                     appender.append(Tasks.await(frame.envelope()), frame.segments(), frame.hints());
-                    queue.removeFirst();
+                    queue.remove();
                     for (SegmentInfo segment : frame.segments()) {
                         forget(segment);
                     }

@@ -202,7 +202,7 @@ class HealingTest {
         Body body = segments.body(location);
         byte[] wrong = body.ownBytesInPlace();
         wrong[1000]++;
-        volume.engine().store().locked(() -> segments.move(location, body.recipe(), wrong, Hints.NONE));
+        segments.move(location, body.recipe(), wrong, Hints.NONE);
         volume.reopen();
 
         assertThatThrownBy(() -> volume.read("/original")).hasMessageContaining("fingerprint");

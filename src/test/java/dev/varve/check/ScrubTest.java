@@ -155,7 +155,7 @@ class ScrubTest {
         Body body = segments.body(location);
         byte[] wrong = body.ownBytesInPlace();
         wrong[1000]++;
-        volume.engine().store().locked(() -> segments.move(location, body.recipe(), wrong, Hints.NONE));
+        segments.move(location, body.recipe(), wrong, Hints.NONE);
         volume.reopen();
 
         check(new Scope.OldestPacks(HOUR), Mode.REPAIR);

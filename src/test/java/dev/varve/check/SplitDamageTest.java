@@ -109,7 +109,7 @@ class SplitDamageTest {
         Body body = segments.body(location);
         byte[] wrong = body.ownBytesInPlace();
         wrong[0]++;
-        volume.engine().store().locked(() -> segments.move(location, body.recipe(), wrong, Hints.NONE));
+        segments.move(location, body.recipe(), wrong, Hints.NONE);
         volume.reopen();
         return extent;
     }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.VarveException;
 import dev.varve.check.Checker;
+import dev.varve.storage.Cursor;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -38,7 +39,7 @@ class CrashTest {
     @ParameterizedTest(name = "seed {0}")
     @MethodSource("seeds")
     void everyPowerCutLeavesAllThatWasAcknowledged(int seed) throws IOException {
-        List<Image> images = crashEverywhere(seed, name -> false);
+        List<Image> images = crashEverywhere(seed, name -> false, CrashWorkload::run);
         assertThat(images)
                 .extracting(Image::step)
                 .anyMatch(step -> step.startsWith("delete packs"))
@@ -49,10 +50,20 @@ class CrashTest {
         }
     }
 
+    @ParameterizedTest(name = "seed {0}")
+    @MethodSource("seeds")
+    void everyPowerCutAmongConcurrentStreamsLeavesAllThatWasAcknowledged(int seed) throws IOException {
+        List<Image> images = crashEverywhere(seed, name -> false, CrashWorkload::runStreams);
+        assertThat(images).hasSizeGreaterThan(20);
+        for (int i = seed % 2; i < images.size(); i += 2) {
+            verify(images.get(i), i / 2 % 4);
+        }
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"packs/", "journal/"})
     void theHarnessCatchesARemovedSync(String unsynced) throws IOException {
-        List<Image> images = crashEverywhere(0, name -> name.startsWith(unsynced));
+        List<Image> images = crashEverywhere(0, name -> name.startsWith(unsynced), CrashWorkload::run);
         assertThatThrownBy(() -> {
                     for (Image image : images) {
                         verify(image, 0);
@@ -66,7 +77,8 @@ class CrashTest {
         return seed % 3 == 2;
     }
 
-    private List<Image> crashEverywhere(int seed, Predicate<String> skipsSync) throws IOException {
+    private List<Image> crashEverywhere(int seed, Predicate<String> skipsSync, Cursor.Visitor<CrashWorkload> run)
+            throws IOException {
         List<Image> images = new ArrayList<>();
         Random fates = new Random(seed * 7919L + 1);
         try (TestVolume volume =
@@ -81,7 +93,7 @@ class CrashTest {
                 storage.powerCutImage(image.folder(), fates);
                 images.add(image);
             };
-            workload.run();
+            run.visit(workload);
             storage.beforeStep.take("the end");
             storage.beforeStep = step -> {};
         }

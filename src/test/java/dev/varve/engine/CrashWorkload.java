@@ -5,8 +5,10 @@ import static dev.varve.volume.TestVolume.path;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.namespace.draft.OpenFile;
+import dev.varve.storage.Tasks;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -15,6 +17,8 @@ import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Future;
 import org.apache.commons.codec.digest.DigestUtils;
 
 /** A mixed workload that knows, at every moment, which contents each path may have after a crash. */
@@ -74,6 +78,33 @@ final class CrashWorkload {
         sync();
     }
 
+    /** Three streams of related data, each of which syncs while the others are publishing, beside a collection. */
+    void runStreams() throws IOException {
+        byte[] first = TestVolume.text(random.nextLong(), 1_300_000);
+        put("/d", first);
+        delete("/d");
+        sync();
+        ExecutorService pool = Tasks.pool("stream", 3);
+        List<Future<?>> streams = new ArrayList<>();
+        for (String path : List.of("/a", "/b", "/c")) {
+            List<byte[]> contents =
+                    List.of(path.equals("/a") ? first : generation(first), TestVolume.random(1, 600_000));
+            streams.add(pool.submit(() -> {
+                for (byte[] content : contents) {
+                    put(path, content);
+                    volume.namespace().sync();
+                    acknowledge(path);
+                }
+                return null;
+            }));
+        }
+        volume.gc();
+        for (Future<?> stream : streams) {
+            Tasks.await(stream);
+        }
+        Tasks.stop(pool);
+    }
+
     /** Small edits, and a fifth of each stretch replaced, so that the older generation becomes a wasteful base. */
     private byte[] generation(byte[] previous) {
         byte[] next = TestVolume.edited(random.nextLong(), previous, 6000);
@@ -130,6 +161,10 @@ final class CrashWorkload {
     }
 
     private synchronized void acknowledge() {
-        current.forEach((path, state) -> allowed.put(path, new HashSet<>(Set.of(state))));
+        PATHS.forEach(this::acknowledge);
+    }
+
+    private synchronized void acknowledge(String path) {
+        allowed.put(path, new HashSet<>(Set.of(current.get(path))));
     }
 }

@@ -189,7 +189,7 @@ final class SampleMishaps {
             Body body = store.segments().body(location);
             byte[] wrong = body.ownBytesInPlace();
             wrong[100]++;
-            store.locked(() -> store.segments().move(location, body.recipe(), wrong, Hints.NONE));
+            store.segments().move(location, body.recipe(), wrong, Hints.NONE);
         });
     }
 

@@ -5,6 +5,7 @@ import static dev.varve.volume.TestVolume.random;
 import static dev.varve.volume.TestVolume.text;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.dedup.Stall;
 import dev.varve.engine.VolumeStats;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.inode.FileType;
@@ -189,9 +190,9 @@ class CollectorTest {
         useSplit(split);
         int rounds = Integer.getInteger("varve.raceRounds", 25);
         AtomicInteger collections = new AtomicInteger();
-        ExecutorService pool = Executors.newFixedThreadPool(2);
+        ExecutorService pool = Executors.newFixedThreadPool(4);
         List<Future<?>> writers = new ArrayList<>();
-        for (int w = 0; w < 2; w++) {
+        for (int w = 0; w < 4; w++) {
             int writer = w;
             writers.add(pool.submit(() -> {
                 Random random = new Random(writer);
@@ -199,7 +200,11 @@ class CollectorTest {
                     byte[] base = text(random.nextInt(3), random.nextBoolean() ? MB : 3 * MB);
                     byte[] content = edited(random.nextInt(3), base, random.nextBoolean() ? 300 : 40_000);
                     String path = "/" + writer + "-" + round;
-                    volume.put(path, content);
+                    if (writer == 0) {
+                        writeWithFsyncs(path, content);
+                    } else {
+                        volume.put(path, content);
+                    }
                     if (round > 0) {
                         volume.delete("/" + writer + "-" + (round - 1));
                     }
@@ -223,6 +228,46 @@ class CollectorTest {
             writer.get();
         }
         assertThat(dead).isPositive();
+    }
+
+    /**
+     * The writer has decided to rely on the first frames, and waits for a later one. A whole collection passes, which
+     * either drops all that it has seen, or moves it.
+     */
+    @ParameterizedTest
+    @MethodSource("stalledWriters")
+    @Timeout(120)
+    void aWriterThatDecidedBeforeACollectionLosesNothing(String relation, boolean deleted, String split)
+            throws Exception {
+        useSplit(split);
+        byte[] old = random(1, 900_000);
+        byte[] content = switch (relation) {
+            case "equal" -> old;
+            case "shorter" -> Arrays.copyOf(old, old.length - 1000);
+            default -> edited(2, old, 7000);
+        };
+        volume.put("/old", old);
+        volume.put("/gone", random(3, MB));
+        volume.delete(deleted ? "/old" : "/gone");
+        Future<?> writer;
+        try (Stall stall = new Stall(volume)) {
+            stall.readsBeyond(850_000);
+            writer = stall.start(() -> volume.put("/new", content));
+            // Or the collection might wait for the very frame that the writer is loading.
+            volume.engine().store().forgetFrames();
+            assertThat(volume.gc().deadSegments()).isPositive();
+        }
+        writer.get();
+        volume.reopen();
+        volume.assertHolds("/new", content);
+    }
+
+    static Stream<Arguments> stalledWriters() {
+        return Stream.of("equal", "shorter", "similar")
+                .flatMap(relation -> Stream.of(
+                        Arguments.of(relation, true, "off"),
+                        Arguments.of(relation, false, "off"),
+                        Arguments.of(relation, true, "3:4")));
     }
 
     @Test
@@ -259,6 +304,15 @@ class CollectorTest {
     static Stream<Arguments> phasesAndSplits() {
         return Stream.of("marking", "weighing dead bases", "compacting packs", "compacting journal and index")
                 .flatMap(phase -> Stream.of(Arguments.of(phase, "off"), Arguments.of(phase, "3:4")));
+    }
+
+    private void writeWithFsyncs(String path, byte[] content) throws IOException {
+        try (OpenFile file = volume.create(path)) {
+            for (int at = 0; at < content.length; at += MB / 2) {
+                TestVolume.write(file, at, Arrays.copyOfRange(content, at, at + MB / 2));
+                file.sync();
+            }
+        }
     }
 
     private void useSplit(String split) throws IOException {

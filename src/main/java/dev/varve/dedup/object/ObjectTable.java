@@ -3,6 +3,8 @@ package dev.varve.dedup.object;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.segments.Extent;
+import dev.varve.dedup.segments.SegmentKeys;
+import dev.varve.dedup.segments.StoreLock;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
@@ -14,6 +16,7 @@ import dev.varve.index.Table;
 import dev.varve.storage.Cursor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
+import dev.varve.storage.Work;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
@@ -23,10 +26,57 @@ import org.jspecify.annotations.Nullable;
 /** The rows that describe objects and their segment lists. Thread-safe. */
 public final class ObjectTable {
     private final Index index;
+    private final StoreLock lock;
     private final CompositeObject.RowDecoder composites;
 
-    public ObjectTable(Index index, CompositeObject.RowDecoder composites) {
+    /** What a look-up by fingerprint found. It is outdated once that object is stored, stored again or dropped. */
+    public final class Lookup implements StoreLock.Decision {
+        private final StoreLock.Stamp stamp = lock.now();
+        private final Fingerprint fingerprint;
+        private final long number;
+        private final byte @Nullable [] row;
+
+        private Lookup(Fingerprint fingerprint) throws IOException {
+            this.fingerprint = fingerprint;
+            number = index.hint(Hint.OBJECT, fingerprint.key());
+            byte[] hinted = number == 0 ? null : index.get(Table.OBJECT.key(number));
+            row = hinted != null && fingerprintIn(hinted).equals(fingerprint) ? hinted : null;
+        }
+
+        public Fingerprint fingerprint() {
+            return fingerprint;
+        }
+
+        public @Nullable PlainObject plainObject() throws IOException {
+            return row != null && decode(number, row) instanceof PlainObject plain ? plain : null;
+        }
+
+        /** Runs work under the store's lock and returns its result, or returns null if this look-up is outdated. */
+        public <T> @Nullable T publish(Work<T> work) throws IOException {
+            return lock.publish(stamp, this, work);
+        }
+
+        @Override
+        public StoreLock.Effect effect() {
+            return StoreLock.Effect.ROWS;
+        }
+
+        @Override
+        public boolean conflictsWith(long key) {
+            return key == SegmentKeys.tagged(Hint.OBJECT, fingerprint.key());
+        }
+
+        /** A collection drops an object's row before anything that it needs, so the row stands for all of it. */
+        @Override
+        public boolean stillHolds() throws IOException {
+            Lookup again = new Lookup(fingerprint);
+            return again.number == number && Arrays.equals(again.row, row);
+        }
+    }
+
+    public ObjectTable(Index index, StoreLock lock, CompositeObject.RowDecoder composites) {
         this.index = index;
+        this.lock = lock;
         this.composites = composites;
     }
 
@@ -79,10 +129,8 @@ public final class ObjectTable {
         }
     }
 
-    public @Nullable StoredObject find(Fingerprint fingerprint) throws IOException {
-        long number = index.hint(Hint.OBJECT, fingerprint.key());
-        StoredObject object = number == 0 ? null : find(number);
-        return object != null && object.fingerprint().equals(fingerprint) ? object : null;
+    public Lookup lookUp(Fingerprint fingerprint) throws IOException {
+        return new Lookup(fingerprint);
     }
 
     /** The page that holds an offset of the object. */
@@ -108,14 +156,11 @@ public final class ObjectTable {
         index.apply(new Change().put(Table.PAGE.key(list, end), page));
     }
 
-    /** Stores a composite unless it is stored. {@code numbered} makes it, given its number. */
-    public CompositeObject put(Fingerprint fingerprint, boolean provisional, LongFunction<CompositeObject> numbered)
-            throws IOException {
-        long hinted = provisional ? 0 : index.hint(Hint.OBJECT, fingerprint.key());
-        byte[] old = hinted == 0 ? null : index.get(Table.OBJECT.key(hinted));
-        boolean known = old != null && fingerprintIn(old).equals(fingerprint);
-        CompositeObject object = numbered.apply(known ? hinted : nextNumber());
-        Encoder row = new PlainObject(0, fingerprint, 0, 0, new Page(List.of()), provisional)
+    /** Stores a composite unless the look-up found it. Run it in {@link Lookup#publish}. */
+    public CompositeObject put(Lookup found, boolean provisional, LongFunction<CompositeObject> numbered) {
+        byte[] old = provisional ? null : found.row;
+        CompositeObject object = numbered.apply(old != null ? found.number : nextNumber());
+        Encoder row = new PlainObject(0, found.fingerprint, 0, 0, new Page(List.of()), provisional)
                 .encode()
                 .raw(object.parameters());
         object.parts().forEach(part -> row.varint(part.object().number()));
@@ -130,6 +175,7 @@ public final class ObjectTable {
         index.apply(new Change().put(Table.OBJECT.key(object.number()), row));
         if (!object.isProvisional()) {
             index.putHint(Hint.OBJECT, object.fingerprint().key(), object.number());
+            lock.announce(Hint.OBJECT, object.fingerprint().key());
         }
     }
 

@@ -8,7 +8,7 @@ import java.util.concurrent.Semaphore;
 public final class Buffers {
     public static final int SIZE = 1 << 20;
 
-    /** For batches queued for the resolver. A writer waits for one. */
+    /** For batches queued to be resolved. A writer without one resolves its batch itself. */
     public final Semaphore queued;
     /** For batches kept back so that a small object can be looked up whole. A writer does without. */
     public final Semaphore held;
@@ -19,7 +19,7 @@ public final class Buffers {
 
     public Buffers(long memory) {
         int share = (int) Math.max(4, Math.min(64, memory / 64 / SIZE));
-        queued = new Semaphore(Math.min(share, 4 * Runtime.getRuntime().availableProcessors()), true);
+        queued = new Semaphore(Math.min(share, 4 * Runtime.getRuntime().availableProcessors()));
         held = new Semaphore(share);
         ahead = new Semaphore(2 * share);
         idle = new ArrayBlockingQueue<>(2 * share);

@@ -16,7 +16,7 @@ import java.util.List;
 
 /**
  * Heals a damaged segment from a good copy of its bytes, under its old number, so that every file that shares it is
- * healed too. Damaged sources regain the bytes that the segment copies from them.
+ * healed too. Damaged sources regain the bytes that the segment copies from them. Thread-safe.
  */
 public final class Healer {
     private final SegmentStore segments;
@@ -27,15 +27,20 @@ public final class Healer {
         this.segments = segments;
     }
 
-    public void heal(long number, Piece good) throws IOException {
+    /** Restores the segment's sources at once. If that is not enough, its new version is published with the writer's. */
+    public void heal(long number, Piece good, PendingSegments pending) throws IOException {
         Body old = segments.bodyIfReadable(number, segments.lease());
         if (old != null && old.segment().fingerprint().equals(good.fingerprint())) {
             for (long source : old.segment().sources()) {
-                restoreSource(source, old.recipe(), good);
+                boolean done;
+                do {
+                    done = restoreSource(segments.version(source), old.recipe(), good);
+                } while (!done);
             }
         }
         if (old == null || !old.segment().fingerprint().equals(good.fingerprint()) || !segments.isSound(number)) {
-            storeWhole(number, good);
+            Recipe whole = whole(good);
+            pending.put(number, good, whole, SegmentKeys.ofOwnBytes(kernel, good, whole));
         }
     }
 
@@ -45,12 +50,13 @@ public final class Healer {
      */
     public boolean healFromEarlier(Body version) throws IOException {
         SegmentInfo info = version.segment();
+        SegmentStore.Version current = segments.version(info.number());
         byte[] bytes = new byte[info.length()];
         if (Failures.isUndamaged(() -> segments.rebuild(version, bytes.length, bytes, 0, segments.lease()))) {
             SegmentPrint print = merkle.segment(bytes, 0, bytes.length);
             if (print.fingerprint().equals(info.fingerprint())) {
-                storeWhole(info.number(), new Piece(bytes, 0, print));
-                return true;
+                // If it has been stored again meanwhile, a writer has healed it.
+                return storeWhole(current, bytes, print) || segments.isReadable(info.number());
             }
         }
         if (!info.sources().isEmpty() && segments.bodyIfReadable(info.number(), segments.lease()) == null) {
@@ -58,24 +64,31 @@ public final class Healer {
                     .filter(run -> run.kind() == Run.Kind.OWN)
                     .toList();
             Recipe partial = Recipe.of(own, bytes.length, Run.Kind.LOST);
-            segments.put(info.number(), info.fingerprint(), partial, version.ownBytesInPlace(), 0, Hints.NONE);
+            segments.replace(current, info.fingerprint(), partial, version.ownBytesInPlace(), Hints.NONE);
         }
         return false;
     }
 
-    private void storeWhole(long number, Piece good) throws IOException {
-        // No run of zeros here: other recipes may copy any byte that an earlier version had as its own.
-        Recipe recipe = Recipe.of(List.of(), good.length(), Run.Kind.OWN);
-        Hints hints = SegmentKeys.ofOwnBytes(kernel, good, recipe);
-        segments.put(number, good.fingerprint(), recipe, good.data(), good.offset(), hints);
+    /** It has no run of zeros, because other recipes may copy any byte that an earlier version had as its own. */
+    private static Recipe whole(Piece good) {
+        return Recipe.of(List.of(), good.length(), Run.Kind.OWN);
     }
 
-    /** Stores a damaged source again with what earlier healing gave it and the bytes that {@code user} copies. */
-    private void restoreSource(long number, Recipe user, Piece good) throws IOException {
+    private boolean storeWhole(SegmentStore.Version current, byte[] bytes, SegmentPrint print) throws IOException {
+        Recipe recipe = whole(new Piece(bytes, 0, print));
+        return segments.replace(current, print.fingerprint(), recipe, bytes, segments.hints(bytes, print, recipe));
+    }
+
+    /**
+     * Stores a damaged source again with what earlier healing gave it and the bytes that {@code user} copies. Returns
+     * false if another thread has stored it again first, whose bytes this version would lose.
+     */
+    private boolean restoreSource(SegmentStore.Version current, Recipe user, Piece good) throws IOException {
+        long number = current.number();
         SegmentInfo info = segments.info(number);
         Body earlier = segments.bodyIfReadable(number, segments.lease());
         if (info == null || (earlier != null && !info.partial())) {
-            return;
+            return true;
         }
         byte[] bytes = earlier == null ? new byte[info.length()] : earlier.ownBytesInPlace();
         BitSet known = new BitSet();
@@ -94,16 +107,18 @@ public final class Healer {
         }
         SegmentPrint print = merkle.segment(bytes, 0, bytes.length);
         if (print.fingerprint().equals(info.fingerprint())) {
-            storeWhole(number, new Piece(bytes, 0, print));
-        } else if (known.cardinality() < bytes.length && (info.partial() || segments.isWithdrawn(number))) {
+            return storeWhole(current, bytes, print);
+        }
+        if (known.cardinality() < bytes.length && (info.partial() || segments.isWithdrawn(number))) {
             // A partial version replaces a frame only after a repair has withdrawn it. Until then its disk may just be
             // away, and the frame holds more than these bytes.
             List<Run> runs = new ArrayList<>();
             for (int start = known.nextSetBit(0); start >= 0; start = known.nextSetBit(known.nextClearBit(start))) {
                 runs.add(Run.of(Run.Kind.OWN, start, known.nextClearBit(start) - start));
             }
-            segments.put(
-                    number, info.fingerprint(), Recipe.of(runs, bytes.length, Run.Kind.LOST), bytes, 0, Hints.NONE);
+            return segments.replace(
+                    current, info.fingerprint(), Recipe.of(runs, bytes.length, Run.Kind.LOST), bytes, Hints.NONE);
         }
+        return true;
     }
 }

@@ -19,12 +19,24 @@ public final class SegmentKeys {
     /** A shorter block saves less than its keys cost. */
     private static final int MIN_BLOCK = 256;
 
+    private static final int TAG_BITS = 3;
+
     /** Receives the index entries of a segment. */
     public interface Visitor<E extends Exception> {
         void visit(Hint hint, long key, long value) throws E;
     }
 
     private SegmentKeys() {}
+
+    /** A key together with its kind, so that all kinds fit one table. It loses three of its bits. */
+    @SuppressWarnings("EnumOrdinal") // It is never stored.
+    public static long tagged(Hint hint, long key) {
+        return key << TAG_BITS | hint.ordinal();
+    }
+
+    static boolean hasTag(long tagged, Hint hint) {
+        return tagged(hint, tagged >>> TAG_BITS) == tagged;
+    }
 
     /** Whether a block is worth a key. A segment of one short block is found as a segment anyway. */
     public static boolean isKeyed(SegmentPrint print, int block) {

@@ -5,7 +5,6 @@ import dev.varve.VarveException.Reason;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.fingerprint.SegmentPrint;
-import dev.varve.index.Counter;
 import dev.varve.index.Index;
 import dev.varve.pack.Body;
 import dev.varve.pack.Hints;
@@ -17,11 +16,13 @@ import dev.varve.pack.Run;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.segment.Segmenter;
 import dev.varve.storage.Failures;
+import dev.varve.storage.Work;
 import dev.varve.vector.Kernel;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * Stores segments under their numbers and rebuilds them. Storing a number again replaces the segment, which is how
  * collection moves data and how damage heals; the new version must keep as its own every byte that others copy.
  *
- * <p>Reads are for any thread; storing needs the {@link StoreLock}.
+ * <p>Thread-safe. The methods that move a segment take the {@link StoreLock} themselves.
  */
 public final class SegmentStore {
     private final Index index;
@@ -39,15 +40,22 @@ public final class SegmentStore {
     private final PackWriter writer;
     private final Kernel kernel = Kernel.best();
     private final Merkle merkle = new Merkle(kernel);
-    private final StoreLock lock = new StoreLock();
+    private final StoreLock lock;
     private final Map<Integer, Fingerprint> longestZeros = new ConcurrentHashMap<>();
-    private long storedBytes;
+
+    /** Which version of a segment was the newest at some moment: one on its way to a pack, one in a pack, or none. */
+    record Version(
+            long number,
+            StoreLock.Stamp stamp,
+            @Nullable SegmentInfo unwritten,
+            @Nullable Location location) {}
 
     /** Frames are read ahead on the pool, and cached up to {@code cacheBytes}. */
     public SegmentStore(
             Index index, Packs packs, PackWriter writer, boolean checksumShared, Executor pool, long cacheBytes) {
         this.index = index;
         this.writer = writer;
+        lock = new StoreLock(writer);
         health = new FrameHealth(packs, index, checksumShared);
         frames = new FrameCache(packs, health, pool, cacheBytes);
     }
@@ -179,7 +187,7 @@ public final class SegmentStore {
     }
 
     /** Whether new data may rely on the segment's own bytes. */
-    public boolean isSoundSource(long number) throws IOException {
+    boolean isSoundSource(long number) throws IOException {
         if (writer.unwritten(number) != null) {
             return true;
         }
@@ -218,31 +226,50 @@ public final class SegmentStore {
     }
 
     /** Starts decompressing a segment's frame, if it has one. */
-    public void prefetch(long number) throws IOException {
+    void prefetch(long number) throws IOException {
         Location location = locate(number);
         if (location != null) {
             frames.prefetch(location.frame());
         }
     }
 
-    /** The own bytes of all segments stored since the volume was opened.   */
-    public long storedBytes() {
-        return storedBytes;
-    }
-
-    public long nextNumber() {
-        return index.add(Counter.LAST_SEGMENT, 1);
-    }
-
     /** Stores the segment at {@code data[offset]}; only the bytes of its own runs are read. */
-    public void put(long number, Fingerprint fingerprint, Recipe recipe, byte[] data, int offset, Hints hints)
-            throws IOException {
+    void put(long number, Fingerprint fingerprint, Recipe recipe, byte[] data, int offset, Hints hints) {
         lock.checkHeld();
         writer.add(number, fingerprint, recipe, data, offset, hints);
-        for (Run run : recipe.runs()) {
-            storedBytes += run.kind() == Run.Kind.OWN ? run.length() : 0;
-        }
-        index.edit(delta -> SegmentKeys.forEach(number, fingerprint, hints, delta::putHint));
+        index.edit(delta -> SegmentKeys.forEach(number, fingerprint, hints, (hint, key, value) -> {
+            delta.putHint(hint, key, value);
+            lock.announce(hint, key);
+        }));
+    }
+
+    Version version(long number) throws IOException {
+        StoreLock.Stamp stamp = lock.now();
+        SegmentInfo unwritten = unwrittenInfo(number);
+        return new Version(number, stamp, unwritten, unwritten == null ? locate(number) : null);
+    }
+
+    /** Stores a segment again if it is still in the version that was seen, and returns whether it did. */
+    boolean replace(Version seen, Fingerprint fingerprint, Recipe recipe, byte[] bytes, Hints hints)
+            throws IOException {
+        StoreLock.Decision unchanged = new StoreLock.Decision() {
+            @Override
+            public StoreLock.Effect effect() {
+                return StoreLock.Effect.STEP;
+            }
+
+            @Override
+            @SuppressWarnings("ReferenceEquality") // Two versions may have equal descriptions.
+            public boolean stillHolds() throws IOException {
+                Version now = version(seen.number());
+                return now.unwritten() == seen.unwritten() && Objects.equals(now.location(), seen.location());
+            }
+        };
+        Work<Boolean> store = () -> {
+            put(seen.number(), fingerprint, recipe, bytes, 0, hints);
+            return true;
+        };
+        return lock.publish(seen.stamp(), unchanged, store) != null;
     }
 
     /**
@@ -252,13 +279,10 @@ public final class SegmentStore {
      * @param bytes the segment; only those of its own runs are read
      */
     public boolean move(Location old, Recipe recipe, byte[] bytes, Hints hints) throws IOException {
-        long number = old.segment().number();
-        Location now = writer.unwritten(number) == null ? locate(number) : null;
-        if (now == null || !now.isAt(old)) {
-            return false;
-        }
-        put(number, old.segment().fingerprint(), recipe, bytes, 0, hints);
-        return true;
+        Version now = version(old.segment().number());
+        return now.location() != null
+                && now.location().isAt(old)
+                && replace(now, old.segment().fingerprint(), recipe, bytes, hints);
     }
 
     /** The keys for a verified segment that is stored with this recipe. */
@@ -277,11 +301,10 @@ public final class SegmentStore {
         if (old != null) {
             return move(old, version.recipe(), version.ownBytesInPlace(), hints);
         }
-        boolean lost = info(segment.number()) == null;
-        if (lost) {
-            put(segment.number(), segment.fingerprint(), version.recipe(), version.ownBytesInPlace(), 0, hints);
-        }
-        return lost;
+        Version now = version(segment.number());
+        return now.unwritten() == null
+                && now.location() == null
+                && replace(now, segment.fingerprint(), version.recipe(), version.ownBytesInPlace(), hints);
     }
 
     /** Whether the segment can be rebuilt, and matches its fingerprint. */

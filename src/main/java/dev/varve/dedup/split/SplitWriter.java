@@ -1,10 +1,12 @@
 package dev.varve.dedup.split;
 
+import dev.varve.dedup.object.ObjectTable;
 import dev.varve.dedup.object.PlainObject;
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.read.ObjectReader;
 import dev.varve.dedup.read.ReadContext;
 import dev.varve.dedup.write.ByteSource;
+import dev.varve.dedup.write.Lane;
 import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.dedup.write.PlainWriter;
 import dev.varve.dedup.write.Savings;
@@ -24,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 public final class SplitWriter extends ObjectWriter {
 
     private final WriteContext context;
+    private final Lane lane;
     private final Split split;
     private final Splitter splitter;
     private final int group;
@@ -49,12 +52,13 @@ public final class SplitWriter extends ObjectWriter {
     public SplitWriter(WriteContext context, Split split) {
         super(context.admission(), split.batchGroups() * split.groupBytes());
         this.context = context;
+        lane = new Lane(context);
         this.split = split;
         splitter = new Splitter(split);
         group = split.groupBytes();
 
-        high = new PlainWriter(context, null);
-        low = new PlainWriter(context, null);
+        high = new PlainWriter(context, null, lane);
+        low = new PlainWriter(context, null, lane);
     }
 
     @Override
@@ -161,16 +165,22 @@ public final class SplitWriter extends ObjectWriter {
         Fingerprint print = ObjectHasher.ofParts(
                 List.of(ofHigh.fingerprint(), ofLow.fingerprint(), end.fingerprint()), split.encode());
         ReadContext store = context.reading();
-        return store.segments().lock().locked(() -> {
-            StoredObject object = store.objects()
+        StoredObject object = null;
+        while (object == null) {
+            ObjectTable.Lookup found = store.objects().lookUp(print);
+            object = found.publish(() -> pin(store.objects()
                     .put(
-                            print,
+                            found,
                             provisional,
-                            number -> new SplitObject(number, print, split, ofHigh, ofLow, end, provisional));
-            unpin.run();
-            unpin = store.roots().pin(object);
-            return object;
-        });
+                            number -> new SplitObject(number, print, split, ofHigh, ofLow, end, provisional))));
+        }
+        return object;
+    }
+
+    private StoredObject pin(StoredObject object) {
+        unpin.run();
+        unpin = context.reading().roots().pin(object);
+        return object;
     }
 
     private long nextGroupStart() {
@@ -187,7 +197,7 @@ public final class SplitWriter extends ObjectWriter {
     private PlainWriter passAll() throws IOException {
         passOn();
         closeRest();
-        rest = new PlainWriter(context, null);
+        rest = new PlainWriter(context, null, lane);
         rest.write(buffer, 0, filled);
         return rest;
     }

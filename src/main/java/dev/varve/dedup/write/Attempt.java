@@ -1,10 +1,8 @@
 package dev.varve.dedup.write;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.varve.dedup.segments.Lease;
+import dev.varve.dedup.segments.PendingSegments;
 import dev.varve.dedup.segments.Piece;
-import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.pack.Body;
 import dev.varve.pack.Recipe;
 import dev.varve.pack.Run;
@@ -32,13 +30,13 @@ final class Attempt {
     private final Set<Long> sources = new HashSet<>();
 
     private final Piece piece;
-    private final SegmentStore segments;
+    private final PendingSegments segments;
     private final Lease lease;
     private final Differ differ;
     private final boolean deviations;
     private final Set<Long> diffed = new HashSet<>();
 
-    Attempt(Piece piece, SegmentStore segments, Lease lease, Differ differ, boolean deviations) {
+    Attempt(Piece piece, PendingSegments segments, Lease lease, Differ differ, boolean deviations) {
         this.lease = lease;
         this.segments = segments;
         this.differ = differ;
@@ -68,7 +66,11 @@ final class Attempt {
                 Run last = Collections.max(copies, Comparator.comparingInt(Run::length));
                 offset = last.sourceStart() - last.start();
                 number = last.source();
-                info = requireNonNull(segments.info(number));
+                info = segments.info(number);
+                if (info == null) {
+                    // A collection has dropped it just now.
+                    return;
+                }
             }
             offset -= info.length();
         }

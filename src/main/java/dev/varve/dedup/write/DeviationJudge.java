@@ -4,6 +4,7 @@ import dev.varve.dedup.segments.Piece;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Encoder;
+import java.util.concurrent.Semaphore;
 
 /**
  * Decides whether a deviation pays. Scraps of a basis can cost more than compression would have, and a segment stored
@@ -27,6 +28,9 @@ final class DeviationJudge implements AutoCloseable {
     private static final int CLEAR_WIN = 16;
 
     private final Compressor trial;
+
+    /** Each trial under way takes a compressor's memory. */
+    private final Semaphore turns = new Semaphore(Runtime.getRuntime().availableProcessors());
 
     /** The trial compresses if the volume does, at the fastest level. */
     DeviationJudge(boolean compressed) {
@@ -62,7 +66,12 @@ final class DeviationJudge implements AutoCloseable {
         Encoder body = new Encoder(plan.ownBytes() + 8 * plan.runCount() + 16);
         plan.recipe().encode(piece.data(), piece.offset(), body);
         Encoder packed = new Encoder();
-        trial.compress(body.array(), body.size(), packed);
+        turns.acquireUninterruptibly();
+        try {
+            trial.compress(body.array(), body.size(), packed);
+        } finally {
+            turns.release();
+        }
         return packed.size();
     }
 }

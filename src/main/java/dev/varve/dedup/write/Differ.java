@@ -7,11 +7,18 @@ import dev.varve.vector.Kernel;
 import dev.varve.vector.Matches;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Semaphore;
 
-/** Compares a new segment with the own bytes of a basis. Not thread-safe. */
+/** Compares a new segment with the own bytes of a basis. Thread-safe. */
 final class Differ {
     private final Kernel kernel;
-    private final Matches found = new Matches();
+    /** Comparing only computes, so more of it at once than there are processors would only take memory. */
+    private final Semaphore turns = new Semaphore(Runtime.getRuntime().availableProcessors());
+
+    private final Queue<Matches> idle = new ConcurrentLinkedQueue<>();
 
     Differ(Kernel kernel) {
         this.kernel = kernel;
@@ -19,6 +26,18 @@ final class Differ {
 
     /** Copies from {@code body} for what it can of the gaps. The piece is expected at {@code offset} in the basis. */
     List<Run> match(Piece piece, List<Run> gaps, Body body, int offset) {
+        turns.acquireUninterruptibly();
+        try {
+            Matches found = Objects.requireNonNullElseGet(idle.poll(), Matches::new);
+            List<Run> copies = match(piece, gaps, body, offset, found);
+            idle.add(found);
+            return copies;
+        } finally {
+            turns.release();
+        }
+    }
+
+    private List<Run> match(Piece piece, List<Run> gaps, Body body, int offset, Matches found) {
         int[] bounds = new int[2 * gaps.size()];
         for (int i = 0; i < gaps.size(); i++) {
             bounds[2 * i] = piece.offset() + gaps.get(i).start();

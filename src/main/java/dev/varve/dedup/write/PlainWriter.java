@@ -24,12 +24,11 @@ public final class PlainWriter extends ObjectWriter {
     private @Nullable PlainReader reader;
 
     /** The admission is null for a part of a composite, whose bytes have been admitted already. */
-    public PlainWriter(WriteContext context, @Nullable Admission admission) {
+    public PlainWriter(WriteContext context, @Nullable Admission admission, Lane lane) {
         super(admission, Buffers.SIZE);
         this.context = context;
         store = context.reading();
-        ingest = new Ingest(context);
-        store.roots().add(ingest);
+        ingest = new Ingest(context, lane);
     }
 
     @Override
@@ -141,7 +140,6 @@ public final class PlainWriter extends ObjectWriter {
         ended = true;
         closeReader();
         ingest.close();
-        store.roots().remove(ingest);
     }
 
     @Override

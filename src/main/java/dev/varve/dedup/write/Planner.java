@@ -1,12 +1,11 @@
 package dev.varve.dedup.write;
 
 import dev.varve.dedup.segments.Lease;
+import dev.varve.dedup.segments.PendingSegments;
 import dev.varve.dedup.segments.Piece;
 import dev.varve.dedup.segments.SegmentKeys;
-import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.fingerprint.Merkle;
 import dev.varve.index.Hint;
-import dev.varve.index.Index;
 import dev.varve.pack.Hints;
 import dev.varve.pack.Recipe;
 import dev.varve.pack.Run;
@@ -41,9 +40,8 @@ final class Planner {
     private static final int PREFETCH_STEP = 3;
     private static final long[] NO_FEATURES = {};
 
-    private final Index index;
-    private final SegmentStore segments;
-    private final Kernel kernel;
+    private final PendingSegments segments;
+    private final Kernel kernel = Kernel.best();
     private final boolean deviations;
     private final DeviationJudge judge;
     private final Differ differ;
@@ -54,13 +52,11 @@ final class Planner {
     @SuppressWarnings("ArrayRecordComponent") // A carrier that is never compared.
     private record Similar(long[] features, long[] segments) {}
 
-    Planner(Index index, SegmentStore segments, Kernel kernel, boolean deviations, DeviationJudge judge) {
-        this.index = index;
+    Planner(PendingSegments segments, PlanningTools tools) {
         this.segments = segments;
-        this.kernel = kernel;
-        this.deviations = deviations;
-        this.judge = judge;
-        this.differ = new Differ(kernel);
+        deviations = tools.deviations;
+        judge = tools.judge;
+        differ = tools.differ;
     }
 
     Outcome plan(Piece piece, Trail trail) throws IOException {
@@ -75,7 +71,7 @@ final class Planner {
         boolean sampled =
                 trail.isAllNew() && blockHits(piece, attempt.plan, SAMPLE).isEmpty();
         // Where each look-up reads from the disk, the few features go before the many blocks.
-        Similar similar = !sampled && index.outgrowsMemory() ? trySimilar(piece, attempt, trail, false) : null;
+        Similar similar = !sampled && segments.indexOutgrowsMemory() ? trySimilar(piece, attempt, trail, false) : null;
         Map<Long, List<Run>> hits = sampled ? Map.of() : blockHits(piece, attempt.plan, 1);
         if (!hits.isEmpty()) {
             // Whole blocks go in first, so that the trail's scraps cannot stand in their way.
@@ -128,7 +124,7 @@ final class Planner {
         }
         long[] features = Features.of(kernel, piece.data(), piece.offset(), piece.length());
         long[] asked = sampled && features.length > 1 ? new long[] {features[0]} : features;
-        Similar similar = new Similar(features, trail.maySearch() ? index.hints(Hint.FEATURE, asked) : new long[0]);
+        Similar similar = new Similar(features, trail.maySearch() ? segments.hints(Hint.FEATURE, asked) : new long[0]);
         attempt.tryResembling(similar.segments);
         return similar;
     }
@@ -152,7 +148,7 @@ final class Planner {
                 keys[count++] = piece.print().blockKey(block);
             }
         }
-        long[] found = index.hints(Hint.BLOCK, Arrays.copyOf(keys, count));
+        long[] found = segments.hints(Hint.BLOCK, Arrays.copyOf(keys, count));
         Map<Long, List<Run>> hits = new LinkedHashMap<>();
         for (int i = 0; i < count; i++) {
             if (found[i] != 0) {

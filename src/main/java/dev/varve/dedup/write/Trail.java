@@ -1,5 +1,6 @@
 package dev.varve.dedup.write;
 
+import dev.varve.dedup.segments.PendingSegments;
 import dev.varve.pack.Recipe;
 import dev.varve.pack.Run;
 
@@ -32,6 +33,26 @@ final class Trail {
     private int nextBackoff;
 
     private long unfamiliar;
+
+    /** A copy to plan with, since a plan may have to be made again. */
+    Trail copy() {
+        Trail copy = new Trail();
+        copy.set(segment, offset);
+        copy.prefetched = prefetched;
+        copy.provisional = provisional;
+        copy.provisionalSavings = provisionalSavings;
+        copy.skipsLeft = skipsLeft;
+        copy.nextBackoff = nextBackoff;
+        copy.unfamiliar = unfamiliar;
+        return copy;
+    }
+
+    /** Takes the real numbers of segments that have just been published. */
+    void renumber(PendingSegments pending) {
+        segment = pending.published(segment);
+        prefetched = pending.published(prefetched);
+        provisional = pending.published(provisional);
+    }
 
     /** Whether the stream has long shared nothing, so that a sample of each segment's keys will do for now. */
     boolean isAllNew() {
