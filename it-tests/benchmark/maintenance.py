@@ -109,7 +109,7 @@ def measure(count, scratch):
     volume, point, source = fresh(scratch) / "volume", scratch / "mount", scratch / "source"
     fill(volume, source, count)
     seconds, written, peak = gc_after_one_deletion(volume)
-    usual = open_after_kill(volume, point, lambda: until_journal_grows(volume, 4 * MB, "import", volume, source, "/x"))
+    usual = open_after_kill(volume, point, lambda: until_journal_grows(volume, MB // 2, "import", volume, source, "/x"))
     # With a tenth of the files gone, a collection writes a checkpoint.
     run(VARVE, "rm", "-r", volume, *[f"/trees/{tree}" for tree in range(count // TREE // 10)])
     half = size(volume / "journal") // 2
