@@ -122,7 +122,8 @@ public final class Marks implements Roots.Visitor {
     }
 
     @Override
-    public void extent(Extent extent) {
+    public void extent(Extent extent) throws IOException {
+        maintenance.checkNotClosing();
         boolean firstUse = !extent.isZeros() && live.add(extent.segment());
         if (firstUse) {
             liveBytes += extent.length();
