@@ -100,7 +100,9 @@ class MaintenanceIT {
                     .contains("\"kind\":\"file\",\"path\":\"/t/a\"", "\"damaged_files\":2");
             assertThat(sandbox.run("varve export v /t salvage").status()).isEqualTo(3);
             assertThat(sandbox.run("varve check v --repair").status()).isEqualTo(3);
-            assertThat(sandbox.run("varve gc v").status()).isEqualTo(3);
+            Outcome gc = sandbox.run("varve gc v");
+            assertThat(gc.status()).isZero();
+            assertThat(gc.err()).contains("is damaged, so 1 pack stays");
             sandbox.sh("""
                     cmp tree/b salvage/b; cmp -n 900000 tree/a salvage/a; cmp -i 2100000 tree/a salvage/a
                     varve import v tree/a /any; varve rm v /any
