@@ -30,6 +30,9 @@ final class Planner {
     /** A block with no more left to store than this is not looked up. */
     private static final int NEARLY_COVERED = Merkle.BLOCK / 16;
 
+    /** The same, where each look-up reads from the disk. */
+    private static final int HALF_COVERED = Merkle.BLOCK / 2;
+
     /**
      * Fruitless look-ups are the one cost that grows with the volume. In a stream that is all new, only one block in
      * this many is looked up, until one is found; about as many stored blocks go unnoticed first.
@@ -68,11 +71,13 @@ final class Planner {
     private Outcome plan(Piece piece, Trail trail, Lease lease) throws IOException {
         Attempt attempt = newAttempt(piece, lease);
         attempt.followTrail(trail);
-        boolean sampled =
-                trail.isAllNew() && blockHits(piece, attempt.plan, SAMPLE).isEmpty();
+        boolean sampled = trail.isAllNew()
+                && blockHits(piece, attempt.plan, SAMPLE, NEARLY_COVERED).isEmpty();
         // Where each look-up reads from the disk, the few features go before the many blocks.
-        Similar similar = !sampled && segments.indexOutgrowsMemory() ? trySimilar(piece, attempt, trail, false) : null;
-        Map<Long, List<Run>> hits = sampled ? Map.of() : blockHits(piece, attempt.plan, 1);
+        boolean dear = !sampled && segments.indexOutgrowsMemory();
+        Similar similar = dear ? trySimilar(piece, attempt, trail, false) : null;
+        Map<Long, List<Run>> hits =
+                sampled ? Map.of() : blockHits(piece, attempt.plan, 1, dear ? HALF_COVERED : NEARLY_COVERED);
         if (!hits.isEmpty()) {
             // Whole blocks go in first, so that the trail's scraps cannot stand in their way.
             attempt = newAttempt(piece, lease);
@@ -123,10 +128,14 @@ final class Planner {
             return null;
         }
         long[] features = Features.of(kernel, piece.data(), piece.offset(), piece.length());
-        long[] asked = sampled && features.length > 1 ? new long[] {features[0]} : features;
-        Similar similar = new Similar(features, trail.maySearch() ? segments.hints(Hint.FEATURE, asked) : new long[0]);
-        attempt.tryResembling(similar.segments);
-        return similar;
+        int asked = trail.maySearch() ? Math.min(features.length, sampled ? 1 : features.length) : 0;
+        long[] found = new long[asked];
+        // One at a time, since the first segment that is found often leaves nothing to look for.
+        for (int i = 0; i < asked && attempt.plan.size() > piece.length() / 16; i++) {
+            found[i] = segments.hints(Hint.FEATURE, new long[] {features[i]})[0];
+            attempt.tryResembling(new long[] {found[i]});
+        }
+        return new Similar(features, found);
     }
 
     private Attempt newAttempt(Piece piece, Lease lease) {
@@ -134,13 +143,13 @@ final class Planner {
     }
 
     /** Looks up one in {@code sample} of the blocks that the plan leaves mostly uncovered, and groups the hits by segment. */
-    private Map<Long, List<Run>> blockHits(Piece piece, Plan plan, int sample) throws IOException {
+    private Map<Long, List<Run>> blockHits(Piece piece, Plan plan, int sample, int covered) throws IOException {
         int[] own = plan.sizeByBlock();
         int[] blocks = new int[own.length];
         long[] keys = new long[own.length];
         int count = 0;
         for (int block = 0; block < own.length; block++) {
-            if (own[block] > Math.min(NEARLY_COVERED, piece.print().blockLength(block) - 1)
+            if (own[block] > Math.min(covered, piece.print().blockLength(block) - 1)
                     && SegmentKeys.isKeyed(piece.print(), block)
                     // The lowest keys, whose filters lie together in the index.
                     && Long.compareUnsigned(piece.print().blockKey(block), Long.divideUnsigned(-1, sample)) <= 0) {
