@@ -108,7 +108,7 @@ class DebianPackageIT {
                 export MAINPID=$!
                 eval "$(line ExecStartPost)"
                 test -s /lib/systemd/system/varve-scrub@.timer
-                eval "$(line Environment varve-scrub); $(line ExecStart varve-scrub)" | grep -q 'packs .* no damage'
+                eval "$(line Environment varve-scrub); $(line ExecStart varve-scrub)" | grep -q '^checked .* of .* pack.*: no damage'
                 exec 3>'a dir/open'; echo half >&3
                 kill -TERM $MAINPID; wait $MAINPID
                 is "$(grep -c fuse.varve /proc/mounts) $(<journal)" '0 '
