@@ -2,9 +2,12 @@ package dev.varve.dedup.write;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * Resolves the batches of one stream in order, beside those of other streams. A batch that is under way has a permit
@@ -15,6 +18,8 @@ public final class Lane {
     private final Semaphore permits;
     private final Executor threads;
     private final Deque<CompletableFuture<?>> underWay = new ArrayDeque<>();
+    private final Queue<Runnable> waiting = new ConcurrentLinkedQueue<>();
+    private final AtomicInteger unfinished = new AtomicInteger();
 
     public Lane(WriteContext context) {
         permits = context.reading().buffers().queued;
@@ -31,17 +36,26 @@ public final class Lane {
             }
             underWay.remove().join();
         }
-        Runnable permitted = () -> {
+        CompletableFuture<?> done = new CompletableFuture<>();
+        underWay.add(done);
+        waiting.add(() -> {
             try {
                 task.run();
             } finally {
                 permits.release();
+                done.complete(null);
             }
-        };
-        underWay.add(
-                underWay.isEmpty()
-                        ? CompletableFuture.runAsync(permitted, threads)
-                        : underWay.getLast().thenRunAsync(permitted, threads));
+        });
+        if (unfinished.getAndIncrement() == 0) {
+            threads.execute(this::runWaiting);
+        }
+    }
+
+    /** One thread takes batch after batch. Handing each to another would cost a wake-up and the processor's caches. */
+    private void runWaiting() {
+        do {
+            waiting.remove().run();
+        } while (unfinished.decrementAndGet() > 0);
     }
 
     void await() {
