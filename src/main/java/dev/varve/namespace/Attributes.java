@@ -17,6 +17,7 @@ import dev.varve.namespace.tree.Tree;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -77,6 +78,21 @@ public final class Attributes {
         }
     }
 
+    /** The permissions to create an entry with. The umask counts only in a folder that has no default ACL. */
+    public int applyUmask(VolumePath path, int permissions, int umask) throws IOException {
+        return tree.xattrs.hasDefaultAcl(tree.parent(path)) ? permissions : permissions & ~umask;
+    }
+
+    /**
+     * For a file that has no permissions of its own to keep, such as one that is read from a stream: adds the ACL that
+     * it would get if a program created it at the path.
+     */
+    public Metadata withInheritedAcl(VolumePath path, Metadata file) throws IOException {
+        Map<Name, byte[]> xattrs = new HashMap<>(tree.xattrs.inherited(tree.parent(path), file.type(), 0666));
+        xattrs.putAll(file.xattrs());
+        return file.withXattrs(xattrs);
+    }
+
     /** Refuses extended attributes that no entry could have, so that a caller need not store its content in vain. */
     public void checkXattrs(VolumePath path, Map<Name, byte[]> xattrs) throws IOException {
         tree.xattrs.check(path, xattrs);
@@ -98,8 +114,17 @@ public final class Attributes {
 
     public List<Name> listXattrs(Node node) throws IOException {
         synchronized (tree) {
-            return new ArrayList<>(tree.xattrs.all(tree.inode(node)).keySet());
+            return listXattrs(tree.inode(node));
         }
+    }
+
+    public List<Name> listXattrs(Inode inode) throws IOException {
+        return new ArrayList<>(tree.xattrs.all(inode).keySet());
+    }
+
+    /** A stored extended attribute's value, or null if there is none. */
+    public byte @Nullable [] getXattr(Inode inode, Name name) throws IOException {
+        return tree.xattrs.get(inode, name);
     }
 
     /** An extended attribute's value, or null if there is none. */

@@ -36,7 +36,10 @@ public final class Names {
         this.files = files;
     }
 
-    /** Creates an entry as mkdir, mknod or symlink would. A regular file starts as an empty draft. */
+    /**
+     * Creates an entry as mkdir, mknod or symlink would, with the folder's default ACL. A regular file starts as an
+     * empty draft.
+     */
     public Node create(VolumePath path, FileType type, int permissions, long device, byte[] target, Caller caller)
             throws IOException {
         Limits.checkTarget(path, type, target);
@@ -50,12 +53,13 @@ public final class Names {
             Change change = new Change();
             Inode folder = tree.vacate(path, null, caller, change);
             Inode inode = tree.newInode(path, type, permissions, folder, caller, change);
+            tree.xattrs.inherit(inode, folder, path, change);
             inode.setDeviceAndTarget(device, target);
             return enter(folder, path, inode, change);
         }
     }
 
-    /** Creates the folders of a path that do not exist yet, with mode 755. */
+    /** Creates the folders of a path that do not exist yet, with mode 755 or what a default ACL gives. */
     public void createFolders(VolumePath path, Caller caller) throws IOException {
         Node there = tree.find(path);
         if (there != null && there.type() == FileType.FOLDER) {
@@ -73,13 +77,14 @@ public final class Names {
                 throw existing.failure(Reason.NOT_A_FOLDER, "not a folder");
             }
             for (VolumePath folder : missing) {
-                make(folder, FileType.FOLDER, 0755, 0, new byte[0], caller);
+                int permissions = tree.xattrs.hasDefaultAcl(tree.parent(folder)) ? 0777 : 0755;
+                make(folder, FileType.FOLDER, permissions, 0, new byte[0], caller);
             }
         }
     }
 
     /**
-     * Puts a complete entry at a path in one step. A regular file is sealed at once.
+     * Puts a complete entry at a path in one step. It inherits no ACL, and a regular file is sealed at once.
      *
      * @param content {@link StoredObject#EMPTY} unless it is a regular file; its writer must still be open
      * @param replace whether an entry at the path gives way, if it is neither a folder nor open for writing
@@ -178,6 +183,11 @@ public final class Names {
 
     /** Moves an entry, replacing what is at the new path as rename(2) does. */
     public void rename(VolumePath from, VolumePath to, Caller caller) throws IOException {
+        rename(from, to, true, caller);
+    }
+
+    /** Moves an entry. Unless it may {@code replace} one, the new path must be free. */
+    public void rename(VolumePath from, VolumePath to, boolean replace, Caller caller) throws IOException {
         // A rename takes no more space than a deletion, and is often part of one.
         tree.admission.admitSmall();
         files.storeBeforeNaming(tree.lookup(from));
@@ -187,6 +197,9 @@ public final class Names {
             synchronized (tree) {
                 node = tree.lookup(from);
                 Node there = tree.find(to);
+                if (there != null && !replace) {
+                    throw to.failure(Reason.EXISTS, "exists already");
+                }
                 if (there != null && there.inode() == node.inode()) {
                     return;
                 }

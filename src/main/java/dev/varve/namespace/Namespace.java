@@ -99,6 +99,44 @@ public final class Namespace {
         return tree.find(path);
     }
 
+    /** The entry of that name in a folder, wherever the folder is now; null if there is none. */
+    public @Nullable Entry find(long folder, Name name) throws IOException {
+        return Entry.find(tree.index, folder, name);
+    }
+
+    /** A name that an inode has in a folder, found by reading through that folder; null if it has none there. */
+    public @Nullable Name nameOf(long folder, long inode) throws IOException {
+        Cursor<Entry> entries = tree.entries(folder);
+        Entry entry = entries.next();
+        while (entry != null && entry.inode() != inode) {
+            entry = entries.next();
+        }
+        return entry == null ? null : entry.name();
+    }
+
+    /** The number of the folder above a folder; 0 for the root, and for a folder that is gone. */
+    public long parentOf(Node folder) throws IOException {
+        return tree.totals.parent(folder.inode());
+    }
+
+    /** Whether an entry still has the path by which it was reached. */
+    public boolean isInPlace(Node node) throws IOException {
+        return tree.isInPlace(node);
+    }
+
+    /** The attributes of the entry with this number, as from {@link #stat}; null if there is none. */
+    public @Nullable Inode findInode(long number) throws IOException {
+        return files.findInode(number);
+    }
+
+    /** The number of a folder in which an entry has a name; 0 if there is none. */
+    public long holder(Inode inode) throws IOException {
+        synchronized (tree) {
+            List<Long> holders = tree.ledger.holders(inode);
+            return holders.isEmpty() ? 0 : holders.get(0);
+        }
+    }
+
     public Node lookup(VolumePath path) throws IOException {
         return tree.lookup(path);
     }

@@ -90,7 +90,9 @@ final class Documents {
         Metadata metadata =
                 new Metadata(FileType.FILE, PERMISSIONS, caller.uid(), caller.gid(), now, now, 0, new byte[0], xattrs);
         namespace.names().createFolders(path.parent(), caller);
-        return namespace.names().put(path, metadata, object, replace, caller);
+        return namespace
+                .names()
+                .put(path, namespace.attributes().withInheritedAcl(path, metadata), object, replace, caller);
     }
 
     /** Some streams give 0 bytes although more will come. Taking that for the end would seal a truncated file. */

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Writes at or beyond the stream's end go straight to it. Only the others are spooled, and folded in later by
  * streaming again, which takes over unchanged segments without reading them. Not thread-safe.
  */
-final class Draft implements Closeable {
+final class Draft implements Closeable, Layout {
     private static final int SPOOL_CHUNK = 1 << 20;
 
     private final Tree tree;
@@ -43,6 +43,11 @@ final class Draft implements Closeable {
     private @Nullable ObjectWriter stream;
     private @Nullable Spool spool;
     private volatile long size;
+    private final WrittenRanges written = new WrittenRanges();
+    /** How much of the content that the draft began with is not holes. After a truncation it may be too much. */
+    private long originalData;
+
+    private volatile long dataBytes;
     /** Set when content was lost on its way into the store. */
     private @Nullable IOException broken;
 
@@ -56,16 +61,47 @@ final class Draft implements Closeable {
         this.originalReader = tree.store.newReader(original);
         this.originalLength = original.length();
         this.size = originalLength;
+        this.originalData = original.length() - original.zeroBytes();
+        countData();
     }
 
     /** For any thread. */
-    long size() {
+    @Override
+    public long size() {
         return size;
+    }
+
+    /** At least the size without the holes. For any thread. */
+    long dataBytes() {
+        return dataBytes;
+    }
+
+    @Override
+    public long nextData(long position) throws IOException {
+        long stored = position < originalLength ? layoutOf(original).nextData(position) : originalLength;
+        return Math.min(written.next(position), stored < originalLength ? stored : Long.MAX_VALUE);
+    }
+
+    @Override
+    public long nextHole(long position) throws IOException {
+        long hole = position;
+        for (long before = -1; hole != before; ) {
+            before = hole;
+            hole = written.end(hole);
+            hole = hole < originalLength
+                    ? Math.min(originalLength, layoutOf(original).nextHole(hole))
+                    : hole;
+        }
+        return hole;
     }
 
     void write(long offset, ByteSource source, int count) throws IOException {
         checkIntact();
         long end = offset + count;
+        if (count > 0) {
+            written.add(offset, end);
+            countData();
+        }
         for (long at = offset; at < end; ) {
             boolean spooled = spool != null && spool.holds(at);
             long stop = Math.min(end, spool == null ? end : spooled ? spool.heldEnd(at) : spool.nextHeld(at));
@@ -81,6 +117,48 @@ final class Draft implements Closeable {
             at = stop;
             size = Math.max(size, at);
         }
+    }
+
+    /** Makes a range read as zeros. The size stays. */
+    void zero(long offset, long limit) throws IOException {
+        ByteSource zeros = (into, place, count) -> {
+            Arrays.fill(into, place, place + count, (byte) 0);
+            return count;
+        };
+        long end = Math.min(limit, size);
+        for (long at = nextData(offset); at < end; at = nextData(at)) {
+            for (long stop = Math.min(end, nextHole(at)); at < stop; ) {
+                int count = (int) Math.min(stop - at, SPOOL_CHUNK);
+                write(at, zeros, count);
+                at += count;
+            }
+        }
+    }
+
+    /**
+     * Copies a range of a stored object to the same offset here, by making that object the original. This works for a
+     * copy that goes from front to back into a file without data, even if it skips holes. Returns false for any other.
+     */
+    boolean share(StoredObject source, long offset, long end) throws IOException {
+        checkIntact();
+        boolean begun = source.number() == original.number();
+        long held = begun ? originalLength : 0;
+        if (stream != null
+                || spool != null
+                || (!begun && nextData(0) < size)
+                || (offset > held && layoutOf(source).nextData(held) < offset)) {
+            return false;
+        }
+        if (!begun) {
+            drop(originalUnnamed ? original.length() : 0);
+            originalUnnamed = false;
+            useOriginal(source);
+        }
+        originalLength = Math.max(held, end);
+        originalData = Math.min(originalLength, source.length() - source.zeroBytes());
+        size = Math.max(size, end);
+        countData();
+        return true;
     }
 
     /** Returns fewer than {@code count} bytes only at the end. */
@@ -125,6 +203,9 @@ final class Draft implements Closeable {
         }
         originalLength = Math.min(originalLength, length);
         size = length;
+        written.truncate(length);
+        originalData = Math.min(originalData, length);
+        countData();
     }
 
     /**
@@ -191,6 +272,14 @@ final class Draft implements Closeable {
         return stream == null && size == original.length() && originalLength == size;
     }
 
+    private Layout layoutOf(StoredObject object) {
+        return new StoredLayout(tree.store.objects(), object);
+    }
+
+    private void countData() {
+        dataBytes = originalData + written.bytes();
+    }
+
     private void append(long offset, ByteSource source, long count) throws IOException {
         ObjectWriter writer = advance(offset);
         try {
@@ -233,7 +322,7 @@ final class Draft implements Closeable {
         spool.write(first, pages);
     }
 
-    /** StreamPermits again, with the spooled pages. If that fails part-way, the layers still add up to the same content. */
+    /** Streams again, with the spooled pages. If that fails part-way, the layers still add up to the same content. */
     private void fold(Spool pages) throws IOException {
         if (stream != null && pages.nextHeld(0) < stream.length()) {
             finishStream(advance(Math.max(stream.length(), originalLength)));
@@ -257,15 +346,19 @@ final class Draft implements Closeable {
         drop(original.length() - taken);
         originalUnnamed = true;
         try {
-            original = finished.finish();
+            useOriginal(finished.finish());
         } catch (IOException | RuntimeException e) {
             broken = e instanceof IOException io ? io : new IOException("internal error: " + e, e);
             throw broken;
         }
-        originalReader.close();
-        originalReader = tree.store.newReader(original);
-        originalLength = original.length();
         closeStream();
+    }
+
+    private void useOriginal(StoredObject object) {
+        originalReader.close();
+        original = object;
+        originalReader = tree.store.newReader(object);
+        originalLength = object.length();
     }
 
     private void closeStream() {

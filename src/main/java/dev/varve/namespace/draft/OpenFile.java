@@ -3,6 +3,8 @@ package dev.varve.namespace.draft;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.dedup.object.ObjectTable;
+import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.read.ObjectReader;
 import dev.varve.dedup.write.ByteSource;
 import dev.varve.namespace.inode.Limits;
@@ -35,6 +37,10 @@ public final class OpenFile implements Closeable {
 
     private interface Read {
         long from(ObjectReader reader) throws IOException;
+    }
+
+    private interface Search {
+        long in(Layout layout) throws IOException;
     }
 
     OpenFile(Tree tree, OpenFiles files, OpenInode open, Node node, boolean writable) {
@@ -80,10 +86,20 @@ public final class OpenFile implements Closeable {
         return withReader(reader -> reader.segmentEnd(position));
     }
 
+    /** Where the next data starts, as with {@code SEEK_DATA}; -1 if there is none. */
+    public long seekData(long position) throws IOException {
+        return search(layout -> layout.seekData(position));
+    }
+
+    /** Where the next hole starts, or the file ends, as with {@code SEEK_HOLE}; -1 from the end on. */
+    public long seekHole(long position) throws IOException {
+        return search(layout -> layout.seekHole(position));
+    }
+
     /** Writes exactly {@code count} bytes from the source. After a failure the file stays a draft when it is closed. */
     public void write(long position, ByteSource source, int count) throws IOException {
+        noteFailure(() -> Limits.checkRange(node.path(), position, count));
         edit(draft -> {
-            Limits.checkRange(node.path(), position, count);
             draft.write(position, source, count);
             open.advance(count > 0 ? DraftState::afterWrite : UnaryOperator.identity());
         });
@@ -105,12 +121,47 @@ public final class OpenFile implements Closeable {
         });
     }
 
-    /** Makes the file at least this long. */
+    /** Makes the file at least this long. Its times change even if it is. */
     public void extend(long size) throws IOException {
-        synchronized (open) {
-            if (size > draft().size()) {
-                truncate(size);
+        Limits.checkRange(node.path(), size, 0);
+        edit(draft -> draft.truncate(Math.max(size, draft.size())));
+    }
+
+    /** Makes the range from {@code position} to {@code end} read as zeros, as far as it lies within the file. */
+    public void zero(long position, long end) throws IOException {
+        edit(draft -> draft.zero(position, end));
+    }
+
+    /**
+     * Copies up to {@code count} bytes of another file to the same position in this one, without reading them, and
+     * returns how many. A whole file that is copied from front to back shares its object in the end. For any other
+     * copy it may return -1 and do nothing.
+     */
+    public long share(OpenFile source, long position, long count) throws IOException {
+        source.checkOpen();
+        files.awaitClosing(source.node);
+        StoredObject content;
+        Runnable unpin;
+        synchronized (tree) {
+            content = files.currentContent(source.node);
+            if (content == null || content.isProvisional()) {
+                return -1;
             }
+            unpin = tree.store.roots().pin(content);
+        }
+        try {
+            long total = Math.max(0, Math.min(count, content.length() - position));
+            synchronized (open) {
+                if (total > 0 && !draft().share(content, position, position + total)) {
+                    return -1;
+                }
+                if (total > 0) {
+                    edit(draft -> open.advance(DraftState::afterWrite));
+                }
+            }
+            return total;
+        } finally {
+            unpin.run();
         }
     }
 
@@ -178,6 +229,20 @@ public final class OpenFile implements Closeable {
         } catch (IOException | RuntimeException | Error e) {
             open.advance(DraftState::afterFailure);
             throw e;
+        }
+    }
+
+    private long search(Search search) throws IOException {
+        checkOpen();
+        synchronized (open) {
+            // While this monitor is held, no draft is stored, so the file keeps its object from being collected.
+            Draft draft = open.draft;
+            ObjectTable objects = tree.store.objects();
+            return search.in(
+                    draft != null
+                            ? draft
+                            : new StoredLayout(
+                                    objects, objects.get(tree.inode(node).object())));
         }
     }
 

@@ -75,6 +75,7 @@ public final class OpenFiles {
             Change change = new Change();
             Inode folder = tree.vacate(path, null, caller, change);
             Inode inode = tree.newInode(path, FileType.FILE, permissions, folder, caller, change);
+            tree.xattrs.inherit(inode, folder, path, change);
             tree.enter(folder, path.name(), inode, change);
             tree.index.apply(change.put(Table.UNFINISHED.key(inode.number()), Entry.key(folder.number(), path.name())));
             Opened file = addHandle(inode, true);
@@ -149,13 +150,30 @@ public final class OpenFiles {
         }
     }
 
+    /** The same by number, or null if there is no such inode. */
+    public @Nullable Inode findInode(long number) throws IOException {
+        synchronized (tree) {
+            Inode inode = tree.findInode(number);
+            if (inode != null) {
+                ifOpen(number, open -> open.showIn(inode));
+            }
+            return inode;
+        }
+    }
+
     /** The fingerprint of a file's content, or null if it has none or its draft has changed since it was stored. */
     public @Nullable Fingerprint fingerprint(Node node) throws IOException {
         awaitClosing(node);
+        StoredObject content = currentContent(node);
+        return content == null ? null : content.fingerprint();
+    }
+
+    /** A file's stored content, or null if it has none or its draft has changed since it was stored. */
+    @Nullable
+    StoredObject currentContent(Node node) throws IOException {
         synchronized (tree) {
             Opened file = opened.get(node.inode());
-            StoredObject content = file != null && file.shared.isAhead() ? null : tree.content(tree.inode(node));
-            return content == null ? null : content.fingerprint();
+            return file != null && file.shared.isAhead() ? null : tree.content(tree.inode(node));
         }
     }
 
@@ -168,6 +186,10 @@ public final class OpenFiles {
         synchronized (tree) {
             return drafts > 0;
         }
+    }
+
+    public boolean isOpenForWriting(long inode) {
+        return writers(inode) > 0;
     }
 
     /** Refuses a file that is open for writing. */
@@ -307,7 +329,10 @@ public final class OpenFiles {
         }
     }
 
-    /** Saves the inode, with new content if there is any. From then on the file survives a crash. */
+    /**
+     * Saves the inode, with new content if there is any. From then on the file survives a crash. Its times stay those
+     * of the last change, or programs would think that it had changed again.
+     */
     @GuardedBy("tree")
     private void save(Opened file, @Nullable StoredObject content, boolean startGrace) throws IOException {
         Inode inode = tree.findInode(file.shared.number);
@@ -325,7 +350,8 @@ public final class OpenFiles {
             change.delete(Table.UNFINISHED.key(inode.number()));
         }
         file.unfinished = false;
-        tree.apply(inode, change);
+        tree.saveAsItIs(inode, change);
+        tree.index.apply(change);
     }
 
     private int writers(long number) {

@@ -26,7 +26,10 @@ final class OpenInode {
     /** Whether the draft has changes that the inode lacks. */
     private volatile boolean ahead;
 
+    /** When the draft last changed: for the modification time, unless one was set since, and for the change time. */
     private volatile @Nullable Instant writeTime;
+
+    private volatile @Nullable Instant changeTime;
 
     OpenInode(long number) {
         this.number = number;
@@ -37,8 +40,9 @@ final class OpenInode {
     }
 
     void changed(Instant now) {
-        ahead = true;
         writeTime = now;
+        changeTime = now;
+        ahead = true;
     }
 
     boolean isAhead() {
@@ -50,24 +54,33 @@ final class OpenInode {
         writeTime = null;
     }
 
-    /** Shows the draft's size and time in a copy of the inode. */
+    /** Shows the draft's size and times in a copy of the inode. */
     void showIn(Inode inode) {
         Draft current = draft;
         if (current != null && ahead) {
-            inode.showSize(current.size());
-            inode.set(AttributeChange.times(null, writeTime));
+            inode.showSize(current.size(), current.dataBytes());
+            putTimes(inode);
         }
     }
 
-    /** Notes that the inode has been given the draft's content, and gives it the time of the last write. */
+    /** Notes that the inode has been given the draft's content, and gives it the times that it has shown. */
     void storedIn(Inode inode) {
-        inode.set(AttributeChange.times(null, writeTime));
+        putTimes(inode);
         forgetChanges();
         version.incrementAndGet();
     }
 
     void forgetChanges() {
         writeTime = null;
+        changeTime = null;
         ahead = false;
+    }
+
+    private void putTimes(Inode inode) {
+        inode.set(AttributeChange.times(null, writeTime));
+        Instant changed = changeTime;
+        if (changed != null && changed.isAfter(inode.changed())) {
+            inode.setChanged(changed);
+        }
     }
 }

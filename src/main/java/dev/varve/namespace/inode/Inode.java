@@ -197,9 +197,9 @@ public final class Inode {
     }
 
     /** Shows the size of a draft that is not stored yet. Such a copy is never saved. */
-    public void showSize(long draftSize) {
+    public void showSize(long draftSize, long dataBytes) {
         size = draftSize;
-        zeroBytes = 0;
+        zeroBytes = Math.max(0, draftSize - dataBytes);
     }
 
     public void setChanged(Instant changed) {

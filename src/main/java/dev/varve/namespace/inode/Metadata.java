@@ -22,4 +22,9 @@ public record Metadata(
         Instant modified,
         long device,
         byte[] target,
-        Map<Name, byte[]> xattrs) {}
+        Map<Name, byte[]> xattrs) {
+
+    public Metadata withXattrs(Map<Name, byte[]> others) {
+        return new Metadata(type, permissions, uid, gid, accessed, modified, device, target, others);
+    }
+}

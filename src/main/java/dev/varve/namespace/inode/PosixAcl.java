@@ -5,11 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.varve.namespace.path.Name;
 
 /**
- * Keeps an access ACL and the mode in step. ACLs are archived, not enforced; but tools such as {@code cp -a} set the
- * mode by writing one, and take its success to mean that the mode is set.
+ * POSIX ACLs, in the form in which Linux keeps them in extended attributes. The kernel enforces them on the mount, but
+ * leaves it to the file system to keep an access ACL and the mode in step, and to pass default ACLs on.
  */
 final class PosixAcl {
-    static final Name ATTRIBUTE = new Name("system.posix_acl_access".getBytes(UTF_8));
+    static final Name ACCESS = new Name("system.posix_acl_access".getBytes(UTF_8));
+    static final Name DEFAULT = new Name("system.posix_acl_default".getBytes(UTF_8));
 
     private static final int HEADER = 4;
     private static final int ENTRY = 8;
@@ -43,6 +44,11 @@ final class PosixAcl {
             result[at + 2] = shift < 0 ? acl[at + 2] : (byte) (permissions >> shift & 7);
         }
         return result;
+    }
+
+    /** The access ACL of a new entry: its folder's default ACL, granting no more than the creator asked for. */
+    static byte[] inherited(byte[] defaultAcl, int requested) {
+        return withPermissions(defaultAcl, permissions(defaultAcl, requested) & requested);
     }
 
     /** Where in a mode an entry's bits belong, or -1. With a mask, the mask stands for the group. */

@@ -85,10 +85,31 @@ public final class Xattrs {
 
     /** Writes the inode's new permissions into its access ACL, if it has one. */
     public void followPermissions(Inode inode, Change change) throws IOException {
-        byte[] acl = get(inode, PosixAcl.ATTRIBUTE);
+        byte[] acl = get(inode, PosixAcl.ACCESS);
         if (acl != null) {
-            change.put(key(inode, PosixAcl.ATTRIBUTE), PosixAcl.withPermissions(acl, inode.permissions));
+            change.put(key(inode, PosixAcl.ACCESS), PosixAcl.withPermissions(acl, inode.permissions));
         }
+    }
+
+    public boolean hasDefaultAcl(Inode folder) throws IOException {
+        return get(folder, PosixAcl.DEFAULT) != null;
+    }
+
+    /** The ACLs that a new entry gets from its folder, if its creator asks for these permissions. */
+    public Map<Name, byte[]> inherited(Inode folder, FileType type, int permissions) throws IOException {
+        byte[] acl = type == FileType.SYMLINK ? null : get(folder, PosixAcl.DEFAULT);
+        if (acl == null) {
+            return Map.of();
+        }
+        byte[] access = PosixAcl.inherited(acl, permissions);
+        return type == FileType.FOLDER
+                ? Map.of(PosixAcl.ACCESS, access, PosixAcl.DEFAULT, acl)
+                : Map.of(PosixAcl.ACCESS, access);
+    }
+
+    /** Gives a new entry the ACLs that it inherits, and the permissions that follow from them. */
+    public void inherit(Inode inode, Inode folder, VolumePath path, Change change) throws IOException {
+        setAll(inode, path, inherited(folder, inode.type(), inode.permissions), change);
     }
 
     /** Sets the inode's totals to what the rows show. */
@@ -100,7 +121,7 @@ public final class Xattrs {
 
     private static void add(Inode inode, VolumePath path, Name name, byte[] value, Change change)
             throws VarveException {
-        if (name.equals(PosixAcl.ATTRIBUTE)) {
+        if (name.equals(PosixAcl.ACCESS)) {
             inode.permissions = PosixAcl.permissions(value, inode.permissions);
             if (PosixAcl.isPlain(value)) {
                 return;

@@ -35,6 +35,7 @@ import dev.varve.namespace.rules.WriteOnceRules;
 import dev.varve.segment.Segmenter;
 import dev.varve.storage.Cursor;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -139,7 +140,7 @@ public final class Tree {
         return entries;
     }
 
-    Cursor<Entry> entries(long folder) {
+    public Cursor<Entry> entries(long folder) {
         return new Cursor<>(last -> entries(folder, last == null ? null : last.name(), PAGE));
     }
 
@@ -206,6 +207,12 @@ public final class Tree {
     @GuardedBy("this")
     void save(Inode inode, Change change) {
         inode.setChanged(clock.now());
+        saveAsItIs(inode, change);
+    }
+
+    /** Stores an inode and leaves its change time, for a step that no user would see as a change. */
+    @GuardedBy("this")
+    public void saveAsItIs(Inode inode, Change change) {
         change.put(inode.key(), inode.encode());
         if ((inode.retainUntil() != null || inode.isHeld()) && index.count(Counter.EVER_PROTECTED) == 0) {
             change.add(Counter.EVER_PROTECTED, 1);
@@ -374,8 +381,10 @@ public final class Tree {
 
     @GuardedBy("this")
     private void saveModified(Inode folder, Change change) {
-        folder.set(AttributeChange.times(null, clock.now()));
-        save(folder, change);
+        Instant now = clock.now();
+        folder.set(AttributeChange.times(null, now));
+        folder.setChanged(now);
+        saveAsItIs(folder, change);
     }
 
     private static void count(FileType type, int amount, Change change) {

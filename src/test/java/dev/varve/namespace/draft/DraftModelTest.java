@@ -51,7 +51,7 @@ class DraftModelTest {
             for (int step = 0; step < 80; step++) {
                 int size = 1 + random.nextInt(1 << (1 + random.nextInt(20)));
                 int place = random.nextInt(Math.min(LIMIT, model.length + (1 << 20)));
-                switch (random.nextInt(12)) {
+                switch (random.nextInt(14)) {
                     case 0 -> {
                         int length = random.nextInt(4) == 0 ? Math.max(0, model.length - size) : place;
                         file.truncate(length);
@@ -76,6 +76,12 @@ class DraftModelTest {
                                 .as("step %d", step)
                                 .isEqualTo(-1);
                     }
+                    case 6 -> {
+                        file.zero(place, place + (long) size);
+                        Arrays.fill(
+                                model, Math.min(place, model.length), Math.min(place + size, model.length), (byte) 0);
+                    }
+                    case 7 -> assertHolesAreZeros(file, model);
                     default -> {
                         position = random.nextInt(3) == 0 || position > LIMIT ? place : position;
                         byte[] bytes = content(random, model, size);
@@ -90,11 +96,27 @@ class DraftModelTest {
             file.close();
             volume.reindex();
             volume.assertHolds("/f", model);
+            try (OpenFile stored = volume.open("/f", false)) {
+                assertHolesAreZeros(stored, model);
+            }
             assertThat(volume.namespace().fingerprint(volume.node("/f")))
                     .isEqualTo(volume.put("/straight", model).fingerprint());
             assertThat(volume.engine().stats().logicalBytes()).isEqualTo(2L * model.length + (seed % 3 == 2 ? 16 : 0));
             volume.assertClean();
         }
+    }
+
+    private static void assertHolesAreZeros(OpenFile file, byte[] model) throws IOException {
+        for (int hole = 0; hole < model.length; ) {
+            long found = file.seekData(hole);
+            int data = found < 0 ? model.length : (int) found;
+            assertThat(Arrays.mismatch(model, hole, data, new byte[data - hole], 0, data - hole))
+                    .isEqualTo(-1);
+            hole = found < 0 ? data : (int) file.seekHole(data);
+            assertThat(hole).isGreaterThan((int) found);
+        }
+        assertThat(file.seekHole(model.length)).isEqualTo(-1);
+        assertThat(file.seekData(model.length)).isEqualTo(-1);
     }
 
     /** Zeros, a slightly changed piece of the file itself, or noise. */
