@@ -5,6 +5,7 @@ import dev.varve.cli.admin.GcCommand;
 import dev.varve.cli.admin.InitCommand;
 import dev.varve.cli.admin.ReindexCommand;
 import dev.varve.cli.admin.RemoteCommand;
+import dev.varve.cli.admin.SetCommand;
 import dev.varve.cli.admin.StatsCommand;
 import dev.varve.cli.capacity.DuCommand;
 import dev.varve.cli.capacity.PlanCommand;
@@ -31,6 +32,7 @@ import java.util.Locale;
 /** The subcommands, in the order of {@code varve --help}. */
 enum Commands {
     INIT("Make a volume in a new or empty folder."),
+    SET("Show or change a volume's settings."),
     MOUNT("Mount a volume on an empty folder."),
     UMOUNT("Unmount a volume, and wait until everything is durable."),
     IMPORT("Copy a file, a folder or standard input into a volume."),
@@ -63,6 +65,7 @@ enum Commands {
     Command create() {
         return switch (this) {
             case INIT -> new InitCommand();
+            case SET -> new SetCommand();
             case MOUNT -> new MountCommand();
             case UMOUNT -> new UmountCommand();
             case IMPORT -> new ImportCommand();

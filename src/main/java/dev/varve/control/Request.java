@@ -23,6 +23,7 @@ public sealed interface Request<I, R>
                 OverviewRequest,
                 RemoveRequest,
                 RetainRequest,
+                SetRequest,
                 SketchRequest,
                 StatsRequest,
                 SyncRequest,

@@ -54,7 +54,7 @@ public final class ObjectStore implements Closeable {
     private final PackWriter packWriter;
     private final ReadContext reading;
     private final WriteContext writing;
-    private final Split defaultSplit;
+    private volatile Split defaultSplit;
 
     /** The changes of one commit, and the sync that must precede their journal record. */
     public record Cut(Delta delta, Action packs, boolean packOpen) {}
@@ -77,6 +77,13 @@ public final class ObjectStore implements Closeable {
         ExecutorService resolvers =
                 Tasks.pool("varve-resolver", reading.buffers().queued.availablePermits());
         writing = new WriteContext(reading, index, admission, segmenter, tools, new Healer(segments), pool, resolvers);
+    }
+
+    /** Takes up the options that may change while the store is in use: all but the alignment and the sizes. */
+    public void configure(StoreOptions options) {
+        defaultSplit = options.split();
+        writing.tools().configure(options.deviations(), options.compressed());
+        segments().setChecksumShared(options.checksumShared());
     }
 
     /** The volume's choice for new content. */

@@ -12,6 +12,7 @@ import dev.varve.commit.Recovery;
 import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.StoreOptions;
 import dev.varve.dedup.object.StoredObject;
+import dev.varve.folder.ConfigKey;
 import dev.varve.folder.ConfigRestorer;
 import dev.varve.folder.Disk;
 import dev.varve.folder.FreeSpace;
@@ -31,6 +32,7 @@ import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.rules.HostTime;
 import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.pack.Packs;
+import dev.varve.storage.Action;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Envelopes;
 import dev.varve.storage.Storage;
@@ -40,7 +42,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
-import java.util.Arrays;
 import java.util.Deque;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
@@ -54,7 +55,7 @@ public final class Engine implements Closeable {
     private final Deque<AutoCloseable> owned;
     private final EngineOptions options;
     private final boolean readOnly;
-    private final VolumeConfig config;
+    private final Settings settings;
     private final Disk disk;
     private final @Nullable BucketMirror mirror;
     private final FreeSpace space;
@@ -73,7 +74,6 @@ public final class Engine implements Closeable {
             throws IOException {
         this.owned = owned;
         this.options = options;
-        this.config = config;
         Storage local = options.storage().apply(folder);
         mirror = BucketMirror.isSetUp(folder) ? own(BucketMirror.open(folder, local)) : null;
         Storage storage = mirror == null ? local : mirror.storage();
@@ -94,25 +94,20 @@ public final class Engine implements Closeable {
         projection = own(recovery.openIndex(options.access() == EngineOptions.Access.READ_WRITE, rebuild));
         index = new Index(projection);
         admission = new AdmissionControl(index, space, mirror, isReadOnly(), options.memory());
-        StoreOptions storeOptions = new StoreOptions(
-                config.alignment(),
-                config.deviations(),
-                config.level() != Compressor.NONE,
-                config.checksumShared(),
-                space.packSize(),
-                options.memory(),
-                config.split());
-        store = own(new ObjectStore(index, disk.packs(), storeOptions, admission));
+        store = own(new ObjectStore(index, disk.packs(), storeOptions(config), admission));
         VolumeClock clock = new VolumeClock(options.time(), index.get(Setting.CLOCK.key()), config.policy());
         JournalWriter journal = own(recovery.newWriter(projection, own(new Compressor(JOURNAL_LEVEL))));
         committer = new Committer(disk, index, store, journal, clock, space);
         packs = new PackCatalog(index, disk.packs(), committer);
         maintenance = new Maintenance(admission);
         namespace = new Namespace(index, store, admission, clock, config.policy(), folder, options.memory());
+        settings = new Settings(folder, config, index, admission, namespace.retention(), mirror, this::configure);
         namespace.repair().ensureRoot();
         namespace.repair().removeUnfinished();
-        if (!replica) {
-            recordConfig();
+        if (replica) {
+            settings.followJournal();
+        } else {
+            settings.adoptEdits(readOnly);
         }
         if (!isReadOnly()) {
             recovery.skipUsedNumbers(index);
@@ -120,7 +115,7 @@ public final class Engine implements Closeable {
         }
         if (mirror != null) {
             JournalFollower follower = new JournalFollower(
-                    disk, projection, committer, maintenance, namespace.repair()::replaceRows, options.memory() / 16);
+                    disk, projection, committer, maintenance, this::followRows, options.memory() / 16);
             mirror.start(
                     new LocalVolume(disk, index, packs, committer, follower, clock, readOnly),
                     options.access() == EngineOptions.Access.READ_WRITE,
@@ -157,12 +152,13 @@ public final class Engine implements Closeable {
         if (rebuild) {
             ConfigRestorer.restoreIfUnusable(folder, options.storage());
         }
-        VolumeConfig config = VolumeFolder.read(folder);
+        VolumeFolder.read(folder);
         Deque<AutoCloseable> owned = new ArrayDeque<>();
         try {
             VolumeLock lock = new VolumeLock(folder);
             owned.push(lock);
-            return new Engine(lock.folder(), config, options, rebuild, owned);
+            // Until the lock was taken, its last owner could still change the settings.
+            return new Engine(lock.folder(), VolumeFolder.read(folder), options, rebuild, owned);
         } catch (IOException | RuntimeException | Error e) {
             release(owned);
             throw e;
@@ -174,8 +170,13 @@ public final class Engine implements Closeable {
         return disk.folder();
     }
 
+    /** The settings in force. They may change while the volume is open, so ask again rather than keep them. */
     public VolumeConfig config() {
-        return config;
+        return settings.config();
+    }
+
+    public Settings settings() {
+        return settings;
     }
 
     public boolean isReadOnly() {
@@ -330,23 +331,28 @@ public final class Engine implements Closeable {
         }
     }
 
-    /** Journals the configuration if it has been edited. */
-    private void recordConfig() throws IOException {
-        byte[] recorded = index.get(Setting.CONFIG.key());
-        if (Arrays.equals(recorded, config.encode())) {
-            return;
-        }
-        VolumeConfig before = recorded == null ? config : VolumeConfig.recorded(recorded);
-        if (before.alignment() != config.alignment()) {
-            throw new VarveException(
-                    Reason.INVALID,
-                    VolumeFolder.shown(folder()) + "/config: align cannot be changed; set it back to "
-                            + before.alignment());
-        }
-        if (!before.policy().equals(config.policy())) {
-            namespace.retention().note(AuditEntry.Action.POLICY, config.policyLines(", "), Caller.self());
-        }
-        index.apply(new Change().put(Setting.CONFIG.key(), config.encode()));
+    /** Hands changed settings to the parts that keep a copy of them. */
+    private void configure(VolumeConfig config) throws IOException {
+        disk.compressor().setLevel(config.level());
+        store.configure(storeOptions(config));
+        namespace.setPolicy(config.policy());
+    }
+
+    private StoreOptions storeOptions(VolumeConfig config) {
+        return new StoreOptions(
+                config.alignment(),
+                config.deviations(),
+                config.level() != Compressor.NONE,
+                config.get(ConfigKey.VERIFY_SHARED),
+                space.packSize(),
+                options.memory(),
+                config.get(ConfigKey.GENERALIZED));
+    }
+
+    /** Applies rows of the writer's journal, among which may be its settings. */
+    private void followRows(Action change) throws IOException {
+        namespace.repair().replaceRows(change);
+        settings.followJournal();
     }
 
     private <T extends AutoCloseable> T own(T resource) {

@@ -12,10 +12,16 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +39,7 @@ public final class SettingsFile {
     private static final Pattern QUOTED = Pattern.compile("^([\"'])(.*)\\1$");
 
     private final String origin;
+    private final String text;
     private final Map<String, Line> lines = new LinkedHashMap<>();
     private @Nullable VarveException malformed;
 
@@ -47,8 +54,9 @@ public final class SettingsFile {
         if (bytes.length > MAX_BYTES) {
             throw new VarveException(Reason.INVALID, origin + " is larger than 1 MiB, the limit for settings");
         }
+        text = EditedText.decode(bytes, origin);
         int number = 0;
-        for (Iterator<String> all = EditedText.decode(bytes, origin).lines().iterator(); all.hasNext(); ) {
+        for (Iterator<String> all = text.lines().iterator(); all.hasNext(); ) {
             String line = all.next().strip();
             number++;
             int equals = line.indexOf('=');
@@ -84,8 +92,8 @@ public final class SettingsFile {
         return new VarveException(Reason.INVALID, Name.quote(text) + " is not " + expected);
     }
 
-    /** Takes {@code format} and {@code features}, and refuses a volume that needs a later release. Call it first. */
-    public void takeFormat() throws VarveException {
+    /** Takes {@code format}, returns {@code features}, and refuses a volume that needs a later release. Call it first. */
+    public Set<Feature> takeFormat() throws VarveException {
         String format = take("format", text -> {
             if (!text.matches("[1-9][0-9]*")) {
                 throw isNot(text, "a format version");
@@ -95,14 +103,39 @@ public final class SettingsFile {
         if (!format.equals(Integer.toString(Framing.FORMAT))) {
             throw Unknown.format(origin + ": the volume", format, Framing.FORMAT);
         }
-        String features = take("features", text -> text);
-        if (!features.isEmpty()) {
-            throw Unknown.of(origin + ": the volume needs features that this release lacks ("
-                    + Name.display(features.getBytes(UTF_8)) + ")");
-        }
+        return Feature.parse(take("features", text -> text), origin);
     }
 
-    /** Parses a setting. None is optional, so that a truncated file cannot quietly turn retention off. */
+    public boolean has(String key) {
+        return lines.containsKey(key);
+    }
+
+    /**
+     * The file in UTF-8 with other values, and with its comments. A key that it lacks is added at the end, and the
+     * {@code dropped} ones are left out. Call it before anything is taken.
+     */
+    public byte[] edited(Map<String, String> values, Set<String> dropped) {
+        List<String> result = new ArrayList<>(text.lines().toList());
+        values.forEach((key, value) -> {
+            Line line = lines.get(key);
+            if (line == null) {
+                result.add(key + " = " + value);
+            } else if (!line.value().equals(value)) {
+                String old = result.get(line.number() - 1).strip();
+                Matcher comment = COMMENT.matcher(old);
+                result.set(line.number() - 1, key + " = " + value + (comment.find() ? comment.group() : ""));
+            }
+        });
+        dropped.stream()
+                .map(lines::get)
+                .filter(Objects::nonNull)
+                .map(Line::number)
+                .sorted(Comparator.reverseOrder())
+                .forEach(number -> result.remove(number - 1));
+        return (String.join("\n", result) + "\n").getBytes(UTF_8);
+    }
+
+    /** Parses a setting. It must be there, so that a truncated file cannot quietly turn retention off. */
     public <T> T take(String key, Parser<T> parser) throws VarveException {
         Line line = lines.remove(key);
         if (line == null) {

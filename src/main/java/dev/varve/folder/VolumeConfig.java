@@ -5,72 +5,153 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.split.Split;
-import dev.varve.namespace.path.Glob;
 import dev.varve.namespace.rules.Policy;
-import dev.varve.namespace.rules.Span;
 import dev.varve.storage.Compressor;
-import dev.varve.storage.EditedText;
 import dev.varve.storage.Framing;
 import dev.varve.storage.Unknown;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The content of a volume's {@code config} file. The id and the alignment are fixed for life; the rest may be edited
- * while the volume is closed, and applies to what is stored afterwards.
- *
- * @param level the zstd level, or {@link Compressor#NONE}
- * @param split the default for generalized deduplication
+ * The content of a volume's {@code config} file: what is fixed for life, the features that are on, and a value for each
+ * {@link ConfigKey}. Immutable.
  */
-public record VolumeConfig(
-        UUID id,
-        int alignment,
-        int level,
-        boolean deviations,
-        Policy policy,
-        boolean checksumShared,
-        boolean autoGc,
-        Split split) {
+public final class VolumeConfig {
     public static final int DEFAULT_LEVEL = 3;
 
     private static final int MAX_LEVEL = 19;
-    private static final int MAX_GLOBS = 256;
     private static final String SEGMENTER = "buzhash32 window 63, 16K to 256K, mean 64K";
 
-    /** The settings of a new volume, with a new id. The globs are spelt as the file needs them. */
+    private final UUID id;
+    private final int alignment;
+    private final Set<Feature> features;
+
+    /** Only the values that differ from their keys' initial ones. */
+    private final Map<ConfigKey<?>, Object> values;
+
+    private VolumeConfig(UUID id, int alignment, Set<Feature> features, Map<ConfigKey<?>, Object> values) {
+        this.id = id;
+        this.alignment = alignment;
+        this.features = Set.copyOf(features);
+        this.values = Map.copyOf(values);
+    }
+
+    /** The settings of a new volume, with a new id. */
+    public static VolumeConfig defaults() {
+        return new VolumeConfig(UUID.randomUUID(), 1, Set.of(), Map.of());
+    }
+
+    /** The same with some choices. The globs are spelt as the file needs them. */
     public static VolumeConfig of(int alignment, int level, boolean deviations, Policy policy) throws VarveException {
-        List<String> globs = new ArrayList<>();
-        for (String glob : policy.lockExclude()) {
-            String plain = Glob.unambiguous(glob);
-            if (!EditedText.decode(plain.getBytes(UTF_8), "the glob").equals(plain)) {
-                throw SettingsFile.isNot(glob, "a glob that config can hold: write ? for its invisible character");
-            }
-            if (SettingsFile.COMMENT.matcher(" " + plain).find()) {
-                throw SettingsFile.isNot(glob, "a glob that config can hold: write [#] for its #");
-            }
-            globs.add(plain);
+        return defaults()
+                .withAlignment(alignment)
+                .with(ConfigKey.COMPRESSION, level)
+                .with(ConfigKey.DEVIATIONS, deviations)
+                .with(ConfigKey.GRACE, policy.grace())
+                .with(ConfigKey.RETAIN, policy.retain())
+                .with(ConfigKey.LOCK_AFTER, policy.lockAfter())
+                .with(ConfigKey.LOCK_EXCLUDE, GlobList.of(policy.lockExclude()));
+    }
+
+    public UUID id() {
+        return id;
+    }
+
+    public int alignment() {
+        return alignment;
+    }
+
+    public Set<Feature> features() {
+        return features;
+    }
+
+    /** Whether the feature is on. It stays so when the setting that turned it on is taken back. */
+    public boolean has(Feature feature) {
+        return features.contains(feature);
+    }
+
+    @SuppressWarnings("unchecked") // Only `with` enters a value, and under a key of its type.
+    public <T> T get(ConfigKey<T> key) {
+        return (T) values.getOrDefault(key, key.initial());
+    }
+
+    /** The zstd level, or {@link Compressor#NONE}. */
+    public int level() {
+        return get(ConfigKey.COMPRESSION);
+    }
+
+    public boolean deviations() {
+        return get(ConfigKey.DEVIATIONS);
+    }
+
+    public Policy policy() {
+        return new Policy(
+                get(ConfigKey.GRACE), get(ConfigKey.RETAIN), get(ConfigKey.LOCK_AFTER), get(ConfigKey.LOCK_EXCLUDE));
+    }
+
+    /** A value as the file spells it. */
+    public <T> String text(ConfigKey<T> key) {
+        return key.print(get(key));
+    }
+
+    /** The names and values of all keys, in the order of the file. */
+    public Map<String, String> texts() {
+        Map<String, String> texts = new LinkedHashMap<>();
+        ConfigKey.ALL.forEach(key -> texts.put(key.name(), text(key)));
+        return texts;
+    }
+
+    /** With another value, and with the feature that it needs. */
+    public <T> VolumeConfig with(ConfigKey<T> key, T value) {
+        Map<ConfigKey<?>, Object> changed = new HashMap<>(values);
+        changed.put(key, value);
+        changed.remove(key, key.initial());
+        Feature needed = key.featureFor(value);
+        return new VolumeConfig(id, alignment, features, changed)
+                .withFeatures(needed == null ? Set.of() : Set.of(needed));
+    }
+
+    /** The same for a key and a value as a user writes them. */
+    public VolumeConfig with(String key, String text) throws VarveException {
+        ConfigKey<?> known = ConfigKey.named(key);
+        try {
+            return withParsed(known, text);
+        } catch (VarveException e) {
+            throw new VarveException(Reason.INVALID, known.name() + ": " + e.getMessage(), e);
         }
-        return new VolumeConfig(
-                UUID.randomUUID(),
-                parseAlignment(Integer.toString(alignment)),
-                level,
-                deviations,
-                new Policy(policy.grace(), policy.retain(), policy.lockAfter(), parseGlobs(String.join("/", globs))),
-                true,
-                true,
-                Split.NONE);
     }
 
-    public static VolumeConfig defaults() throws VarveException {
-        return of(1, DEFAULT_LEVEL, true, Policy.DEFAULT);
+    /** With these features on, besides those that are. */
+    public VolumeConfig withFeatures(Set<Feature> more) {
+        Set<Feature> all = new HashSet<>(features);
+        all.addAll(more);
+        return new VolumeConfig(id, alignment, all, values);
     }
 
-    public VolumeConfig withSplit(Split other) {
-        return new VolumeConfig(id, alignment, level, deviations, policy, checksumShared, autoGc, other);
+    public VolumeConfig withId(UUID other) {
+        return new VolumeConfig(other, alignment, features, values);
+    }
+
+    public VolumeConfig withAlignment(int bytes) throws VarveException {
+        return new VolumeConfig(id, parseAlignment(Integer.toString(bytes)), features, values);
+    }
+
+    public VolumeConfig withSplit(Split split) {
+        return with(ConfigKey.GENERALIZED, split);
+    }
+
+    /** With {@code verify-shared = presence}, since a checksum in a bucket costs a download. */
+    public VolumeConfig sharingByPresence() {
+        return with(ConfigKey.VERIFY_SHARED, false);
     }
 
     /** The level for {@code zstd}, {@code zstd:LEVEL} or {@code none}. */
@@ -127,86 +208,82 @@ public record VolumeConfig(
     }
 
     static VolumeConfig parse(SettingsFile file) throws VarveException {
-        file.takeFormat();
+        Set<Feature> features = file.takeFormat();
         file.take("segmenter", VolumeConfig::checkSegmenter);
-        Policy policy = new Policy(
-                file.take("grace", Span::parse),
-                file.take("retain", Span::parse),
-                file.take("lock-after", Span::parse),
-                file.take("lock-exclude", VolumeConfig::parseGlobs));
         VolumeConfig config = new VolumeConfig(
                 file.take("id", VolumeConfig::parseId),
                 file.take("align", VolumeConfig::parseAlignment),
-                file.take("compression", VolumeConfig::parseCompression),
-                file.take("deviations", text -> SettingsFile.choice(text, "on", "off")),
-                policy,
-                file.take("verify-shared", text -> SettingsFile.choice(text, "checksum", "presence")),
-                file.take("auto-gc", text -> SettingsFile.choice(text, "on", "off")),
-                file.take("generalized", VolumeConfig::parseSplit));
+                features,
+                Map.of());
+        for (ConfigKey<?> key : ConfigKey.ALL) {
+            if (key.isRequired() || file.has(key.name())) {
+                config = config.withTaken(key, file);
+            }
+        }
         file.checkAllTaken();
         return config;
     }
 
-    /** With {@code verify-shared = presence}, since a checksum in a bucket costs a download. */
-    public VolumeConfig sharingByPresence() {
-        return new VolumeConfig(id, alignment, level, deviations, policy, false, autoGc, split);
-    }
-
-    public String compression() {
-        return level == Compressor.NONE ? "none" : "zstd:" + level;
+    /** The lines that may change, by key. An added key has none while it has its initial value. */
+    Map<String, String> lines() {
+        Map<String, String> lines = new LinkedHashMap<>();
+        for (ConfigKey<?> key : ConfigKey.ALL) {
+            if (key.isRequired() || values.containsKey(key)) {
+                lines.put(key.name(), text(key));
+            }
+        }
+        return lines;
     }
 
     public byte[] encode() {
-        return String.join(
-                        "\n",
-                        "# A Varve volume. Do not change this part.",
-                        "format = " + Framing.FORMAT,
-                        "features =",
-                        "id = " + id,
-                        "segmenter = " + SEGMENTER,
-                        "align = " + alignment,
-                        "",
-                        "# These may be changed while the volume is not in use. They apply to files stored afterwards.",
-                        "compression = " + compression(),
-                        "deviations = " + (deviations ? "on" : "off"),
-                        policyLines("\n"),
-                        "verify-shared = " + (checksumShared ? "checksum" : "presence"),
-                        "auto-gc = " + (autoGc ? "on" : "off"),
-                        "generalized = " + split,
-                        "")
-                .getBytes(UTF_8);
+        StringBuilder text = new StringBuilder(String.join(
+                "\n",
+                "# A Varve volume. Do not change this part.",
+                "format = " + Framing.FORMAT,
+                ("features = " + Feature.list(features)).strip(),
+                "id = " + id,
+                "segmenter = " + SEGMENTER,
+                "align = " + alignment,
+                "",
+                "# These may be changed while the volume is not in use. They apply to files stored afterwards.",
+                ""));
+        lines().forEach((key, value) -> text.append(key + " = " + value + "\n"));
+        return text.toString().getBytes(UTF_8);
     }
 
-    public String policyLines(String separator) {
-        return String.join(
-                separator,
-                "grace = " + policy.grace(),
-                "retain = " + policy.retain(),
-                "lock-after = " + policy.lockAfter(),
-                "lock-exclude = " + String.join(" / ", policy.lockExclude()));
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof VolumeConfig that
+                && id.equals(that.id)
+                && alignment == that.alignment
+                && features.equals(that.features)
+                && values.equals(that.values);
     }
 
-    /** No name contains a slash, so slashes separate the globs. */
-    private static List<String> parseGlobs(String text) throws VarveException {
-        List<String> globs = new ArrayList<>();
-        for (String part : text.split("/", -1)) {
-            String glob = part.strip();
-            if (glob.isEmpty()) {
-                continue;
+    @Override
+    public int hashCode() {
+        return Objects.hash(id, alignment, features, values);
+    }
+
+    @Override
+    public String toString() {
+        return new String(encode(), UTF_8);
+    }
+
+    private <T> VolumeConfig withParsed(ConfigKey<T> key, String text) throws VarveException {
+        return with(key, key.parse(text));
+    }
+
+    /** An edit of the file turns no feature on, since nothing would then put its name there. */
+    private VolumeConfig withTaken(ConfigKey<?> key, SettingsFile file) throws VarveException {
+        return file.take(key.name(), text -> {
+            VolumeConfig next = withParsed(key, text);
+            if (!next.features.equals(features)) {
+                throw new VarveException(
+                        Reason.INVALID, "it needs a feature that is not on: delete the line, and use `varve set`");
             }
-            // Taken as one glob, a list with commas or a comment would quietly match nothing, and its files lock.
-            if (!Glob.unambiguous(glob).equals(glob)) {
-                throw SettingsFile.isNot(
-                        glob,
-                        "clear: separate globs with /, and begin a comment with # and a space; as one glob, write it "
-                                + Glob.unambiguous(glob));
-            }
-            globs.add(glob);
-        }
-        if (globs.size() > MAX_GLOBS) {
-            throw new VarveException(Reason.INVALID, "there are " + globs.size() + " globs; the limit is " + MAX_GLOBS);
-        }
-        return globs;
+            return next;
+        });
     }
 
     private static String checkSegmenter(String text) throws VarveException {

@@ -22,6 +22,8 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.HashSet;
+import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Function;
@@ -113,9 +115,21 @@ public final class VolumeFolder {
         replace(file, config);
     }
 
-    /** For the process that has the volume open; the change applies from the next opening. */
+    /** For the process that has the volume open. The comments in the file stay, unless it is missing or unusable. */
     public static void replaceConfig(Path folder, VolumeConfig config) throws IOException {
-        replace(folder.resolve(CONFIG), config.encode());
+        Path file = folder.resolve(CONFIG);
+        Map<String, String> lines = config.lines();
+        lines.put("features", Feature.list(config.features()));
+        Set<String> dropped = new HashSet<>(config.texts().keySet());
+        dropped.removeAll(lines.keySet());
+        byte[] edited;
+        try {
+            edited = SettingsFile.read(file).edited(lines, dropped);
+            edited = VolumeConfig.parse(edited, shown(file)).equals(config) ? edited : config.encode();
+        } catch (NoSuchFileException | VarveException e) {
+            edited = config.encode();
+        }
+        replace(file, edited);
     }
 
     /** Gives a folder that has only a journal its configuration file. */

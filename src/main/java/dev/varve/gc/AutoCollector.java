@@ -3,6 +3,7 @@ package dev.varve.gc;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.engine.Engine;
+import dev.varve.folder.ConfigKey;
 import dev.varve.index.Counter;
 import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
@@ -34,10 +35,10 @@ public final class AutoCollector implements Closeable {
         this.engine = engine;
     }
 
-    /** Starts watching, unless the volume is read-only or has {@code auto-gc = off}. */
+    /** Starts watching, unless the volume is read-only. It collects only while the volume has {@code auto-gc = on}. */
     public static Closeable start(Engine engine) {
         AutoCollector collector = new AutoCollector(engine);
-        if (engine.config().autoGc() && !engine.isReadOnly()) {
+        if (!engine.isReadOnly()) {
             ExecutorService thread = Tasks.pool("varve-gc", 1);
             thread.execute(collector::watch);
             thread.shutdown();
@@ -66,7 +67,7 @@ public final class AutoCollector implements Closeable {
     private long look() {
         long start = System.nanoTime();
         try {
-            if (isDue()) {
+            if (engine.config().get(ConfigKey.AUTO_GC) && isDue()) {
                 double minGarbage = engine.space().isTight() ? Collector.THOROUGH : MIN_GARBAGE;
                 for (String note :
                         Collector.run(engine, false, minGarbage, phase -> {}).notes()) {

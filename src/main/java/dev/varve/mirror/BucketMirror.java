@@ -95,6 +95,11 @@ public final class BucketMirror implements Closeable {
         return storage;
     }
 
+    /** As they were when the volume was opened. */
+    public RemoteSettings settings() {
+        return link.settings;
+    }
+
     /** The largest pack that suits the cache. */
     public long packSize() {
         return link.settings.cache() / 8;

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.folder.Feature;
 import dev.varve.folder.SettingsFile;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.BucketAddress;
@@ -14,6 +15,7 @@ import java.security.SecureRandom;
 import java.time.Instant;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -139,10 +141,9 @@ final class Heads {
         return name;
     }
 
-    void publish(Head head, long serial) throws IOException {
-        bucket.put(
-                headName(head.epoch(), serial),
-                ("format = " + Framing.FORMAT + "\nfeatures =\n" + head.encode()).getBytes(UTF_8));
+    void publish(Head head, Set<Feature> features, long serial) throws IOException {
+        String format = ("format = " + Framing.FORMAT + "\nfeatures = " + Feature.list(features)).strip();
+        bucket.put(headName(head.epoch(), serial), (format + "\n" + head.encode()).getBytes(UTF_8));
     }
 
     /** Deletes all heads but the last two. Claims stay, since they are what tells an old writer to stop. */

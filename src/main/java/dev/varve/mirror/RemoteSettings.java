@@ -17,7 +17,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -44,6 +48,12 @@ public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, 
     private static final Pattern SERVER = Pattern.compile("(?i)^https?://[^/]*");
     private static final Pattern AWS_REGION = Pattern.compile("(?i)^[a-z]{2}(-[a-z]+){1,2}-[0-9]$");
 
+    private static final Map<String, SettingsFile.Parser<?>> TUNABLE = Map.of(
+            "cache", RemoteSettings::parseCache,
+            "sync-every", RemoteSettings::parsePeriod,
+            "keep-deleted", Span::parse,
+            "timeout", RemoteSettings::parsePeriod);
+
     public static RemoteSettings of(BucketAddress address, long cache) throws VarveException {
         return new RemoteSettings(address, cache, Span.parse("30s"), Span.parse("12h"), Span.parse("30s"));
     }
@@ -56,7 +66,37 @@ public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, 
         throw new VarveException(Reason.INVALID, "write a size such as 512M or 10G, from 4M to 1024T");
     }
 
-    static RemoteSettings read(Path volume) throws IOException {
+    /** Whether the file has this key, in any letter case. */
+    public static boolean isKey(String key) {
+        String name = key.toLowerCase(Locale.ROOT);
+        return TUNABLE.containsKey(name) || List.of("url", "endpoint", "region").contains(name);
+    }
+
+    /** Refuses what {@link #change} would. A wrong address would shut out the command that could correct it. */
+    public static void check(String key, String value) throws VarveException {
+        String name = key.toLowerCase(Locale.ROOT);
+        SettingsFile.Parser<?> parser = TUNABLE.get(name);
+        if (parser == null) {
+            throw new VarveException(
+                    Reason.INVALID,
+                    name + " says where the volume is: edit it in VOLUME/remote while the volume is not in use");
+        }
+        try {
+            parser.parse(value);
+        } catch (VarveException e) {
+            throw new VarveException(Reason.INVALID, name + ": " + e.getMessage(), e);
+        }
+    }
+
+    /** Changes one line of a volume's file, and returns its settings as they then are. */
+    public static RemoteSettings change(Path volume, String key, String value) throws IOException {
+        check(key, value);
+        Path file = volume.resolve(BucketMirror.SETTINGS);
+        VolumeFolder.replace(file, RemoteState.load(file).edited(Map.of(key, value.strip()), Set.of()));
+        return read(volume);
+    }
+
+    public static RemoteSettings read(Path volume) throws IOException {
         Path staged = volume.resolve(STAGE).resolve(BucketMirror.SETTINGS);
         if (Files.exists(staged) && Files.notExists(volume.resolve(BucketMirror.SETTINGS))) {
             Files.move(staged, volume.resolve(BucketMirror.SETTINGS), StandardCopyOption.ATOMIC_MOVE);
@@ -77,20 +117,26 @@ public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, 
         return settings;
     }
 
-    void write(Path volume) throws IOException {
+    /** The keys and values, as the file spells them. */
+    public Map<String, String> texts() {
         int unit = Math.min(UNITS.length(), Long.numberOfTrailingZeros(cache) / 10);
-        String text = String.join(
-                "\n",
-                "# Where this volume is kept. These may be changed while it is not in use. Credentials do not go here.",
-                "url = " + address.url(),
-                "endpoint = " + address.endpoint(),
-                "region = " + address.region(),
-                "cache = " + (cache >> (10 * unit)) + (unit == 0 ? "" : UNITS.substring(unit - 1, unit)),
-                "sync-every = " + syncEvery,
-                "keep-deleted = " + keepDeleted,
-                "timeout = " + timeout,
-                "");
-        VolumeFolder.replace(volume.resolve(BucketMirror.SETTINGS), text.getBytes(UTF_8));
+        Map<String, String> texts = new LinkedHashMap<>();
+        texts.put("url", address.url());
+        texts.put("endpoint", address.endpoint());
+        texts.put("region", address.region());
+        texts.put("cache", (cache >> (10 * unit)) + (unit == 0 ? "" : UNITS.substring(unit - 1, unit)));
+        texts.put("sync-every", syncEvery.toString());
+        texts.put("keep-deleted", keepDeleted.toString());
+        texts.put("timeout", timeout.toString());
+        return texts;
+    }
+
+    void write(Path volume) throws IOException {
+        StringBuilder text = new StringBuilder(
+                "# Where this volume is kept. These may be changed while it is not in use. Credentials do not go here.\n");
+        texts().forEach((key, value) -> text.append(key + " = " + value + "\n"));
+        VolumeFolder.replace(
+                volume.resolve(BucketMirror.SETTINGS), text.toString().getBytes(UTF_8));
     }
 
     /** What a new folder saves, so that it reaches the same server under any environment. */

@@ -6,6 +6,9 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.commit.Loss;
 import dev.varve.dedup.segments.PackState;
+import dev.varve.folder.Feature;
+import dev.varve.folder.VolumeConfig;
+import dev.varve.index.Setting;
 import dev.varve.journal.JournalFile;
 import dev.varve.pack.Packs;
 import dev.varve.storage.Bucket;
@@ -15,6 +18,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 
@@ -86,6 +90,7 @@ final class Uploader {
         link.save(RemoteState.following(last));
         link.heads.publish(
                 new Head(last.id(), last.epoch(), last.record(), last.oldest(), last.ends(), true),
+                features(),
                 state.offered() + 1);
     }
 
@@ -167,13 +172,19 @@ final class Uploader {
         RemoteState before = link.state();
         long serial = before.offered() + 1;
         link.save(new RemoteState(before.role(), before.claim(), serial, before.head()));
-        link.heads.publish(head, serial);
+        link.heads.publish(head, features(), serial);
         Heads.Listing listing = checkWriter();
         if (before.head().record() > 0 && !head.oldest().equals(before.head().oldest())) {
             deletions.retireJournal(head);
         }
         link.save(new RemoteState(before.role(), before.claim(), serial, head));
         return listing;
+    }
+
+    /** Features are never turned off, so those of now cover every earlier point. */
+    private Set<Feature> features() throws IOException {
+        byte[] config = volume.index().get(Setting.CONFIG.key());
+        return config == null ? Set.of() : VolumeConfig.recorded(config).features();
     }
 
     private Map<String, Long> finishedPacks() throws IOException {

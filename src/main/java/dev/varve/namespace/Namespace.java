@@ -62,6 +62,13 @@ public final class Namespace {
         retention = new Retention(tree, files);
     }
 
+    /** For the files that seal from now on. */
+    public void setPolicy(Policy policy) throws VarveException {
+        synchronized (tree) {
+            tree.rules.setPolicy(policy);
+        }
+    }
+
     public Names names() {
         return names;
     }

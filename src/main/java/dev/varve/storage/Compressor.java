@@ -21,7 +21,7 @@ public final class Compressor implements AutoCloseable {
     private static final int IDLE_CONTEXTS = 16;
     private static final int SCRATCH = 640 << 10;
 
-    private final int level;
+    private volatile int level;
     private final BlockingQueue<Packer> packers = new ArrayBlockingQueue<>(IDLE_CONTEXTS);
     private final BlockingQueue<ZstdDecompressCtx> unpackers = new ArrayBlockingQueue<>(IDLE_CONTEXTS);
     private volatile boolean closed;
@@ -35,22 +35,29 @@ public final class Compressor implements AutoCloseable {
         this.level = level;
     }
 
+    /** For the strings that are compressed from now on. */
+    public void setLevel(int other) {
+        level = other;
+    }
+
     public static void loadLibrary() {
         Native.load();
     }
 
     /** Appends a compressed string, which must be the last thing in {@code out}. */
     public void compress(byte[] bytes, int length, Encoder out) {
-        if (level == NONE) {
+        int wanted = level;
+        if (wanted == NONE) {
             out.varint(PLAIN).varint(length).raw(bytes, 0, length);
             return;
         }
         Packer packer = packers.poll();
         if (packer == null) {
             packer = new Packer();
-            packer.context.setLevel(level).setContentSize(false);
+            packer.context.setContentSize(false);
         }
         try {
+            packer.context.setLevel(wanted);
             int bound = length + (length >> 7) + 512;
             byte[] target = bound <= SCRATCH ? packer.scratch : new byte[bound];
             int size = packer.context.compressByteArray(target, 0, target.length, bytes, 0, length);

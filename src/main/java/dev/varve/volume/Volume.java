@@ -32,6 +32,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.ServiceLoader;
@@ -232,6 +233,23 @@ public final class Volume implements Closeable {
         if (mirror != null) {
             mirror.sync();
         }
+    }
+
+    /** The editable settings by key, as {@code varve set} shows them. */
+    public Map<String, String> settings() throws IOException {
+        engine.maintenance().checkNotClosing();
+        return Collections.unmodifiableMap(engine.settings().all());
+    }
+
+    /**
+     * Changes a setting as {@code varve set} does, and notes that in the audit log. Stored files keep the protection
+     * that they have. {@link Reason#INVALID} for a key that cannot be set, or a value that makes no sense.
+     *
+     * @return true if the value is in effect, and false if it applies from the next opening, as a bucket's settings do
+     */
+    public boolean set(String key, String value) throws IOException {
+        engine.maintenance().checkNotClosing();
+        return engine.settings().set(key, value, caller).inEffect();
     }
 
     /** The totals that {@code varve stats} shows. */

@@ -1,15 +1,16 @@
 package dev.varve.volume;
 
-import dev.varve.VarveException;
 import dev.varve.dedup.split.Split;
+import dev.varve.folder.ConfigKey;
+import dev.varve.folder.GlobList;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.path.Glob;
 import dev.varve.namespace.path.Name;
-import dev.varve.namespace.rules.Policy;
 import dev.varve.namespace.rules.Span;
 import java.nio.ByteOrder;
 import java.time.Duration;
 import java.util.List;
+import java.util.UUID;
 
 /**
  * The settings of a new volume: what the options of {@code varve init} choose. Immutable; each {@code with} method
@@ -18,66 +19,55 @@ import java.util.List;
 public final class VolumeSettings {
     private static final long DAY = 86_400;
 
-    private final int alignment;
-    private final int level;
-    private final boolean deviations;
-    private final Split split;
-    private final Policy policy;
+    private final VolumeConfig config;
 
-    private VolumeSettings(int alignment, int level, boolean deviations, Split split, Policy policy) {
-        this.alignment = alignment;
-        this.level = level;
-        this.deviations = deviations;
-        this.split = split;
-        this.policy = policy;
+    private VolumeSettings(VolumeConfig config) {
+        this.config = config;
     }
 
     /** Unaligned, zstd at level 3, with deviations, and with no file locking by itself. */
     public static VolumeSettings defaults() {
-        return new VolumeSettings(1, VolumeConfig.DEFAULT_LEVEL, true, Split.NONE, Policy.DEFAULT);
+        return new VolumeSettings(VolumeConfig.defaults());
     }
 
     /** Cuts segments only at multiples of 1 or 64 bytes. Fixed for the volume's life. */
     public VolumeSettings withAlignment(int bytes) {
-        int parsed = Argument.checked(() -> VolumeConfig.parseAlignment(Integer.toString(bytes)));
-        return new VolumeSettings(parsed, level, deviations, split, policy);
+        return new VolumeSettings(Argument.checked(() -> config.withAlignment(bytes)));
     }
 
     /** Takes {@code zstd}, {@code zstd:1} to {@code zstd:19}, or {@code none}. */
     public VolumeSettings withCompression(String codec) {
-        int parsed = Argument.checked(() -> VolumeConfig.parseCompression(codec));
-        return new VolumeSettings(alignment, parsed, deviations, split, policy);
+        return with(ConfigKey.COMPRESSION, Argument.checked(() -> VolumeConfig.parseCompression(codec)));
     }
 
     /** Whether similar data is shared too, and not only identical data. */
     public VolumeSettings withDeviations(boolean enabled) {
-        return new VolumeSettings(alignment, level, enabled, split, policy);
+        return with(ConfigKey.DEVIATIONS, enabled);
     }
 
     /** Stores the lowest bits of every chunk of a file apart, so that files that differ only there share the rest. */
     public VolumeSettings withGeneralized(int chunkBytes, int bits, ByteOrder order) {
-        Split chosen = new Split(chunkBytes, bits, order.equals(ByteOrder.BIG_ENDIAN));
-        return new VolumeSettings(alignment, level, deviations, chosen, policy);
+        return with(ConfigKey.GENERALIZED, new Split(chunkBytes, bits, order.equals(ByteOrder.BIG_ENDIAN)));
     }
 
     /** How long a file written through a mount stays a draft once closed. Files stored by this API are sealed at once. */
     public VolumeSettings withGrace(Duration grace) {
-        return with(new Policy(span(grace), policy.retain(), policy.lockAfter(), policy.lockExclude()));
+        return with(ConfigKey.GRACE, span(grace));
     }
 
     /** Has every file lock by itself, for this long; zero for never. */
     public VolumeSettings withRetention(Duration retention) {
-        return retaining(span(retention));
+        return with(ConfigKey.RETAIN, span(retention));
     }
 
     /** The same in calendar years. */
     public VolumeSettings withRetentionYears(int years) {
-        return retaining(Argument.checked(() -> Span.parse(years + "y")));
+        return with(ConfigKey.RETAIN, Argument.checked(() -> Span.parse(years + "y")));
     }
 
     /** With a retention: how long after sealing a file locks. The default is five minutes. */
     public VolumeSettings withLockAfter(Duration delay) {
-        return with(new Policy(policy.grace(), policy.retain(), span(delay), policy.lockExclude()));
+        return with(ConfigKey.LOCK_AFTER, span(delay));
     }
 
     /**
@@ -89,20 +79,21 @@ public final class VolumeSettings {
         for (String glob : copy) {
             Argument.checked(() -> Name.utf8(Glob.checked(glob)));
         }
-        return with(new Policy(policy.grace(), policy.retain(), policy.lockAfter(), copy));
+        return with(ConfigKey.LOCK_EXCLUDE, Argument.checked(() -> GlobList.of(copy)));
+    }
+
+    /** Any setting, by the key and value that {@code varve set} takes. */
+    public VolumeSettings with(String key, String value) {
+        return new VolumeSettings(Argument.checked(() -> config.with(key, value)));
     }
 
     /** These settings, with a new volume id. */
-    VolumeConfig newConfig() throws VarveException {
-        return VolumeConfig.of(alignment, level, deviations, policy).withSplit(split);
+    VolumeConfig newConfig() {
+        return config.withId(UUID.randomUUID());
     }
 
-    private VolumeSettings retaining(Span retain) {
-        return with(new Policy(policy.grace(), retain, policy.lockAfter(), policy.lockExclude()));
-    }
-
-    private VolumeSettings with(Policy changed) {
-        return new VolumeSettings(alignment, level, deviations, split, changed);
+    private <T> VolumeSettings with(ConfigKey<T> key, T value) {
+        return new VolumeSettings(config.with(key, value));
     }
 
     private static Span span(Duration duration) {

@@ -41,12 +41,13 @@ class NewerFormatTest extends OnWorkbench {
             "retain ./v / --for 1d",
             "hold ./v /",
             "log ./v",
+            "set ./v retain 1d",
             "clock ./v --confirm");
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             format = 1 | format = 2\\n[a new syntax]               | has format 2, and this release reads format 1
-            features = | features = encryption parity\\nkey = 1234 | (encryption parity)
+            features = | features = holograms telepathy\\nkey = 1234 | (holograms telepathy)
             """)
     void everyCommandRefusesAndTouchesNothing(String old, String newer, String message) throws IOException {
         Path volume = new Sample("crashed").copyTo(bench.folder.resolve("v"));

@@ -107,6 +107,7 @@ class ReleasedCommandsTest extends OnWorkbench {
         json("rm", "./v /gone");
         json("retain", "./v /a --for 1d");
         json("hold", "./v /");
+        json("set", "./v auto-gc off");
         json("ls", "./v -R").findValues("type").forEach(type -> lines.add("ls: value type " + type.asText()));
         for (String command : List.of("stats", "log", "clock", "gc", "reindex")) {
             json(command, "./v");

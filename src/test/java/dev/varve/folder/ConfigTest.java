@@ -68,7 +68,7 @@ class ConfigTest {
             delimiter = '|',
             value = {
                 "format = 1 | format = 2 | has format 2",
-                "features = | features = parity | (parity)",
+                "features = | features = telepathy | (telepathy)",
                 "retain = 7y | retain = 7 years | line 12: retain: '7 years' is not a duration",
                 "retain = 7y | retain = 6M | ambiguous",
                 "retain = 7y | # nothing | 'retain' is missing",

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.check.Checker;
 import dev.varve.engine.VolumeStats;
+import dev.varve.folder.ConfigKey;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.draft.OpenFile;
@@ -62,11 +63,11 @@ final class Manifest {
                 "config",
                 config.id(),
                 config.alignment(),
-                config.compression(),
+                config.text(ConfigKey.COMPRESSION),
                 config.deviations(),
-                config.split(),
-                config.checksumShared(),
-                config.autoGc()));
+                config.get(ConfigKey.GENERALIZED),
+                config.get(ConfigKey.VERIFY_SHARED),
+                config.get(ConfigKey.AUTO_GC)));
         lines.add(line(
                 "policy",
                 policy.grace(),

@@ -91,7 +91,7 @@ class SamplesTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"format = 1, format = 2, has format 2", "features =, features = parity, (parity)"})
+    @CsvSource({"format = 1, format = 2, has format 2", "features =, features = telepathy, (telepathy)"})
     void aNewerBucketIsRefusedByNameAndLeftAlone(String old, String newer, String message) throws IOException {
         Path objects = new Sample("remote").copyTo(scratch.resolve("copy")).resolve(Sample.OBJECTS);
         for (String name : Checksums.of(objects).keySet()) {

@@ -72,17 +72,17 @@ class UnknownTagTest {
 
     @ParameterizedTest
     @ValueSource(
-            strings = {"table 13", "codec 2", "envelope VENC", "has format 2", "(parity)", "unknown setting 'key'"})
+            strings = {"table 13", "codec 2", "envelope VENC", "has format 2", "(telepathy)", "unknown setting 'key'"})
     void inTheJournal(String what) throws IOException {
         String config = Files.readString(folder.resolve("config"));
         Delta rows = new Delta();
         switch (what) {
             case "table 13" ->
                 rows.put(ByteBuffer.allocate(Table.PREFIX).put((byte) 13).array(), new byte[1]);
-            case "(parity)" ->
+            case "(telepathy)" ->
                 rows.put(
                         Setting.CONFIG.key(),
-                        config.replace("features =", "features = parity").getBytes(UTF_8));
+                        config.replace("features =", "features = telepathy").getBytes(UTF_8));
             case "unknown setting 'key'" -> rows.put(Setting.CONFIG.key(), (config + "key = 1").getBytes(UTF_8));
             default -> {}
         }

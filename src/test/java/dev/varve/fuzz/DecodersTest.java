@@ -74,16 +74,7 @@ class DecodersTest {
     private List<byte[]> samples() throws IOException {
         List<byte[]> samples = new ArrayList<>();
         // A fixed id, like the fixed clock, makes the samples the same in every run.
-        VolumeConfig usual = VolumeConfig.defaults();
-        VolumeConfig config = new VolumeConfig(
-                new UUID(1, 2),
-                usual.alignment(),
-                usual.level(),
-                usual.deviations(),
-                usual.policy(),
-                usual.checksumShared(),
-                usual.autoGc(),
-                usual.split());
+        VolumeConfig config = VolumeConfig.defaults().withId(new UUID(1, 2));
         try (TestVolume volume = new TestVolume(folder, config)) {
             volume.put("/a", TestVolume.text(1, 9000));
             volume.reopen();

@@ -8,6 +8,7 @@ import dev.varve.VarveException.Reason;
 import dev.varve.check.Checker;
 import dev.varve.check.Finding;
 import dev.varve.engine.Remotes;
+import dev.varve.folder.ConfigKey;
 import dev.varve.folder.VolumeFolder;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.s3.FlakyProxy;
@@ -68,7 +69,7 @@ class UploadTest extends RemoteScenario {
         assertFails(Reason.EXISTS, () -> Remotes.add(folder, settings, OPTIONS));
         settings = RemoteSettings.of(S3Server.newAddress(proxy.port()), 256 * MIB);
         Remotes.add(folder, settings, OPTIONS);
-        assertThat(VolumeFolder.read(folder).checksumShared()).isFalse();
+        assertThat(VolumeFolder.read(folder).get(ConfigKey.VERIFY_SHARED)).isFalse();
 
         proxy.bytesDown.set(0);
         TestVolume follower = attach(BucketSetup.Mode.FOLLOW);

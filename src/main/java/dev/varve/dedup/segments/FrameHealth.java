@@ -18,7 +18,7 @@ final class FrameHealth {
 
     private final Packs packs;
     private final Index index;
-    private final boolean checksumShared;
+    private volatile boolean checksumShared;
 
     @GuardedBy("this")
     private final Map<FrameRef, Verdict> verdicts = new LinkedHashMap<>();
@@ -30,6 +30,14 @@ final class FrameHealth {
         this.packs = packs;
         this.index = index;
         this.checksumShared = checksumShared;
+    }
+
+    /** Verdicts that rest on a frame's presence alone do not outlast the change to checksums. */
+    synchronized void setChecksumShared(boolean checksum) {
+        if (checksum && !checksumShared) {
+            verdicts.values().removeIf(Verdict::sound);
+        }
+        checksumShared = checksum;
     }
 
     /** Whether new data may rely on the frame: it is on disk, not withdrawn, and was lately seen to be intact. */

@@ -60,6 +60,10 @@ public final class SegmentStore {
         frames = new FrameCache(packs, health, pool, cacheBytes);
     }
 
+    public void setChecksumShared(boolean checksum) {
+        health.setChecksumShared(checksum);
+    }
+
     public StoreLock lock() {
         return lock;
     }

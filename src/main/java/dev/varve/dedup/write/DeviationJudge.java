@@ -27,14 +27,14 @@ final class DeviationJudge implements AutoCloseable {
     /** Data is rarely this compressible, so a deviation this much smaller than the plain form needs no trial. */
     private static final int CLEAR_WIN = 16;
 
-    private final Compressor trial;
+    private final Compressor trial = new Compressor(1);
 
     /** Each trial under way takes a compressor's memory. */
     private final Semaphore turns = new Semaphore(Runtime.getRuntime().availableProcessors());
 
     /** The trial compresses if the volume does, at the fastest level. */
-    DeviationJudge(boolean compressed) {
-        trial = new Compressor(compressed ? 1 : Compressor.NONE);
+    void setCompressed(boolean compressed) {
+        trial.setLevel(compressed ? 1 : Compressor.NONE);
     }
 
     Plan choose(Piece piece, Plan deviation) {

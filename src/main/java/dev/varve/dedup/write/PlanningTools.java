@@ -4,13 +4,17 @@ import dev.varve.vector.Kernel;
 
 /** What the planners of one store share. Thread-safe. */
 public final class PlanningTools implements AutoCloseable {
-    final boolean deviations;
-    final DeviationJudge judge;
+    volatile boolean deviations;
+    final DeviationJudge judge = new DeviationJudge();
     final Differ differ = new Differ(Kernel.best());
 
     public PlanningTools(boolean deviations, boolean compressed) {
-        this.deviations = deviations;
-        judge = new DeviationJudge(compressed);
+        configure(deviations, compressed);
+    }
+
+    public void configure(boolean withDeviations, boolean compressed) {
+        deviations = withDeviations;
+        judge.setCompressed(compressed);
     }
 
     @Override

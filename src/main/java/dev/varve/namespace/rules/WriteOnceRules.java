@@ -15,16 +15,28 @@ import java.util.List;
 
 /** The write-once rules: the one place that says what state an entry is in and what that state refuses. */
 public final class WriteOnceRules {
-    private final Policy policy;
+    private volatile Policy policy;
     private final VolumeClock clock;
-    private final List<Glob> exempt = new ArrayList<>();
+    private volatile List<Glob> exempt;
 
     public WriteOnceRules(Policy policy, VolumeClock clock) throws VarveException {
         this.policy = policy;
         this.clock = clock;
+        this.exempt = exemptions(policy);
+    }
+
+    /** For what seals from now on; an entry keeps the protection that it has. The caller holds the tree's lock. */
+    public void setPolicy(Policy changed) throws VarveException {
+        exempt = exemptions(changed);
+        policy = changed;
+    }
+
+    private static List<Glob> exemptions(Policy policy) throws VarveException {
+        List<Glob> globs = new ArrayList<>();
         for (String glob : policy.retains() ? policy.lockExclude() : List.<String>of()) {
-            exempt.add(new Glob(glob));
+            globs.add(new Glob(glob));
         }
+        return globs;
     }
 
     /** Only regular files are ever drafts; other entries have no content to write. */
