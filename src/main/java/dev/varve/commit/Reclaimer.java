@@ -45,6 +45,21 @@ public final class Reclaimer {
         return index.projection().locations();
     }
 
+    /** Brings what {@link #dropObject} will look up into memory. It needs no lock. */
+    public void preloadObject(long number) throws IOException {
+        byte[] row = index.get(Table.OBJECT.key(number));
+        if (row != null) {
+            index.hint(Hint.OBJECT, ObjectTable.fingerprintIn(row).key());
+        }
+    }
+
+    /** The same for {@link #dropSegment}. */
+    public void preloadSegment(SegmentInfo segment, Hints hints) throws IOException {
+        SegmentKeys.forEach(
+                segment.number(), segment.fingerprint(), hints, (hint, key, value) -> index.hint(hint, key));
+        segments.locate(segment.number());
+    }
+
     public void dropObject(long number) throws IOException {
         segments.lock().checkHeld();
         byte[] row = index.get(Table.OBJECT.key(number));

@@ -147,10 +147,7 @@ public final class Collector {
         progress.begin("marking");
         marks.addFiles(engine.index());
         recount.noteFiles();
-        store.locked(() -> {
-            marks.addRoots(store.roots());
-            return true;
-        });
+        marks.addRoots(() -> {});
         // Only lost journal records explain a missing object. Otherwise a rebuilt index would have it again.
         boolean[] explained = {marks.lostObjects().size() == 0};
         if (!explained[0]) {

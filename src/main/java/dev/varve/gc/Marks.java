@@ -16,6 +16,7 @@ import dev.varve.namespace.inode.Inode;
 import dev.varve.pack.Location;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.storage.Action;
+import dev.varve.storage.Cursor;
 import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.List;
@@ -29,6 +30,7 @@ import org.jspecify.annotations.Nullable;
  * one up.
  */
 public final class Marks implements Roots.Visitor {
+    private final ObjectStore store;
     private final ObjectTable objects;
     private final SegmentStore segments;
     private final Maintenance maintenance;
@@ -43,6 +45,11 @@ public final class Marks implements Roots.Visitor {
     private NumberSet pending = new NumberSet();
 
     private long liveBytes;
+
+    private record Found(
+            long number,
+            @Nullable SegmentInfo info,
+            @Nullable Location location) {}
 
     /** Watches the marking. Nothing that it does affects what is live. */
     public interface Listener {
@@ -61,6 +68,7 @@ public final class Marks implements Roots.Visitor {
     }
 
     public Marks(ObjectStore store, Maintenance maintenance, Listener listener) {
+        this.store = store;
         this.objects = store.objects();
         this.segments = store.segments();
         this.maintenance = maintenance;
@@ -70,7 +78,7 @@ public final class Marks implements Roots.Visitor {
     /** Marks the content of every file. Files may come and go meanwhile; {@link #addRoots} covers the new ones. */
     public void addFiles(Index index) throws IOException {
         NumberSet named = new NumberSet();
-        index.forEach(Table.INODE.prefix(), row -> {
+        index.rows(Table.INODE.prefix()).ahead().forEach(row -> {
             maintenance.checkNotClosing();
             Inode inode = Inode.decode(row.number(), row.value());
             if (inode.object() != 0 && !named.add(inode.object())) {
@@ -78,7 +86,7 @@ public final class Marks implements Roots.Visitor {
             }
         });
         long[] found = {0};
-        index.forEach(Table.OBJECT.prefix(), row -> {
+        index.rows(Table.OBJECT.prefix()).ahead().forEach(row -> {
             maintenance.checkNotClosing();
             StoredObject object = named.contains(row.number()) ? objects.decode(row.number(), row.value()) : null;
             if (object != null) {
@@ -94,10 +102,19 @@ public final class Marks implements Roots.Visitor {
         addSources();
     }
 
-    /** Marks what readers and writers have relied on since the last call, which takes the store's lock. */
-    void addRoots(Roots roots) throws IOException {
-        roots.visit(this);
+    /**
+     * Marks what readers and writers have come to rely on, and runs work before they can rely on more. Most of the
+     * marking comes before the store's lock is taken, since it reads the index.
+     */
+    void addRoots(Action work) throws IOException {
+        store.roots().visitAhead(this);
         addSources();
+        store.locked(() -> {
+            store.roots().visit(this);
+            addSources();
+            work.run();
+            return true;
+        });
     }
 
     @Override
@@ -219,17 +236,23 @@ public final class Marks implements Roots.Visitor {
     }
 
     private void addSources() throws IOException {
-        for (long number : pending) {
-            maintenance.checkNotClosing();
-            // A version that is still to be written may copy from other segments than the one on disk.
-            SegmentInfo unwritten = segments.unwrittenInfo(number);
-            Location location = segments.locate(number);
-            SegmentInfo info = unwritten != null || location == null ? unwritten : location.segment();
-            if (info != null && !info.sources().isEmpty()) {
-                info.sources().forEach(sources::add);
-            }
-            listener.segment(number, info, location);
+        if (pending.size() == 0) {
+            return;
         }
+        Cursor.of(pending).map(this::lookUp).ahead().forEach(segment -> {
+            maintenance.checkNotClosing();
+            if (segment.info != null) {
+                segment.info.sources().forEach(sources::add);
+            }
+            listener.segment(segment.number, segment.info, segment.location);
+        });
         pending = new NumberSet();
+    }
+
+    private Found lookUp(long number) throws IOException {
+        // A version that is still to be written may copy from other segments than the one on disk.
+        SegmentInfo unwritten = segments.unwrittenInfo(number);
+        Location location = segments.locate(number);
+        return new Found(number, unwritten != null || location == null ? unwritten : location.segment(), location);
     }
 }

@@ -22,7 +22,7 @@ import java.util.Set;
 /**
  * Decides what leaves the index. Each step is short, holds the store's lock, and first marks what readers and writers
  * have taken up since the step before. So nothing is dropped that anyone has come to rely on, and what has been dropped
- * can no longer be found.
+ * can no longer be found. What a step will look up is read once before it, so that the step does not wait for the disk.
  */
 final class Sweeper {
     private static final int STEP = 256;
@@ -50,13 +50,13 @@ final class Sweeper {
      */
     long dropObjects(long upTo) throws IOException {
         long[] dropped = {0};
-        inSteps(Cursor.of(marks.unnamedObjects()), number -> {
+        inSteps(Cursor.of(marks.unnamedObjects()), reclaimer::preloadObject, number -> {
             if (number <= upTo && !marks.liveObjects().contains(number)) {
                 reclaimer.dropObject(number);
                 dropped[0]++;
             }
         });
-        inSteps(reclaimer.pages(), page -> {
+        inSteps(reclaimer.pages(), page -> {}, page -> {
             if (page.number() <= upTo && !marks.hasList(page.number())) {
                 reclaimer.dropPage(page);
             }
@@ -81,6 +81,9 @@ final class Sweeper {
         Cursor<Listed> cursor = Cursor.of(candidates);
         for (List<Listed> batch = cursor.next(STEP); !batch.isEmpty(); batch = cursor.next(STEP)) {
             List<Listed> some = batch;
+            for (Listed listed : some) {
+                reclaimer.preloadSegment(listed.segment(), listed.hints());
+            }
             step(() -> {
                 List<Long> dropped = new ArrayList<>();
                 for (Listed listed : some) {
@@ -104,7 +107,7 @@ final class Sweeper {
     Set<Long> dropUnlisted(Set<Long> packs) throws IOException {
         Set<Long> needed = new HashSet<>();
         if (!packs.isEmpty()) {
-            inSteps(reclaimer.locations(), row -> {
+            inSteps(reclaimer.locations(), row -> {}, row -> {
                 Location location = store.segments().locate(row.number());
                 if (location != null && packs.contains(location.frame().pack())) {
                     if (survey.keeps(row.number())) {
@@ -128,8 +131,9 @@ final class Sweeper {
                         && !survey.damage().isMissing(number));
     }
 
-    private <T> void inSteps(Cursor<T> items, Cursor.Visitor<T> visitor) throws IOException {
+    private <T> void inSteps(Cursor<T> items, Cursor.Visitor<T> preload, Cursor.Visitor<T> visitor) throws IOException {
         for (List<T> batch = items.next(STEP); !batch.isEmpty(); batch = items.next(STEP)) {
+            Cursor.of(batch).forEach(preload);
             Cursor<T> some = Cursor.of(batch);
             step(() -> some.forEach(visitor));
         }
@@ -137,10 +141,6 @@ final class Sweeper {
 
     private void step(Action work) throws IOException {
         maintenance.beforeChange();
-        store.locked(() -> {
-            marks.addRoots(store.roots());
-            work.run();
-            return true;
-        });
+        marks.addRoots(work);
     }
 }

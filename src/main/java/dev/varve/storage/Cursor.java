@@ -5,10 +5,14 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import java.util.concurrent.FutureTask;
 import org.jspecify.annotations.Nullable;
 
 /** Steps through an ordered sequence that is fetched a page at a time, so that no lock is held between pages. */
 public final class Cursor<T> {
+    /** How many items are fetched ahead at a time. */
+    private static final int AHEAD = 4096;
+
     private final Pages<T> pages;
     private Iterator<T> page = Collections.emptyIterator();
     private @Nullable T last;
@@ -22,6 +26,11 @@ public final class Cursor<T> {
     /** Receives items in order. */
     public interface Visitor<T> {
         void visit(T item) throws IOException;
+    }
+
+    /** Makes one item of another. */
+    public interface Mapping<T, R> {
+        R apply(T item) throws IOException;
     }
 
     public Cursor(Pages<T> pages) {
@@ -56,6 +65,31 @@ public final class Cursor<T> {
             items.add(item);
         }
         return items;
+    }
+
+    /** The items that are left, each mapped when it is asked for. */
+    public <R> Cursor<R> map(Mapping<T, R> mapping) {
+        return new Cursor<>(unused -> {
+            T item = next();
+            return item == null ? List.of() : List.of(mapping.apply(item));
+        });
+    }
+
+    /** The items that are left. If they are many, another thread fetches the next while the caller works on some. */
+    public Cursor<T> ahead() {
+        return new Cursor<>(new Pages<>() {
+            private FutureTask<List<T>> coming = new FutureTask<>(() -> next(AHEAD));
+
+            @Override
+            public List<T> after(@Nullable T unused) throws IOException {
+                List<T> items = Tasks.finish(coming);
+                coming = new FutureTask<>(() -> next(AHEAD));
+                if (items.size() == AHEAD) {
+                    Tasks.daemon("varve-scan", coming).start();
+                }
+                return items;
+            }
+        });
     }
 
     /** Visits all items that are left. */

@@ -26,8 +26,8 @@ public final class Roots {
 
     /** An object that is being written. It is asked under the store's lock. */
     public interface Writer {
-        /** Shows a collection what the writer has come to rely on since that collection last asked. */
-        void visit(Visitor visitor) throws IOException;
+        /** Shows a collection the next page of its list that the collection has not seen. Returns whether more follow. */
+        boolean visitPage(Visitor visitor) throws IOException;
 
         /** The object that it last gave out, if any. */
         @Nullable
@@ -64,9 +64,22 @@ public final class Roots {
     /** Visits all that is open, and the objects remembered since the last visit. */
     public void visit(Visitor visitor) throws IOException {
         lock.checkHeld();
+        visitAhead(visitor);
+        for (Writer writer : writers) {
+            StoredObject result = writer.result();
+            if (result != null) {
+                visitor.object(result);
+            }
+        }
+    }
+
+    /** Does most of the next {@link #visit} without the store's lock, which it takes for one page of a list at a time. */
+    public void visitAhead(Visitor visitor) throws IOException {
         NumberSet numbers = takeTouched();
         for (Writer writer : writers) {
-            writer.visit(visitor);
+            for (boolean more = true; more; ) {
+                more = lock.locked(StoreLock.Effect.ROWS, () -> writer.visitPage(visitor));
+            }
         }
         for (StoredObject object : readers.values()) {
             visitor.object(object);

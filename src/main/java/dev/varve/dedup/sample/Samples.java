@@ -5,6 +5,7 @@ import dev.varve.index.Change;
 import dev.varve.index.Index;
 import dev.varve.index.Row;
 import dev.varve.index.Table;
+import dev.varve.segment.Segmenter;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import java.io.IOException;
@@ -57,6 +58,13 @@ public final class Samples {
         }
         int rank = storedRank(object);
         return rank > 0 ? rank : sample(object);
+    }
+
+    /** Samples an object now if that is slow: if it is long, or if recipes may have to be read from a pack. */
+    public void prepare(StoredObject object) throws IOException {
+        if (object.length() > Segmenter.MAX_LENGTH || uses.hasCopies(object)) {
+            rank(object);
+        }
     }
 
     /** Samples an object again, after recipes of its segments were rewritten. */

@@ -136,14 +136,17 @@ final class ObjectBuilder implements Roots.Writer {
     }
 
     @Override
-    public void visit(Roots.Visitor visitor) throws IOException {
+    public boolean visitPage(Roots.Visitor visitor) throws IOException {
         visitor.list(list.list());
-        Page.forEachExtent(list::page, visitor == lastVisitor ? visited : 0, list.length(), visitor::extent);
+        visited = visitor == lastVisitor ? visited : 0;
         lastVisitor = visitor;
-        visited = list.length();
-        if (result != null) {
-            visitor.object(result);
+        if (visited < list.length()) {
+            for (Extent extent : list.page(visited).extents()) {
+                visitor.extent(extent);
+                visited = extent.end();
+            }
         }
+        return visited < list.length();
     }
 
     @Override

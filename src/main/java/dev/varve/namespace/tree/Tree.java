@@ -32,7 +32,6 @@ import dev.varve.namespace.rules.Policy;
 import dev.varve.namespace.rules.Sweeps;
 import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.namespace.rules.WriteOnceRules;
-import dev.varve.segment.Segmenter;
 import dev.varve.storage.Cursor;
 import java.io.IOException;
 import java.time.Instant;
@@ -367,10 +366,10 @@ public final class Tree {
         ledger.setContent(inode, content, change);
     }
 
-    /** Samples long content before the lock is taken, so that {@link #setContent} need only look the sample up. */
+    /** Samples content before the lock is taken, so that {@link #setContent} need only look the sample up. */
     public void prepare(@Nullable StoredObject content) throws IOException {
-        if (content != null && content.length() > Segmenter.MAX_LENGTH) {
-            samples.rank(content);
+        if (content != null) {
+            samples.prepare(content);
         }
     }
 
