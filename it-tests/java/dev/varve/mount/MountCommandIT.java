@@ -182,10 +182,8 @@ class MountCommandIT {
     }
 
     @Test
-    void takingTheVolumeForItsMountPointOrTheReverseIsExplained() {
+    void takingTheVolumeForItsMountPointIsExplained() {
         box.sh("varve mount v m");
-        box.run(varve("ls m")).failedWithOneLine(1, "is a mount point", "/v");
-        box.run(varve("import m - /a </dev/null")).failedWithOneLine(1, "is a mount point", "/v");
         box.run(varve("umount v")).failedWithOneLine(1, "is a volume's folder");
         box.sh("varve umount m");
     }

@@ -113,6 +113,7 @@ enum Commands {
         return text.append("""
 
                 VOLUME is a volume's folder on the host; PATH is an absolute path inside it.
+                VOLUME may also be the mount point, and PATH a path under that.
                 `varve COMMAND --help` describes a command; `varve --version` names the release.
                 Exit codes: 0 done, 1 failed, 2 wrong usage, 3 damage found.
                 """).toString();

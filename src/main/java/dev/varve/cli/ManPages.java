@@ -23,6 +23,7 @@ record ManPages(List<Manual.Page> pages, String release, String date) {
             .B \\-\\-version
             .SH DESCRIPTION
             VOLUME is a volume's folder on the host; PATH is an absolute path inside it.
+            VOLUME may also be the mount point, and PATH a path under that.
             The commands work whether or not the volume is mounted.
             Results go to standard output, messages to standard error.
             .SH COMMANDS

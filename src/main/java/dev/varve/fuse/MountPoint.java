@@ -12,6 +12,7 @@ import dev.varve.libc.HostFile;
 import dev.varve.libc.HostPaths;
 import dev.varve.libc.Libc;
 import dev.varve.namespace.path.Name;
+import dev.varve.namespace.path.VolumePath;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
@@ -50,6 +51,12 @@ public final class MountPoint {
             throw failure(Reason.INVALID, row == null ? "is not mounted" : "is not a Varve mount, but " + row.type());
         }
         return row.source();
+    }
+
+    /** The volume's folder that shows here: its root, unless this is a bind mount of a part. */
+    public VolumePath root() throws IOException {
+        MountTable.Row row = top();
+        return row == null ? VolumePath.ROOT : VolumePath.of(HostPaths.toBytes(row.root()));
     }
 
     /** Whether the process behind a mount here is gone. Unlike a stat, opening is never answered from a cache. */

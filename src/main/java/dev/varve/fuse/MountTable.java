@@ -15,8 +15,8 @@ import java.util.regex.Pattern;
 final class MountTable {
     private static final Pattern ESCAPE = Pattern.compile("\\\\([0-3][0-7]{2})");
 
-    /** One mount; the source of a Varve mount is its volume. */
-    record Row(Path mountPoint, String type, Path source) {
+    /** One mount, which shows the folder {@code root} of its source. The source of a Varve mount is its volume. */
+    record Row(Path mountPoint, String type, Path source, Path root) {
         boolean isVarve() {
             return type.equals("fuse.varve");
         }
@@ -32,7 +32,8 @@ final class MountTable {
             List<String> fields = List.of(line.split(" ", -1));
             int dash = fields.indexOf("-");
             if (dash > 4) {
-                rows.add(new Row(path(fields.get(4)), fields.get(dash + 1), path(fields.get(dash + 2))));
+                rows.add(new Row(
+                        path(fields.get(4)), fields.get(dash + 1), path(fields.get(dash + 2)), path(fields.get(3))));
             }
         }
         return rows;

@@ -71,7 +71,7 @@ public final class CheckCommand implements Command {
         }
     }
 
-    private static Scope scope(Input input) {
+    private static Scope scope(Input input) throws IOException {
         input.refuseBoth("--accept-loss", "--for");
         input.refuseBoth("--accept-loss", "PATH");
         if (input.has("PATH")) {

@@ -1,6 +1,5 @@
 package dev.varve.cli.command;
 
-import dev.varve.VarveException;
 import java.io.IOException;
 import java.util.List;
 
@@ -23,10 +22,6 @@ public interface Command {
             console.help(syntax);
             return;
         }
-        try {
-            run(input, console);
-        } catch (VarveException e) {
-            throw input.explained(e);
-        }
+        run(input, console);
     }
 }

@@ -4,9 +4,11 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.folder.VolumeFolder;
 import dev.varve.fuse.MountPoint;
+import dev.varve.libc.HostPaths;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,6 +23,12 @@ import picocli.CommandLine.Model.CommandSpec;
 public final class Input {
     private final CommandSpec spec;
     private final List<String> arguments;
+
+    /** Null until VOLUME has been looked at. */
+    private @Nullable Location location;
+
+    /** A volume's folder, and its mount if that is how the user named it. */
+    private record Location(Path folder, @Nullable MountedPaths mount) {}
 
     public interface Parser<T> {
         T parse(String text) throws VarveException;
@@ -107,23 +115,25 @@ public final class Input {
     }
 
     /** A path inside the volume; the root if it was left out. */
-    public VolumePath path(String key) {
-        return has(key) ? paths(key).get(0) : VolumePath.ROOT;
-    }
-
-    public List<VolumePath> paths(String key) {
-        return values(key, text -> VolumePath.of(Arguments.bytes(text)));
-    }
-
-    /** The volume's folder. */
-    public Path volume() throws VarveException {
-        byte[] bytes = bytes("VOLUME");
-        String text = all("VOLUME").get(0);
-        if (!Arguments.isText(text)) {
-            throw new VarveException(
-                    Reason.INVALID, Name.display(bytes) + ": the path of a volume's folder must be valid UTF-8");
+    public VolumePath path(String key) throws VarveException {
+        if (has(key)) {
+            return paths(key).get(0);
         }
-        return Path.of(text);
+        MountedPaths mount = mount();
+        return mount == null ? VolumePath.ROOT : mount.root();
+    }
+
+    /** Paths inside the volume. If VOLUME is a mount point, they may be given as they appear under it. */
+    public List<VolumePath> paths(String key) throws VarveException {
+        MountedPaths mount = mount();
+        return values(
+                key,
+                text -> mount == null ? VolumePath.of(Arguments.bytes(text)) : mount.resolve(Arguments.bytes(text)));
+    }
+
+    /** The volume's folder, also if VOLUME is the mount point. */
+    public Path volume() throws VarveException {
+        return location().folder;
     }
 
     /** The same, after making sure that it is a volume's. */
@@ -132,23 +142,45 @@ public final class Input {
         return volume();
     }
 
-    /** The failure, or one that names the right folder if it came of giving a mount point as VOLUME. */
-    VarveException explained(VarveException failure) {
-        if (failure.reason() != Reason.NOT_A_VOLUME
-                || spec.positionalParameters().stream()
-                        .noneMatch(p -> p.paramLabel().equals("VOLUME"))
-                || !has("VOLUME")) {
-            return failure;
+    private @Nullable MountedPaths mount() throws VarveException {
+        for (ArgSpec parameter : spec.positionalParameters()) {
+            if (parameter.paramLabel().equals("VOLUME") && has("VOLUME")) {
+                return location().mount;
+            }
         }
-        try {
-            MountPoint point = MountPoint.of(bytes("VOLUME"));
-            return new VarveException(
-                    Reason.NOT_A_VOLUME,
-                    point + " is a mount point; VOLUME is the folder behind it, " + VolumeFolder.shown(point.volume()),
-                    failure);
-        } catch (IOException notMounted) {
-            return failure;
+        return null;
+    }
+
+    private Location location() throws VarveException {
+        if (location == null) {
+            location = locate();
         }
+        return location;
+    }
+
+    private Location locate() throws VarveException {
+        byte[] bytes = bytes("VOLUME");
+        String text = all("VOLUME").get(0);
+        if (!Arguments.isText(text) || !looksLikeVolume(Path.of(text))) {
+            try {
+                MountPoint point = MountPoint.of(bytes);
+                return new Location(point.volume(), new MountedPaths(HostPaths.toPath(point.bytes()), point.root()));
+            } catch (IOException notMounted) {
+                // Whoever opens the folder says what is wrong with it.
+            }
+        }
+        if (!Arguments.isText(text)) {
+            throw new VarveException(
+                    Reason.INVALID, Name.display(bytes) + ": the path of a volume's folder must be valid UTF-8");
+        }
+        return new Location(Path.of(text), null);
+    }
+
+    /** This spares most commands the table of mounts. */
+    private static boolean looksLikeVolume(Path folder) {
+        return Files.isRegularFile(folder.resolve("config"))
+                && Files.isDirectory(folder.resolve("journal"))
+                && Files.isDirectory(folder.resolve("packs"));
     }
 
     private ArgSpec find(String key) {

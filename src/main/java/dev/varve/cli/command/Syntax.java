@@ -36,7 +36,7 @@ public final class Syntax {
 
     /** The parameter that {@link Input#volume} reads. */
     public Syntax volume() {
-        return parameter("VOLUME", "The volume's folder.");
+        return parameter("VOLUME", "The volume's folder, or its mount point.");
     }
 
     public Syntax parameter(String label, String description) {

@@ -1,0 +1,45 @@
+package dev.varve.cli;
+
+import dev.varve.mount.MountedVolume;
+import java.io.IOException;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+/** The mount point as VOLUME, and paths as they appear under it. */
+class MountedPathsIT {
+    @AutoClose
+    private final MountedVolume mount = MountedVolume.create();
+
+    MountedPathsIT() throws IOException {}
+
+    @Test
+    void pathsMeanWhatTheyDoOnTheHost() {
+        mount.sh("""
+                mkdir -p m/a/b m/journal; echo one >m/a/f; echo no >m/config; ln -s a/b m/link; ln -s / m/out; ln -s m alias
+                echo two | varve import m - m/a/new/g
+                is "$(varve export "$M/" "$M/a/new/g" -)" two
+                is "$(varve export alias "$PWD/alias/a/f" -)" one
+                is "$(varve export m /a/f -)" one
+                is "$(cd m/a/b; varve export ../.. ../f -)" one
+                is "$(varve export m m/link/../f -)" one
+                is "$(varve ls m alias | xargs)" 'a config journal link out'
+                fails 'does not lie under the mount point' varve ls m a
+                fails 'does not lie under the mount point' varve import m /etc/passwd "$M/out/tmp/x"
+                fails 'no such file' varve ls v "$M/a"
+                varve rm m m/link; test -d m/a/b
+                varve hold m m/a/f; fails 'not permitted' rm m/a/f
+                """);
+    }
+
+    @Test
+    void aBindMountOfAFolderAndADeadMountStandForTheVolumeToo() {
+        mount.sh("""
+                mkdir m/a bound; echo inner >m/a/f; echo outer >m/f; sync m/f m/a/f
+                mount --bind m/a bound
+                is "$(varve export bound bound/f -) $(varve ls bound)" 'inner f'
+                umount -i bound
+                """);
+        mount.kill();
+        mount.sh("is \"$(varve export m m/a/f -)\" inner");
+    }
+}

@@ -1,0 +1,66 @@
+package dev.varve.cli.command;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.libc.HostPaths;
+import dev.varve.namespace.path.Name;
+import dev.varve.namespace.path.VolumePath;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** Turns paths as they appear under a mount into paths of its volume. */
+final class MountedPaths {
+    private final Path point;
+    private final VolumePath root;
+
+    /** {@code root} is the volume's folder that shows at {@code point}; only a bind mount has another than the top. */
+    MountedPaths(Path point, VolumePath root) {
+        this.point = point;
+        this.root = root;
+    }
+
+    VolumePath root() {
+        return root;
+    }
+
+    /**
+     * Reads a path as the host would, except that a link at its end stands for itself. An absolute path that never
+     * reaches the mount is taken as a path in the volume.
+     */
+    VolumePath resolve(byte[] given) throws VarveException {
+        if (given.length == 0 || given.length > VolumePath.MAX_LENGTH) {
+            return VolumePath.of(given);
+        }
+        Path path = HostPaths.toPath(given);
+        Path reached = path.isAbsolute() ? path.getRoot() : followed(Path.of("/proc/self/cwd"));
+        boolean entered = false;
+        for (int at = 0; at < path.getNameCount(); at++) {
+            boolean inside = reached.startsWith(point);
+            entered |= inside;
+            Path next = reached.resolve(path.getName(at)).normalize();
+            Path target = followed(next);
+            reached = at < path.getNameCount() - 1 || (!inside && target.equals(point)) ? target : next;
+        }
+        if (reached.startsWith(point)) {
+            return VolumePath.of(
+                    HostPaths.toBytes(HostPaths.toPath(root.bytes()).resolve(point.relativize(reached))));
+        }
+        if (entered || !path.isAbsolute()) {
+            throw new VarveException(
+                    Reason.INVALID,
+                    "'" + Name.display(given) + "' does not lie under the mount point "
+                            + Name.display(HostPaths.toBytes(point)));
+        }
+        return VolumePath.of(given);
+    }
+
+    /** Where a link leads; any other path, and a link that leads nowhere, stays as it is. */
+    private static Path followed(Path path) {
+        try {
+            return Files.isSymbolicLink(path) ? path.toRealPath() : path;
+        } catch (IOException e) {
+            return path;
+        }
+    }
+}
