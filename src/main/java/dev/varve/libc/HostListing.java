@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
 public final class HostListing {
     private static final int BATCH_BYTES = 32 * 1024;
 
+    /** Before 2.30, glibc exports no getdents64. */
+    private static final int SYS_GETDENTS64 = LibcFunction.AARCH64 ? 61 : 217;
+
     // Offsets in struct linux_dirent64.
     private static final int RECORD_LENGTH = 16;
     private static final int NAME = 19;
@@ -43,7 +46,7 @@ public final class HostListing {
     private boolean refill() throws ErrnoException {
         try (LibcBuffer buffer = LibcBuffer.borrow()) {
             long address = buffer.reserve(BATCH_BYTES);
-            int length = (int) LibcFunction.GETDENTS64.call(folder.descriptor(), address, BATCH_BYTES);
+            int length = (int) LibcFunction.SYSCALL.call(SYS_GETDENTS64, folder.descriptor(), address, BATCH_BYTES);
             batch = ByteBuffer.wrap(buffer.get(address, length)).order(ByteOrder.nativeOrder());
             return length > 0;
         }

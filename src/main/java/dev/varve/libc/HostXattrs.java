@@ -52,6 +52,14 @@ public final class HostXattrs {
         }
     }
 
+    /** Fails with ENODATA if there is no such attribute. */
+    public void remove(byte[] name) throws ErrnoException {
+        try (LibcBuffer buffer = LibcBuffer.borrow()) {
+            LibcFunction function = entry == null ? LibcFunction.FREMOVEXATTR : LibcFunction.LREMOVEXATTR;
+            function.call(subject(buffer), buffer.putString(name));
+        }
+    }
+
     /** A value, or without a name the list of names. */
     private byte[] fetch(byte @Nullable [] name) throws ErrnoException {
         try {

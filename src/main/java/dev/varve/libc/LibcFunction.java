@@ -8,7 +8,7 @@ import com.kenai.jffi.Type;
 import java.util.Locale;
 
 /**
- * The C library's functions, each looked up on first use. All exist in glibc 2.31.
+ * The C library's functions, each looked up on first use. All exist in glibc 2.28, the oldest that Varve supports.
  *
  * <p>On x86-64 and aarch64 the first six integer or pointer arguments travel in registers, and a function ignores
  * those it does not declare. So one signature serves them all, and nothing is generated at start-up.
@@ -25,16 +25,17 @@ enum LibcFunction {
     FCNTL,
     FGETXATTR(Result.LONG),
     FLISTXATTR(Result.LONG),
+    FREMOVEXATTR,
     FSETXATTR,
     FSYNC,
     FTRUNCATE,
     FUTIMENS,
-    GETDENTS64(Result.LONG),
     GETEUID,
     ISATTY,
     LGETXATTR(Result.LONG),
     LINKAT,
     LLISTXATTR(Result.LONG),
+    LREMOVEXATTR,
     LSEEK(Result.LONG),
     LSETXATTR,
     MKDIRAT,
@@ -118,7 +119,7 @@ enum LibcFunction {
             String symbol = name().toLowerCase(Locale.ROOT);
             found = Library.getDefault().getSymbolAddress(symbol);
             if (found == 0) {
-                throw new UnsatisfiedLinkError("the C library lacks " + symbol + "; glibc 2.31 or later is needed");
+                throw new UnsatisfiedLinkError("the C library lacks " + symbol + "; glibc 2.28 or later is needed");
             }
             address = found;
         }

@@ -1,5 +1,8 @@
 package dev.varve.transfer;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.varve.libc.Errno;
 import dev.varve.libc.ErrnoException;
 import dev.varve.libc.HostNode;
 import dev.varve.libc.HostXattrs;
@@ -36,6 +39,22 @@ final class HostMetadata {
             entry.setTimes(metadata.accessed(), metadata.modified());
         } catch (ErrnoException e) {
             report(place, "set its mode and times", e);
+        }
+    }
+
+    /** Removes the ACLs that an entry has from the host, such as those that it inherited when it was made. */
+    static void removeAcls(HostNode entry) throws ErrnoException {
+        HostXattrs xattrs = entry.xattrs();
+        try {
+            for (byte[] name : xattrs.list()) {
+                if (new String(name, UTF_8).startsWith("system.posix_acl_")) {
+                    xattrs.remove(name);
+                }
+            }
+        } catch (ErrnoException e) {
+            if (e.errno() != Errno.EOPNOTSUPP) {
+                throw e;
+            }
         }
     }
 

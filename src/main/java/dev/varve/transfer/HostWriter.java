@@ -10,6 +10,7 @@ import dev.varve.libc.ErrnoException;
 import dev.varve.libc.HostEntry;
 import dev.varve.libc.HostFile;
 import dev.varve.libc.HostListing;
+import dev.varve.libc.HostNode;
 import dev.varve.libc.HostPaths;
 import dev.varve.libc.HostStat;
 import dev.varve.libc.Libc;
@@ -49,6 +50,9 @@ public final class HostWriter implements TreeSink, Closeable {
     private final Links<Place> links;
     /** The depth inside a folder that could not be made. */
     private int skipping;
+
+    /** Whether the top folder may have a default ACL. No other has one until all its entries are made. */
+    private boolean topHandsDownAcl = true;
 
     private record Level(HostFile folder, Metadata metadata, Place place) {}
 
@@ -132,7 +136,9 @@ public final class HostWriter implements TreeSink, Closeable {
     private HostFile openTop() throws IOException {
         HostEntry entry = HostEntry.of(top.name);
         try {
-            return makeFolder(entry);
+            HostFile made = makeFolder(entry);
+            topHandsDownAcl = false;
+            return made;
         } catch (ErrnoException e) {
             if (e.errno() != Errno.EEXIST || !entry.statTarget().isFolder()) {
                 throw e;
@@ -152,14 +158,23 @@ public final class HostWriter implements TreeSink, Closeable {
         }
         try {
             folder.chmod(PRIVATE_FOLDER);
+            HostMetadata.removeAcls(folder);
+            topHandsDownAcl = false;
         } catch (ErrnoException ignored) {
             // The folder belongs to another user. That is reported later, when its final mode is set.
         }
         return folder;
     }
 
-    private static HostFile makeFolder(HostEntry entry) throws ErrnoException {
+    private void removeInheritedAcls(HostNode made) throws ErrnoException {
+        if (topHandsDownAcl && levels.size() <= 1) {
+            HostMetadata.removeAcls(made);
+        }
+    }
+
+    private HostFile makeFolder(HostEntry entry) throws ErrnoException {
         entry.mkdir(PRIVATE_FOLDER);
+        removeInheritedAcls(entry);
         return entry.open(FOLDER | Libc.O_NOFOLLOW);
     }
 
@@ -170,6 +185,7 @@ public final class HostWriter implements TreeSink, Closeable {
         // It is removed while it is open: on a write-once target, closing might lock it.
         try (HostFile file = nameless != null ? nameless : unfinished.begin(() -> entry.open(NEW_FILE, PRIVATE_FILE));
                 unfinished) {
+            removeInheritedAcls(file);
             output.fill(file, content);
             if (nameless != null) {
                 unfinished.begin(() -> {
@@ -221,6 +237,7 @@ public final class HostWriter implements TreeSink, Closeable {
             entry.symlinkTo(wanted.target());
         } else {
             entry.mknod(wanted.type().bits() | PRIVATE_FILE, wanted.device());
+            removeInheritedAcls(entry);
         }
         metadata.apply(entry, wanted, place);
     }
