@@ -10,6 +10,7 @@ import documents
 import large_index
 import maintenance
 import mounted
+import office
 import renames
 import scale
 from measure import HOME, fresh, run, table
@@ -35,6 +36,7 @@ def main(folder, wanted):
     scratch = folder / "scratch"
     parts = {
         "mount": lambda: mounted.speeds(folder / "corpus", scratch),
+        "office": lambda: office.speeds(folder / "corpus", scratch),
         "bucket": lambda: bucket.speeds(scratch),
         "documents": lambda: document_sets(folder),
         "increments": lambda: scale.increments(scratch),

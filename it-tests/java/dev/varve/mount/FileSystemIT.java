@@ -101,8 +101,131 @@ class FileSystemIT {
                 def more():
                     return libc.getdents64(folder, ctypes.create_string_buffer(4096), 4096)
                 assert [more() for _ in range(4)] == [7 * 24, 0, 0, 0]
-                os.lseek(folder, 4, os.SEEK_SET)
+                os.lseek(folder, 0, os.SEEK_SET)
+                assert libc.getdents64(folder, ctypes.create_string_buffer(4 * 24), 4 * 24) == 4 * 24
+                offset = os.lseek(folder, 0, os.SEEK_CUR)
+                assert more() == 3 * 24
+                os.lseek(folder, offset, os.SEEK_SET)
                 assert [more() for _ in range(3)] == [3 * 24, 0, 0]
+                """);
+    }
+
+    @Test
+    void anOffsetOfAListingOutlastsItsDescriptorAndItsEntry() {
+        python("""
+                import ctypes, struct
+                libc, page = ctypes.CDLL(None), ctypes.create_string_buffer(1000)
+                names = [f'{number:04}' for number in range(300)]
+                for name in names:
+                    os.mknod(name)
+                seen, offset, length = [], 0, 1
+                while length:
+                    folder = os.open('.', os.O_RDONLY)
+                    os.lseek(folder, offset, os.SEEK_SET)
+                    length = libc.getdents64(folder, page, len(page))
+                    os.close(folder)
+                    for at in range(0, length, 24):
+                        offset, name = struct.unpack_from('8xq3x5s', page, at)
+                        if name[:1] != b'.':
+                            seen.append(name[:4].decode())
+                            if len(seen) % 7:
+                                os.unlink(seen[-1])
+                assert seen == names
+                """);
+    }
+
+    @Test
+    void whateverIsOpenKeepsItsAttributesWhenItIsDeleted() {
+        python("""
+                os.mkdir('folder'); os.mkfifo('fifo'); os.symlink('target', 'link'); write('file', b'content')
+                held = {name: os.open(name, os.O_PATH | os.O_NOFOLLOW) for name in os.listdir('.')}
+                before = {name: os.fstat(file) for name, file in held.items()}
+                folder = os.open('folder', os.O_RDONLY)
+                os.rmdir('folder'); os.unlink('fifo'); os.unlink('link'); os.unlink('file')
+                time.sleep(1.1)
+                for name, file in held.items():
+                    assert os.fstat(file)[:4] == (*before[name][:3], 0), name
+                assert os.readlink('', dir_fd=held['link']) == 'target'
+                assert read(f'/proc/self/fd/{held["file"]}') == b'content'
+                os.fchmod(folder, 0o700)
+                assert os.fstat(folder).st_mode == 0o40700 and os.listxattr(folder) == []
+                """);
+    }
+
+    @Test
+    void theNamesOfAFileShareItsPagesAndLocks() {
+        python("""
+                import fcntl
+                write('a', b'old!'); os.link('a', 'b')
+                reader = os.open('b', os.O_RDONLY)
+                mapped = mmap.mmap(reader, 0, prot=mmap.PROT_READ)
+                assert os.pread(reader, 4, 0) == mapped[:] == b'old!'
+                writer = os.open('a', os.O_WRONLY)
+                os.write(writer, b'new!')
+                assert os.pread(reader, 4, 0) == mapped[:] == b'new!'
+                fcntl.flock(writer, fcntl.LOCK_EX)
+                refuses(errno.EAGAIN, fcntl.flock, reader, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                """);
+    }
+
+    @Test
+    void namesChangeInAFolderWhileAFolderAboveItIsRenamed() {
+        python("""
+                os.makedirs('a/inner'); os.makedirs('b/inner')
+                inner, done = os.open('a/inner', os.O_RDONLY), threading.Event()
+                def swap():
+                    while not done.is_set():
+                        os.rename('a', 'c'); os.rename('b', 'a'); os.rename('c', 'b')
+                renamer = threading.Thread(target=swap)
+                renamer.start()
+                try:
+                    for number in range(300):
+                        os.close(os.open('new', os.O_CREAT | os.O_EXCL, dir_fd=inner))
+                        os.rename('new', str(number), src_dir_fd=inner, dst_dir_fd=inner)
+                        os.close(os.open(str(number), os.O_RDONLY, dir_fd=inner))
+                finally:
+                    done.set()
+                    renamer.join()
+                assert sorted(len(os.listdir(f'{top}/inner')) for top in 'ab') == [0, 300]
+                """);
+    }
+
+    @Test
+    void aCopyWithinTheMountReadsNothing() {
+        mount.sh("""
+                head -c 30M /dev/urandom >m/source; truncate -s 100G m/image
+                head -c 1M m/source | dd of=m/image bs=1M seek=70000 conv=notrunc status=none
+                sync m
+                traffic() { awk '/^wchar/ { print $2 }' "/proc/$(<v/mount.pid)/io"; }
+                before=$(traffic)
+                cp m/source m/copy
+                (($(traffic) - before < 1000000))
+                cmp m/source m/copy
+                timeout 60 cp m/image m/second; timeout 60 cp m/second outside
+                is "$(stat -c %s outside)" $((100 << 30)); (($(du -k outside | cut -f 1) < 4096))
+                cmp -n 1M -i 0:70000M m/source outside
+                """);
+    }
+
+    @Test
+    void anOverlayCopiesUpFromTheMount() {
+        mount.sh("""
+                mkdir m/lower upper work merged; echo one >m/lower/f
+                fails 'While reading flags' lsattr m/lower/f; [[ $(lsattr m/lower/f 2>&1 || true) != *Input/output* ]]
+                mount -t overlay overlay -o "lowerdir=$M/lower,upperdir=upper,workdir=work" merged
+                echo two >>merged/f; is "$(xargs <merged/f)" 'one two'
+                umount merged
+                """);
+    }
+
+    @Test
+    void noFileHandleIsGivenOutThatWouldNotLast() {
+        python("""
+                import ctypes, re
+                libc, handle = ctypes.CDLL(None, use_errno=True), (ctypes.c_int * 34)(128)
+                refused = libc.name_to_handle_at(-100, b'.', handle, ctypes.byref(ctypes.c_int()), 0) != 0
+                can_be_told = [int(part) for part in re.findall(r'\\d+', os.uname().release)[:2]] >= [6, 9]
+                assert (refused and ctypes.get_errno() == errno.EOPNOTSUPP) or not can_be_told
                 """);
     }
 
@@ -180,12 +303,13 @@ class FileSystemIT {
     }
 
     @Test
-    void fallocateExtendsAndRefusesWhatItCannotDo() {
+    void fallocateExtendsPunchesAndRefusesWhatItCannotDo() {
         mount.sh("""
                 echo data >m/allocated
                 fallocate -l 1M m/allocated; fallocate -l 4K m/allocated; fallocate -n -l 2M m/allocated
-                fails 'supported' fallocate -z -l 4K m/allocated
-                cmp m/allocated <(echo data; head -c $((1048576 - 5)) /dev/zero)
+                fails 'supported' fallocate -c -l 4K m/allocated
+                fallocate -p -o 2 -l 1G m/allocated
+                cmp m/allocated <(printf da; head -c $((1048576 - 2)) /dev/zero)
                 """);
     }
 

@@ -103,6 +103,30 @@ class MemoryIT {
                 """);
     }
 
+    /** The long names push the first entries out of what the mount remembers of nodes and offsets. */
+    @Test
+    void whatTheKernelHoldsOutlastsWhatTheMountRemembers() throws IOException {
+        mount("off");
+        python("""
+                import ctypes
+                libc, page = ctypes.CDLL(None), ctypes.create_string_buffer(4 * 24)
+                os.makedirs('m/a/b'); os.mkdir('m/crowd')
+                for name in 'pqrs':
+                    open('m/a/b/' + name, 'w').write(name)
+                folder, file = os.open('m/a/b', os.O_RDONLY), os.open('m/a/b/p', os.O_PATH)
+                assert libc.getdents64(folder, page, len(page)) == len(page)
+                offset = os.lseek(folder, 0, os.SEEK_CUR)
+                for i in range(13000):
+                    os.symlink('x', 'm/crowd/%0255d' % i)
+                assert len(os.listdir('m/crowd')) == 13000
+                assert open(f'/proc/self/fd/{file}').read() == 'p'
+                os.mkdir('z', dir_fd=folder)
+                again = os.open('m/a/b', os.O_RDONLY)
+                os.lseek(again, offset, os.SEEK_SET)
+                assert libc.getdents64(again, page, len(page)) == 3 * 24 and page[19:72:24] == b'rsz'
+                """);
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"off", "2:4"})
     void manyDraftsAreClosedAtOnce(String split) throws IOException {

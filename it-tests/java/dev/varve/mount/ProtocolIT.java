@@ -16,6 +16,44 @@ class ProtocolIT {
     }
 
     @Test
+    void blocksThatTheHostReservesDoNotCountAsUsed() throws IOException {
+        String disk = "truncate -s 400M disk; mkfs.ext4 -q -m 25 disk; mkdir v; mount -o loop disk v; rmdir v/lost+found";
+        try (MountedVolume mount = MountedVolume.create(disk, "", "")) {
+            mount.sh("within 5 eval 'is \"$(df -m --output=size,used m)\" \"$(df -m --output=size,used v)\"'");
+        }
+    }
+
+    @Test
+    void aFolderThatACommandHasMadeAnewIsFoundAndAnOpenOneKeepsItsAttributes() throws IOException {
+        try (MountedVolume mount = MountedVolume.create("", "-o entry_timeout=600,attr_timeout=0")) {
+            mount.sh("""
+                    mkdir -p m/folder tree; echo old >m/folder/known; echo new | tee tree/known >tree/unknown
+                    exec 3<m/folder
+                    varve rm v -r /folder; varve import v tree /folder
+                    is "$(stat -c '%F %h' - <&3)" 'directory 0'
+                    is "$(<m/folder/unknown)" new
+                    varve rm v -r /folder; varve import v tree /folder
+                    echo made >m/folder/made
+                    is "$(cat m/folder/* | xargs)" 'new made new'
+                    """);
+        }
+    }
+
+    @Test
+    void withDirsyncAChangeOfAFolderSurvivesACrash() throws IOException {
+        try (MountedVolume mount = MountedVolume.create("", "-o dirsync")) {
+            mount.sh("""
+                    pid=$(<v/mount.pid)
+                    mkdir m/a m/gone; mv m/a m/b; rmdir m/gone; exec 3>m/b/open
+                    kill -9 $pid; within 30 test ! -e /proc/$pid/cwd
+                    exec 3>&- || true
+                    varve mount v m
+                    is "$(find m | xargs)" 'm m/b m/b/open'
+                    """);
+        }
+    }
+
+    @Test
     void creatingOpensAFileThatACommandHasJustMade() throws IOException {
         try (MountedVolume mount = MountedVolume.create("", "-o negative_timeout=600")) {
             mount.sh("""

@@ -1,5 +1,8 @@
 package dev.varve.fuse;
 
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.libc.Errno;
 import dev.varve.namespace.Attributes;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.inode.AttributeChange;
@@ -11,8 +14,6 @@ import java.io.IOException;
 import java.time.Instant;
 import jnr.ffi.Pointer;
 import org.jspecify.annotations.Nullable;
-import ru.serce.jnrfuse.struct.FileStat;
-import ru.serce.jnrfuse.struct.Timespec;
 
 /** The calls on an entry's attributes. The kernel has checked the caller's permissions. */
 final class AttributeCalls {
@@ -23,62 +24,68 @@ final class AttributeCalls {
     private static final int SET_GID = 0x400;
     private static final int GROUP_EXECUTES = 0x8;
 
-    /** Tools size their buffers by this. */
-    private static final int FILE_BLOCK = 128 << 10;
-
     private final Namespace namespace;
     private final Attributes attributes;
+    private final Nodes nodes;
 
-    AttributeCalls(Namespace namespace) {
+    AttributeCalls(Namespace namespace, Nodes nodes) {
         this.namespace = namespace;
         this.attributes = namespace.attributes();
+        this.nodes = nodes;
     }
 
-    void stat(Node node, FileStat stat) throws IOException {
-        Inode inode = namespace.stat(node);
-        stat.st_ino.set(inode.number());
-        stat.st_mode.set(inode.mode());
-        stat.st_nlink.set(inode.links());
-        stat.st_uid.set(inode.uid());
-        stat.st_gid.set(inode.gid());
-        stat.st_rdev.set(inode.device());
-        stat.st_size.set(inode.size());
-        stat.st_blksize.set(inode.type() == FileType.FILE ? FILE_BLOCK : 4096);
-        stat.st_blocks.set((inode.dataBytes() + 511) / 512);
-        put(stat.st_atim, inode.accessed());
-        put(stat.st_mtim, inode.modified());
-        put(stat.st_ctim, inode.changed());
-    }
-
-    void readLink(Node node, Pointer buffer, long size) throws IOException {
-        byte[] target = namespace.stat(node).target();
+    void readLink(Request request, Pointer buffer, long size) throws IOException {
+        byte[] target = nodes.stat(request.subject()).target();
         int length = (int) Math.min(target.length, size - 1);
         buffer.put(0, target, 0, length);
         buffer.putByte(length, (byte) 0);
     }
 
-    void setMode(Node node, int mode) throws IOException {
-        attributes.set(node, AttributeChange.permissions(mode));
+    void setMode(Request request, int mode) throws IOException {
+        set(request.subject(), AttributeChange.permissions(mode));
     }
 
-    /** An id of -1 stays as it is. The kernel clears set-ID bits and capabilities by calls of its own. */
-    void setOwner(Node node, int uid, int gid) throws IOException {
-        attributes.set(node, AttributeChange.owner(uid == -1 ? null : uid, gid == -1 ? null : gid));
+    /** An id of -1 stays as it is. The kernel clears capabilities by a call of its own. */
+    void setOwner(Request request, int uid, int gid) throws IOException {
+        Inode inode = nodes.stat(request.subject());
+        int mode = inode.type() == FileType.FOLDER ? inode.permissions() : withoutSetId(request, inode);
+        set(
+                request.subject(),
+                new AttributeChange(
+                        mode == inode.permissions() ? null : mode,
+                        uid == -1 ? null : uid,
+                        gid == -1 ? null : gid,
+                        null,
+                        null));
     }
 
-    void setTimes(Node node, Timespec accessed, Timespec modified) throws IOException {
+    /** Takes two {@code timespec}s. */
+    void setTimes(Request request, Pointer times) throws IOException {
         Instant now = namespace.clock().now();
-        attributes.set(node, AttributeChange.times(time(accessed, now), time(modified, now)));
+        set(request.subject(), AttributeChange.times(time(times, 0, now), time(times, 16, now)));
     }
 
-    /** Clears a written file's set-ID bits and capabilities. For direct writes the kernel does not do that itself. */
-    void dropPrivileges(Node node, boolean setIdBits) throws IOException {
+    /**
+     * For a request to set attributes that names none. It is a {@code chown} that keeps both ids, or comes before a
+     * change of content other than by {@code write}. Both clear the set-ID bits, and nobody has checked who asks.
+     */
+    void setNothing(Request request, boolean beingWritten) throws IOException {
+        Inode inode = nodes.stat(request.subject());
+        int uid = request.caller().uid();
+        boolean clears = inode.type() != FileType.FOLDER && withoutSetId(request, inode) != inode.permissions();
+        if (clears && !beingWritten && uid != 0 && uid != inode.uid()) {
+            throw new Errors.Rejection(Errno.EPERM);
+        }
+        setOwner(request, -1, -1);
+    }
+
+    /** Clears the capabilities of a file whose content changes, and its set-ID bits if the caller may not keep them. */
+    void dropPrivileges(Request request, Node node, boolean setIdBits) throws IOException {
         Inode inode = namespace.stat(node);
-        int mode = inode.permissions();
-        int dropped = mode & (SET_UID | ((mode & GROUP_EXECUTES) == 0 ? 0 : SET_GID));
-        if (setIdBits && dropped != 0) {
-            setMode(node, mode & ~dropped);
-            Session.request().changeAttributes();
+        int mode = setIdBits ? withoutSetId(request, inode) : inode.permissions();
+        if (mode != inode.permissions()) {
+            attributes.set(node, AttributeChange.permissions(mode));
+            request.changeAttributes();
         }
         if (inode.hasXattrs()) {
             Name capabilities = Name.of("security.capability");
@@ -88,17 +95,39 @@ final class AttributeCalls {
         }
     }
 
-    private static void put(Timespec target, Instant time) {
-        target.tv_sec.set(time.getEpochSecond());
-        target.tv_nsec.set(time.getNano());
+    /** Clears the set-group-ID bit, as a change of the ACL does if the caller is not in the entry's group. */
+    void dropSetGid(Node node) throws IOException {
+        int mode = namespace.stat(node).permissions();
+        if ((mode & SET_GID) != 0) {
+            attributes.set(node, AttributeChange.permissions(mode & ~SET_GID));
+        }
     }
 
-    private static @Nullable Instant time(Timespec time, Instant now) {
-        long nanos = time.tv_nsec.longValue();
+    private void set(long number, AttributeChange wanted) throws IOException {
+        try {
+            attributes.set(nodes.node(number), wanted);
+        } catch (VarveException e) {
+            if (e.reason() != Reason.NOT_FOUND) {
+                throw e;
+            }
+            nodes.changeDeleted(number, wanted);
+        }
+    }
+
+    /** Where the group cannot execute the file, its own members leave the set-group-ID bit alone. */
+    private static int withoutSetId(Request request, Inode inode) {
+        int mode = inode.permissions();
+        boolean keepsGid = (mode & (SET_GID | GROUP_EXECUTES)) == SET_GID && request.isRootOrInGroup(inode.gid());
+        return mode & ~(SET_UID | (keepsGid ? 0 : SET_GID));
+    }
+
+    private static @Nullable Instant time(Pointer times, long at, Instant now) {
+        long nanos = times.getLongLong(at + 8);
         if (nanos == UTIME_OMIT || nanos == UTIME_NOW) {
             return nanos == UTIME_NOW ? now : null;
         }
-        long second = Math.max(Instant.MIN.getEpochSecond(), Math.min(Instant.MAX.getEpochSecond(), time.tv_sec.get()));
-        return Instant.ofEpochSecond(second, nanos);
+        long second = times.getLongLong(at);
+        return Instant.ofEpochSecond(
+                Math.max(Instant.MIN.getEpochSecond(), Math.min(Instant.MAX.getEpochSecond(), second)), nanos);
     }
 }

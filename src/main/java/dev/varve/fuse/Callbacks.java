@@ -1,26 +1,25 @@
 package dev.varve.fuse;
 
+import ru.serce.jnrfuse.struct.FileStat;
 import dev.varve.engine.Engine;
 import dev.varve.index.Counter;
 import dev.varve.libc.Errno;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.FileType;
-import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.path.Name;
-import dev.varve.storage.Action;
+import dev.varve.storage.Budget;
 import java.io.IOException;
 import jnr.ffi.Pointer;
 import jnr.ffi.Struct;
-import ru.serce.jnrfuse.FuseFillDir;
-import ru.serce.jnrfuse.FuseStubFS;
-import ru.serce.jnrfuse.struct.FileStat;
-import ru.serce.jnrfuse.struct.FuseFileInfo;
+import ru.serce.jnrfuse.struct.FuseOperations;
 import ru.serce.jnrfuse.struct.Statvfs;
-import ru.serce.jnrfuse.struct.Timespec;
 
-/** jnr-fuse's callbacks, each wrapped by {@link Errors}. Those that have a handle get no path. */
-final class Callbacks extends FuseStubFS {
+/**
+ * jnr-fuse's callbacks, for the requests that libfuse knows; {@link Extensions} has the others. The paths that they get
+ * mean nothing: each finds its nodes and names in the {@link Request}.
+ */
+final class Callbacks {
     /** The bit fields of {@code fuse_operations}, which jnr-fuse takes for padding. */
     private static final int BITS = 304;
 
@@ -28,254 +27,178 @@ final class Callbacks extends FuseStubFS {
     private static final int NO_PATH = 2;
     private static final int UTIME_OMIT_OK = 4;
 
+    /** In the first field of a request that sets attributes: mode, owners, size and times. */
+    private static final int ANY_ATTRIBUTE = 0x3f;
+
     private static final int BLOCK = 4096;
 
+    private final FuseOperations table = new FuseOperations(jnr.ffi.Runtime.getSystemRuntime());
+    private final long modeOffset = new FileStat(table.getRuntime()).st_mode.offset();
     private final Engine engine;
     private final Namespace namespace;
     private final Nodes nodes;
+    private final NameCalls names;
     private final AttributeCalls attributes;
     private final XattrCalls xattrs;
     private final FileCalls files;
     private final FolderCalls folders;
-    private final ReplacedFiles replaced;
 
-    Callbacks(Engine engine) {
+    private interface Call {
+        void run(Request request) throws IOException;
+    }
+
+    /** Returns a count, or a negated errno. */
+    private interface CountingCall {
+        int run(Request request) throws IOException;
+    }
+
+    Callbacks(Engine engine, MountOptions options) {
         this.engine = engine;
+        Budget budget = engine.store().budget();
+        Offsets offsets = new Offsets(budget.offsets());
         namespace = engine.namespace();
-        nodes = new Nodes(namespace);
-        attributes = new AttributeCalls(namespace);
-        xattrs = new XattrCalls(namespace);
-        files = new FileCalls(namespace, nodes, attributes, engine.store().budget());
-        folders = new FolderCalls(namespace, nodes, engine.store().budget());
-        replaced = new ReplacedFiles(namespace, nodes);
+        nodes = new Nodes(namespace, budget.nodes());
+        names = new NameCalls(namespace, nodes, offsets, options.syncsFolders());
+        attributes = new AttributeCalls(namespace, nodes);
+        xattrs = new XattrCalls(namespace, nodes, attributes);
+        files = new FileCalls(namespace, nodes, names, attributes, budget);
+        folders = new FolderCalls(namespace, nodes, offsets, budget);
+    }
+
+    Extensions extensions(Replies replies) {
+        return new Extensions(replies, nodes, files, folders);
     }
 
     /** The {@code fuse_operations} for libfuse. Its functions are valid while this object is reachable. */
     byte[] operations() {
-        Pointer memory = Struct.getMemory(fuseOperations);
+        bindNames();
+        bindAttributes();
+        bindFiles();
+        Pointer memory = Struct.getMemory(table);
         memory.putInt(BITS, NULL_PATH_OK | NO_PATH | UTIME_OMIT_OK);
-        byte[] table = new byte[Struct.size(fuseOperations)];
-        memory.get(0, table, 0, table.length);
-        return table;
+        byte[] bytes = new byte[Struct.size(table)];
+        memory.get(0, bytes, 0, bytes.length);
+        return bytes;
     }
 
     /** For when no callback runs any more. If it was not {@code unmounted}, files may really be open still. */
     void finish(boolean unmounted) throws IOException {
-        replaced.close();
+        nodes.close();
         if (unmounted) {
             files.releaseClosed();
         }
     }
 
-    @Override
-    public int getattr(String path, FileStat stat) {
-        return result(() -> {
-            // Only these two are about the node itself; the others name an entry in it.
-            int opcode = Session.request().opcode();
-            boolean ofSubject = opcode == Opcode.GETATTR || opcode == Opcode.SETATTR;
-            Node node = ofSubject ? nodes.subject(path) : namespace.find(Nodes.path(path));
-            if (node == null) {
+    private void bindNames() {
+        table.mknod.set((path, mode, device) ->
+                call(request -> names.make(request, FileType.ofMode((int) mode), (int) mode, device)));
+        table.mkdir.set((path, mode) -> call(request -> names.make(request, FileType.FOLDER, (int) mode, 0)));
+        table.symlink.set((target, path) -> call(request -> names.make(request, FileType.SYMLINK, 0777, 0)));
+        table.link.set((existing, path) -> call(names::link));
+        table.unlink.set(path -> call(request -> names.delete(request, false)));
+        table.rmdir.set(path -> call(request -> names.delete(request, true)));
+        table.rename.set((from, to) -> call(names::rename));
+    }
+
+    private void bindAttributes() {
+        table.getattr.set((path, stat) -> count(request -> describe(request, stat)));
+        table.readlink.set((path, buffer, size) -> call(request -> attributes.readLink(request, buffer, size)));
+        table.chmod.set((path, mode) -> call(request -> attributes.setMode(request, (int) mode)));
+        table.chown.set((path, uid, gid) -> call(request -> attributes.setOwner(request, (int) uid, (int) gid)));
+        table.utimens.set((path, times) -> call(request -> attributes.setTimes(request, times)));
+        table.getxattr.set((path, name, value, size) -> count(request -> xattrs.get(request, name, value, size)));
+        table.listxattr.set((path, list, size) -> count(request -> xattrs.list(request, list, size)));
+        table.setxattr.set((path, name, value, size, flags) ->
+                call(request -> xattrs.set(request, name, value, (int) size, flags)));
+        table.removexattr.set((path, name) -> call(request -> xattrs.remove(request, name)));
+        table.statfs.set((path, result) -> call(request -> describeSpace(Statvfs.of(result))));
+    }
+
+    private void bindFiles() {
+        table.create.set((path, mode, info) -> call(request -> files.create(request, (int) mode, new FileInfo(info))));
+        table.open.set((path, info) -> call(request -> open(request, new FileInfo(info))));
+        table.read.set((path, buffer, size, offset, info) ->
+                count(request -> files.read(new FileInfo(info), buffer, size, offset)));
+        table.write.set((path, buffer, size, offset, info) ->
+                count(request -> files.write(request, new FileInfo(info), buffer, (int) size, offset)));
+        table.truncate.set((path, size) -> call(request -> files.truncate(request, size)));
+        table.ftruncate.set((path, size, info) -> call(request -> files.truncate(request, new FileInfo(info), size)));
+        table.fallocate.set((path, mode, offset, length, info) ->
+                call(request -> files.allocate(new FileInfo(info), mode, offset, offset + length)));
+        table.flush.set((path, info) -> call(request -> files.flush(new FileInfo(info))));
+        table.fsync.set((path, dataOnly, info) -> call(request -> sync(request, new FileInfo(info))));
+        table.release.set((path, info) -> call(request -> release(request, new FileInfo(info))));
+    }
+
+    /** libfuse asks this at the end of every request whose reply shows attributes. {@link Replies} puts them in. */
+    private int describe(Request request, Pointer stat) throws IOException {
+        // All that libfuse looks at is that a file it has created is a regular one.
+        stat.putInt(modeOffset, FileType.FILE.bits());
+        if (request.opcode() == Opcode.LOOKUP) {
+            Inode found = nodes.lookUp(request.subject(), request.name());
+            if (found == null) {
                 return -Errno.ENOENT;
             }
-            attributes.stat(node, stat);
-            return 0;
-        });
+            request.setAnswer(found);
+        } else if (request.opcode() == Opcode.GETATTR || request.opcode() == Opcode.SETATTR) {
+            if (request.opcode() == Opcode.SETATTR && (request.intAt(0) & ANY_ATTRIBUTE) == 0) {
+                attributes.setNothing(request, namespace.files().isOpenForWriting(request.subject()));
+            }
+            request.setAnswer(nodes.stat(request.subject()));
+        }
+        return request.hasAnswer() ? 0 : -Errno.EIO;
     }
 
-    @Override
-    public int fgetattr(String path, FileStat stat, FuseFileInfo info) {
-        return status(() -> attributes.stat(files.node(info), stat));
+    private void open(Request request, FileInfo info) throws IOException {
+        if (request.opcode() == Opcode.OPENDIR) {
+            info.open(folders.open(request), 0);
+        } else {
+            files.open(request, info);
+        }
     }
 
-    @Override
-    public int readlink(String path, Pointer buffer, long size) {
-        return status(() -> attributes.readLink(nodes.subject(path), buffer, size));
+    /** Only for what libfuse closes by itself: it serves mknod that way, and undoes an opening that came too late. */
+    private void release(Request request, FileInfo info) throws IOException {
+        if (request.opcode() == Opcode.OPENDIR) {
+            folders.release(info.handle());
+        } else {
+            files.release(info.handle());
+        }
     }
 
-    @Override
-    public int mknod(String path, long mode, long device) {
-        return status(() -> make(path, FileType.ofMode((int) mode), mode, device, ""));
+    private void sync(Request request, FileInfo info) throws IOException {
+        if (request.opcode() == Opcode.FSYNCDIR) {
+            namespace.sync();
+        } else {
+            files.sync(info);
+        }
     }
 
-    @Override
-    public int mkdir(String path, long mode) {
-        return status(() -> make(path, FileType.FOLDER, mode, 0, ""));
-    }
-
-    @Override
-    public int symlink(String target, String path) {
-        return status(() -> make(path, FileType.SYMLINK, 0777, 0, target));
-    }
-
-    @Override
-    public int unlink(String path) {
-        return status(() -> namespace.names().delete(Nodes.path(path), false, caller()));
-    }
-
-    @Override
-    public int rmdir(String path) {
-        return status(() -> namespace.names().delete(Nodes.path(path), true, caller()));
-    }
-
-    @Override
-    public int rename(String from, String to) {
-        return status(() -> {
-            replaced.keep(Nodes.path(to));
-            namespace.names().rename(Nodes.path(from), Nodes.path(to), caller());
-        });
-    }
-
-    @Override
-    public int link(String existing, String path) {
-        return status(() -> {
-            namespace.names().link(nodes.current(existing), Nodes.path(path), caller());
-            Session.request().changeAttributes();
-        });
-    }
-
-    @Override
-    public int chmod(String path, long mode) {
-        return status(() -> attributes.setMode(nodes.subject(path), (int) mode));
-    }
-
-    @Override
-    public int chown(String path, long uid, long gid) {
-        return status(() -> attributes.setOwner(nodes.subject(path), (int) uid, (int) gid));
-    }
-
-    @Override
-    public int utimens(String path, Timespec[] times) {
-        return status(() -> attributes.setTimes(nodes.subject(path), times[0], times[1]));
-    }
-
-    @Override
-    public int getxattr(String path, String name, Pointer value, long size) {
-        return result(() -> xattrs.get(nodes.subject(path), name, value, size));
-    }
-
-    @Override
-    public int listxattr(String path, Pointer list, long size) {
-        return result(() -> xattrs.list(nodes.subject(path), list, size));
-    }
-
-    @Override
-    public int setxattr(String path, String name, Pointer value, long size, int flags) {
-        return status(() -> xattrs.set(nodes.subject(path), name, value, (int) size, flags));
-    }
-
-    @Override
-    public int removexattr(String path, String name) {
-        return status(() -> xattrs.remove(nodes.subject(path), name));
-    }
-
-    @Override
-    public int create(String path, long mode, FuseFileInfo info) {
-        return status(() -> files.create(path, (int) mode, info));
-    }
-
-    @Override
-    public int open(String path, FuseFileInfo info) {
-        return status(() -> files.open(path, info));
-    }
-
-    @Override
-    public int read(String path, Pointer buffer, long size, long offset, FuseFileInfo info) {
-        return result(() -> files.read(info, buffer, size, offset));
-    }
-
-    @Override
-    public int write(String path, Pointer buffer, long size, long offset, FuseFileInfo info) {
-        return result(() -> files.write(info, buffer, (int) size, offset));
-    }
-
-    @Override
-    public int truncate(String path, long size) {
-        return status(() -> files.truncate(path, size));
-    }
-
-    @Override
-    public int ftruncate(String path, long size, FuseFileInfo info) {
-        return status(() -> files.truncate(info, size));
-    }
-
-    @Override
-    public int fallocate(String path, int mode, long offset, long length, FuseFileInfo info) {
-        return status(() -> files.allocate(info, mode, offset + length));
-    }
-
-    @Override
-    public int flush(String path, FuseFileInfo info) {
-        return status(() -> files.flush(info));
-    }
-
-    @Override
-    public int fsync(String path, int dataOnly, FuseFileInfo info) {
-        return status(() -> files.sync(info));
-    }
-
-    @Override
-    public int release(String path, FuseFileInfo info) {
-        return status(() -> files.release(info));
-    }
-
-    @Override
-    public int opendir(String path, FuseFileInfo info) {
-        return status(() -> folders.open(path, info));
-    }
-
-    @Override
-    public int readdir(String path, Pointer buffer, FuseFillDir filler, long offset, FuseFileInfo info) {
-        return status(() -> folders.read(info, offset, buffer, filler));
-    }
-
-    @Override
-    public int releasedir(String path, FuseFileInfo info) {
-        return status(() -> folders.release(info));
-    }
-
-    /** jnr-fuse leaves out a parameter here, so the second must not be touched. */
-    @Override
-    public int fsyncdir(String path, FuseFileInfo unusable) {
-        return status(namespace::sync);
-    }
-
-    @Override
-    public int statfs(String path, Statvfs result) {
-        return status(() -> describeSpace(result));
-    }
-
-    private void make(String path, FileType type, long mode, long device, String target) throws IOException {
-        namespace.names().create(Nodes.path(path), type, (int) mode, device, Nodes.bytes(target), caller());
-    }
-
-    /** The host's figures, less the room that the volume keeps free. */
+    /** The host's figures. What is available leaves out the room that the volume keeps free. */
     private void describeSpace(Statvfs result) {
-        long free = engine.space().availableBytes() / BLOCK;
+        long available = engine.space().availableBytes() / BLOCK;
         result.f_bsize.set(BLOCK);
         result.f_frsize.set(BLOCK);
         result.f_blocks.set(engine.space().totalBytes() / BLOCK);
-        result.f_bfree.set(free);
-        result.f_bavail.set(free);
-        result.f_files.set(engine.index().count(Counter.FILES) + engine.index().count(Counter.FOLDERS) + free);
-        result.f_ffree.set(free);
-        result.f_favail.set(free);
+        result.f_bfree.set(Math.max(available, engine.folder().toFile().getFreeSpace() / BLOCK));
+        result.f_bavail.set(available);
+        result.f_files.set(engine.index().count(Counter.FILES) + engine.index().count(Counter.FOLDERS) + available);
+        result.f_ffree.set(available);
+        result.f_favail.set(available);
         result.f_namemax.set(Name.MAX_LENGTH);
     }
 
-    private static int status(Action action) {
-        return done(Errors.status(action));
+    private static int call(Call call) {
+        Request request = Session.request();
+        int status = Errors.status(() -> call.run(request));
+        request.noteCallback();
+        return status;
     }
 
-    private static int result(Errors.Counting callback) {
-        return done(Errors.result(callback));
-    }
-
-    private static int done(int result) {
-        Session.request().noteCallback();
+    private static int count(CountingCall call) {
+        Request request = Session.request();
+        int result = Errors.result(() -> call.run(request));
+        request.noteCallback();
         return result;
-    }
-
-    private static Caller caller() {
-        return Session.request().caller();
     }
 }

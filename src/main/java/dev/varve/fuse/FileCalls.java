@@ -7,41 +7,41 @@ import dev.varve.libc.Errno;
 import dev.varve.libc.Libc;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Budget;
 import dev.varve.storage.Work;
 import java.io.IOException;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import jnr.ffi.Pointer;
-import jnr.ffi.Struct;
-import ru.serce.jnrfuse.struct.FuseFileInfo;
 
 /** The calls on open regular files. Writers bypass the page cache; readers use it, and so can map a file. */
 final class FileCalls {
     private static final int ACCESS_MODE = 3;
     private static final int O_DSYNC = 0x1000;
 
-    /** The bit fields of {@code fuse_file_info}, which jnr-fuse takes for padding. */
-    private static final int BITS = 20;
+    private static final int FALLOC_FL_PUNCH_HOLE = 0x02;
+    private static final int FALLOC_FL_ZERO_RANGE = 0x10;
 
-    private static final int DIRECT_IO = 1;
-    private static final int KEEP_CACHE = 2;
+    /** Where a write has its flags: whether it brings mapped pages, and whether the writer may not keep set-ID bits. */
+    private static final int WRITE_FLAGS = 20;
 
-    private static final int REMEMBERED_NODES = 1 << 14;
+    private static final int WRITE_FROM_CACHE = 1;
+    private static final int WRITE_UNPRIVILEGED = 4;
+
+    /** The same, among the newer flags of a request that truncates. */
+    private static final int TRUNCATE_UNPRIVILEGED = 1 << 11;
 
     private final Namespace namespace;
     private final Nodes nodes;
+    private final NameCalls names;
     private final AttributeCalls attributes;
     private final Budget budget;
     private final Map<Long, Handle> handles = new ConcurrentHashMap<>();
     private final AtomicLong lastHandle = new AtomicLong();
-
-    /** Nodes whose cached pages were dropped after the file was sealed, so that what is cached now stays right. */
-    private final Set<Long> cacheable = ConcurrentHashMap.newKeySet();
 
     private static final class Handle {
         final OpenFile file;
@@ -61,18 +61,19 @@ final class FileCalls {
         }
     }
 
-    FileCalls(Namespace namespace, Nodes nodes, AttributeCalls attributes, Budget budget) {
+    FileCalls(Namespace namespace, Nodes nodes, NameCalls names, AttributeCalls attributes, Budget budget) {
         this.budget = budget;
         this.namespace = namespace;
         this.nodes = nodes;
+        this.names = names;
         this.attributes = attributes;
     }
 
-    void create(String path, int mode, FuseFileInfo info) throws IOException {
-        VolumePath place = Nodes.path(path);
+    void create(Request request, int mode, FileInfo info) throws IOException {
         boolean writable = isForWriting(info);
-        Handle handle = charged(place, writable, () -> {
-            OpenFile made = createDraft(place, mode, info);
+        VolumePath path = nodes.node(request.subject()).path().child(request.name());
+        Handle handle = charged(path, writable, () -> {
+            OpenFile made = createDraft(request, mode, info);
             if (writable) {
                 return made;
             }
@@ -82,14 +83,14 @@ final class FileCalls {
             }
         });
         handle.written = writable;
-        register(handle, info, writable ? DIRECT_IO : 0);
+        register(handle, info, writable ? FileInfo.DIRECT_IO : 0);
     }
 
-    void open(String path, FuseFileInfo info) throws IOException {
-        Node node = nodes.current(path);
+    void open(Request request, FileInfo info) throws IOException {
+        Node node = nodes.current(request.subject(), request);
         boolean writable = isForWriting(info);
         try {
-            int bits = writable ? DIRECT_IO : keepsCache(node) ? KEEP_CACHE : 0;
+            int bits = writable ? FileInfo.DIRECT_IO : keepsCache(node) ? FileInfo.KEEP_CACHE : 0;
             register(charged(node.path(), writable, () -> namespace.files().open(node, writable)), info, bits);
         } catch (VarveException e) {
             // It was replaced just now. ESTALE makes the kernel look it up again.
@@ -97,21 +98,17 @@ final class FileCalls {
         }
     }
 
-    Node node(FuseFileInfo info) throws IOException {
-        return handle(info).file.node();
-    }
-
     /** All or nothing: the kernel would take a short count for the end of the file. */
-    int read(FuseFileInfo info, Pointer target, long count, long position) throws IOException {
-        return (int) handle(info).file.transfer(position, count, new NativeBytes(target));
+    int read(FileInfo info, Pointer target, long count, long position) throws IOException {
+        return (int) handle(info.handle()).file.transfer(position, count, new NativeBytes(target));
     }
 
-    int write(FuseFileInfo info, Pointer source, int count, long position) throws IOException {
-        Handle handle = changing(info);
-        Request request = Session.request();
-        int flags = request.isWriteBack() ? 0 : info.flags.get();
-        if (!handle.written || request.isUnprivilegedWrite()) {
-            attributes.dropPrivileges(handle.file.node(), request.isUnprivilegedWrite());
+    int write(Request request, FileInfo info, Pointer source, int count, long position) throws IOException {
+        Handle handle = changing(info.handle());
+        int flags = (request.intAt(WRITE_FLAGS) & WRITE_FROM_CACHE) != 0 ? 0 : info.flags();
+        boolean unprivileged = (request.intAt(WRITE_FLAGS) & WRITE_UNPRIVILEGED) != 0;
+        if (!handle.written || unprivileged) {
+            attributes.dropPrivileges(request, handle.file.node(), unprivileged);
             handle.written = true;
         }
         if ((flags & Libc.O_APPEND) != 0) {
@@ -126,46 +123,69 @@ final class FileCalls {
         return count;
     }
 
-    void truncate(String path, long size) throws IOException {
-        truncate(nodes.current(path), size);
+    /** Shares the source's object, or refuses, upon which the kernel copies by reading and writing. */
+    long copy(long source, long from, long target, long to, long count) throws IOException {
+        long copied = from == to ? changing(target).file.share(handle(source).file, from, count) : -1;
+        if (copied < 0) {
+            throw new Errors.Rejection(Errno.EOPNOTSUPP);
+        }
+        return copied;
     }
 
-    void truncate(FuseFileInfo info, long size) throws IOException {
-        Handle handle = changing(info);
+    /** For {@code SEEK_DATA} and {@code SEEK_HOLE}; the kernel does the other kinds itself. */
+    long seek(long handle, long position, int whence) throws IOException {
+        OpenFile file = handle(handle).file;
+        long found = whence == Libc.SEEK_DATA ? file.seekData(position) : file.seekHole(position);
+        if (found < 0) {
+            throw new Errors.Rejection(Errno.ENXIO);
+        }
+        return found;
+    }
+
+    void truncate(Request request, long size) throws IOException {
+        try (OpenFile file = namespace.files().open(nodes.current(request.subject(), request), true)) {
+            truncate(request, file, size);
+        }
+    }
+
+    void truncate(Request request, FileInfo info, long size) throws IOException {
+        Handle handle = changing(info.handle());
         if (handle.writable) {
-            handle.file.truncate(size);
+            truncate(request, handle.file, size);
         } else {
             // Linux lets O_RDONLY go with O_TRUNC.
-            truncate(handle.file.node(), size);
+            truncate(request, size);
         }
     }
 
     /** Reserves no space: what data will take is not known before it is written. */
-    void allocate(FuseFileInfo info, int mode, long end) throws IOException {
-        if (mode == 0) {
-            changing(info).file.extend(end);
-        } else if (mode != Libc.FALLOC_FL_KEEP_SIZE) {
+    void allocate(FileInfo info, int mode, long offset, long end) throws IOException {
+        int action = mode & ~Libc.FALLOC_FL_KEEP_SIZE;
+        if (action != 0 && action != FALLOC_FL_PUNCH_HOLE && action != FALLOC_FL_ZERO_RANGE) {
             throw new Errors.Rejection(Errno.EOPNOTSUPP);
+        }
+        OpenFile file = changing(info.handle()).file;
+        file.extend(action == mode ? end : 0);
+        if (action != 0) {
+            file.zero(offset, end);
         }
     }
 
-    void flush(FuseFileInfo info) throws IOException {
-        Handle handle = handle(info);
+    void flush(FileInfo info) throws IOException {
+        Handle handle = handle(info.handle());
         handle.file.flush();
         handle.flushed = true;
     }
 
-    void sync(FuseFileInfo info) throws IOException {
-        handle(info).file.sync();
+    void sync(FileInfo info) throws IOException {
+        handle(info.handle()).file.sync();
     }
 
-    void release(FuseFileInfo info) throws IOException {
-        Handle handle = handle(info);
-        handles.remove(info.fh.get());
+    void release(long number) throws IOException {
+        Handle handle = handle(number);
+        handles.remove(number);
         handle.charge.refund();
-        try (OpenFile file = handle.file) {
-            nodes.unpin(file.node());
-        }
+        handle.file.close();
     }
 
     /** Closes the files whose RELEASE the kernel dropped when it unmounted, so that they are sealed in time. */
@@ -177,19 +197,19 @@ final class FileCalls {
         }
     }
 
-    private OpenFile createDraft(VolumePath path, int mode, FuseFileInfo info) throws IOException {
+    private OpenFile createDraft(Request request, int mode, FileInfo info) throws IOException {
         try {
-            return namespace.files().create(path, mode, Session.request().caller());
+            return names.create(request, mode);
         } catch (VarveException e) {
             // A command has made the name since the kernel found it missing. Only O_EXCL may fail for that.
-            boolean overtaken = e.reason() == Reason.EXISTS && (info.flags.get() & Libc.O_EXCL) == 0;
+            boolean overtaken = e.reason() == Reason.EXISTS && (info.flags() & Libc.O_EXCL) == 0;
             throw overtaken ? new Errors.Rejection(Errno.ESTALE) : e;
         }
     }
 
     /** The charge comes first, so that a refusal creates nothing. */
     private Handle charged(VolumePath path, boolean writable, Work<OpenFile> opening) throws IOException {
-        HandleCharge charge = HandleCharge.forFile(budget, path, writable);
+        HandleCharge charge = HandleCharge.of(budget, path, writable);
         try {
             return new Handle(opening.run(), writable, charge);
         } catch (IOException | RuntimeException | Error e) {
@@ -198,43 +218,35 @@ final class FileCalls {
         }
     }
 
-    private void truncate(Node node, long size) throws IOException {
-        try (OpenFile file = namespace.files().open(node, true)) {
-            file.truncate(size);
-        }
+    private void truncate(Request request, OpenFile file, long size) throws IOException {
+        file.truncate(size);
+        attributes.dropPrivileges(request, file.node(), (request.newerFlags() & TRUNCATE_UNPRIVILEGED) != 0);
     }
 
-    private static boolean isForWriting(FuseFileInfo info) {
-        return (info.flags.get() & ACCESS_MODE) != Libc.O_RDONLY;
+    private static boolean isForWriting(FileInfo info) {
+        return (info.flags() & ACCESS_MODE) != Libc.O_RDONLY;
     }
 
+    /** A draft can change without the kernel: on a follower, and when storing it fails. */
     private boolean keepsCache(Node node) throws IOException {
-        if (namespace.state(namespace.stat(node)) == FileState.DRAFT) {
-            return false;
-        }
-        if (cacheable.size() >= REMEMBERED_NODES) {
-            cacheable.clear();
-        }
-        return !cacheable.add(Session.request().subject());
+        Inode inode = namespace.stat(node);
+        return nodes.noteCachedContent(node.inode(), namespace.state(inode) == FileState.DRAFT ? -1 : inode.object());
     }
 
-    private void register(Handle handle, FuseFileInfo info, int bits) {
-        long number = lastHandle.incrementAndGet() | (Session.request().isNameless() ? Request.NAMELESS_HANDLE : 0);
+    private void register(Handle handle, FileInfo info, int bits) {
+        long number = lastHandle.incrementAndGet();
         handles.put(number, handle);
-        nodes.pin(handle.file.node());
-        info.fh.set(number);
-        Pointer memory = Struct.getMemory(info);
-        memory.putInt(BITS, memory.getInt(BITS) | bits);
+        info.open(number, bits);
     }
 
-    private Handle changing(FuseFileInfo info) throws IOException {
-        Handle handle = handle(info);
+    private Handle changing(long number) throws IOException {
+        Handle handle = handle(number);
         handle.flushed = false;
         return handle;
     }
 
-    private Handle handle(FuseFileInfo info) throws IOException {
-        Handle handle = handles.get(info.fh.get());
+    private Handle handle(long number) throws IOException {
+        Handle handle = handles.get(number);
         if (handle == null) {
             throw new Errors.Rejection(Errno.EBADF);
         }

@@ -8,18 +8,11 @@ import org.slf4j.LoggerFactory;
 
 /** What one handle takes from the memory budget for as long as it is open. Without room for it, opening fails. */
 record HandleCharge(Allowance share, int bytes) {
-    /** A handle and its rows in the tables of open files, here and in libfuse, without its path. */
-    private static final int FILE_BYTES = 768;
+    /** A handle and its rows in the tables of open files, without its path. */
+    private static final int BYTES = 768;
 
-    /** libfuse keeps a page for each folder that has been read. */
-    private static final int FOLDER_BYTES = 1024 + 4096;
-
-    static HandleCharge forFile(Budget budget, VolumePath path, boolean writable) throws Errors.Rejection {
-        return take(writable ? budget.writeHandles() : budget.readHandles(), FILE_BYTES + path.bytes().length);
-    }
-
-    static HandleCharge forFolder(Budget budget, VolumePath path) throws Errors.Rejection {
-        return take(budget.readHandles(), FOLDER_BYTES + path.bytes().length);
+    static HandleCharge of(Budget budget, VolumePath path, boolean writable) throws Errors.Rejection {
+        return take(writable ? budget.writeHandles() : budget.readHandles(), BYTES + path.bytes().length);
     }
 
     void refund() {

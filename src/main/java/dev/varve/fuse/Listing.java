@@ -1,134 +1,93 @@
 package dev.varve.fuse;
 
-import dev.varve.VarveException;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.inode.Entry;
 import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.Name;
-import dev.varve.storage.Allowance;
-import dev.varve.storage.Budget;
+import dev.varve.storage.Cursor;
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An open folder. The kernel reads it by position, "." and ".." first; the name space pages by name. Since it goes on
- * from the last name, no entry is missed or repeated when others come and go.
- *
- * <p>Entries that are fetched ahead are charged to the budget. Without room there, it gives out two at a time.
+ * An open folder. The kernel reads it by {@link Offsets offset}, "." and ".." first. Since it goes on from the name
+ * before that offset, no entry is missed or repeated when others come and go.
  */
 final class Listing {
-    private static final int PAGE = 512;
+    private static final Name SELF = new Name(new byte[] {'.'});
+    private static final Name PARENT = new Name(new byte[] {'.', '.'});
 
-    /** So many entries are part of the handle's own charge. */
-    private static final int FEW = 2;
+    /**
+     * So many entries come with their attributes. By the time that a program has read a longer listing, the kernel has
+     * stopped trusting them.
+     */
+    private static final int WITH_ATTRIBUTES = 100_000;
 
-    /** What an entry takes without its name's bytes, and with the longest. */
-    private static final int ENTRY_BYTES = 80;
-
-    private static final int MAX_ENTRY_BYTES = ENTRY_BYTES + 255;
+    final HandleCharge charge;
 
     private final Namespace namespace;
+    private final Nodes nodes;
+    private final Offsets offsets;
     private final Node folder;
-    private final long parent;
-    private final HandleCharge charge;
-    private final Allowance share;
 
-    /** The entries from position {@link #first} on that have been fetched. The kernel may ask for any of them again. */
-    private final ArrayList<Entry> window = new ArrayList<>();
+    /** The last name that was given out, so that reading on does not depend on what {@link Offsets} remembers. */
+    private @Nullable Name pageEnd;
 
-    private long first;
-    private @Nullable Name last;
-    private boolean complete;
+    private long listed;
 
-    /** What the window has taken from the share. */
-    private long taken;
-
-    /** Takes entries until it is full. */
-    interface Receiver {
-        /** Returns false if there was no room for this one. */
-        boolean add(Entry entry, long nextPosition);
-    }
-
-    Listing(Namespace namespace, Node folder, Budget budget) throws IOException {
+    Listing(Namespace namespace, Nodes nodes, Offsets offsets, Node folder, HandleCharge charge) {
         this.namespace = namespace;
+        this.nodes = nodes;
+        this.offsets = offsets;
         this.folder = folder;
-        this.parent = namespace.lookup(folder.path().parent()).inode();
-        this.share = budget.listings();
-        rewind();
-        this.charge = HandleCharge.forFolder(budget, folder.path());
+        this.charge = charge;
     }
 
-    /** Returns false if there is no entry at the position. */
-    synchronized boolean read(long position, Receiver receiver) throws IOException {
-        try {
-            seek(position);
-            for (int index = 0; index < window.size() || fetch(); index++) {
-                if (!receiver.add(window.get(index), first + index + 1)) {
-                    break;
-                }
+    /** Fills a page with the entries from an offset on. It stays empty at the end. */
+    synchronized void read(long offset, Replies.Page page) throws IOException {
+        if (offset == 0) {
+            listed = 0;
+            page.add(new Entry(SELF, folder.inode(), FileType.FOLDER), Offsets.AFTER_SELF, null);
+        }
+        if (offset <= Offsets.AFTER_SELF) {
+            long parent = namespace.parentOf(folder);
+            page.add(new Entry(PARENT, parent == 0 ? Inode.ROOT : parent, FileType.FOLDER), Offsets.AFTER_PARENT, null);
+        }
+        Name after = offset <= Offsets.AFTER_PARENT ? null : nameBefore(offset);
+        for (Entry entry : namespace.list(folder, after, page.room())) {
+            if (!page.fits(entry)) {
+                break;
             }
-            return !window.isEmpty();
-        } finally {
-            refundSurplus();
+            Inode inode = page.takesNodes() && listed++ < WITH_ATTRIBUTES ? attributes(entry) : null;
+            page.add(entry, offsets.give(folder.inode(), entry.name()), inode);
+            pageEnd = entry.name();
         }
     }
 
-    synchronized void close() {
-        window.clear();
-        refundSurplus();
-        charge.refund();
-    }
-
-    private void seek(long position) throws IOException {
-        if (position == 0 || position < first) {
-            rewind();
-        }
-        while (first < position && (!window.isEmpty() || fetch())) {
-            int passed = (int) Math.min(window.size(), position - first);
-            window.subList(0, passed).clear();
-            first += passed;
+    private @Nullable Inode attributes(Entry entry) {
+        try {
+            return nodes.give(folder.inode(), entry);
+        } catch (IOException e) {
+            // Damage to one entry must not hide the others. The kernel will look this one up, and be told then.
+            return null;
         }
     }
 
-    private void rewind() throws VarveException {
-        window.clear();
-        window.add(new Entry(Name.of("."), folder.inode(), FileType.FOLDER));
-        window.add(new Entry(Name.of(".."), parent, FileType.FOLDER));
-        first = 0;
-        last = null;
-        complete = false;
-    }
-
-    private boolean fetch() throws IOException {
-        if (complete) {
-            return false;
+    /** Null if the name was deleted long ago. The listing then starts again, which repeats entries but misses none. */
+    private @Nullable Name nameBefore(long offset) throws IOException {
+        Name name = pageEnd != null && offsets.after(folder.inode(), pageEnd) == offset
+                ? pageEnd
+                : offsets.nameBefore(offset);
+        if (name != null) {
+            return name;
         }
-        refundSurplus();
-        boolean room = share.tryTake(PAGE * MAX_ENTRY_BYTES);
-        taken += room ? PAGE * MAX_ENTRY_BYTES : 0;
-        if (!room && !window.isEmpty()) {
-            // The kernel takes a short reply, and asks again.
-            return false;
+        Cursor<Entry> entries = namespace.entries(folder);
+        for (Entry entry = entries.next(); entry != null; entry = entries.next()) {
+            if (offsets.after(folder.inode(), entry.name()) == offset) {
+                return entry.name();
+            }
         }
-        List<Entry> page = namespace.list(folder, last, room ? PAGE : FEW);
-        complete = page.isEmpty();
-        if (!complete) {
-            last = page.get(page.size() - 1).name();
-        }
-        return window.addAll(page);
-    }
-
-    private void refundSurplus() {
-        window.trimToSize();
-        long needed = 0;
-        for (int index = FEW; index < window.size(); index++) {
-            needed += ENTRY_BYTES + window.get(index).name().bytes().length;
-        }
-        long surplus = Math.max(0, taken - needed);
-        taken -= surplus;
-        share.give(surplus);
+        return null;
     }
 }

@@ -74,14 +74,14 @@ public final class Mount implements Closeable {
             throw new VarveException(
                     Reason.NOT_FOUND, "libfuse 2.9 is needed; on Debian or Ubuntu, mount.sh installs it", e);
         }
-        Callbacks callbacks = new Callbacks(engine);
+        Callbacks callbacks = new Callbacks(engine, options);
         long arguments = library.arguments(options.encode(engine.folder()));
         int device = library.mount(point.bytes(), arguments);
         if (device < 0) {
             throw new VarveException(Reason.REFUSED, "cannot mount on " + point);
         }
         try {
-            Session session = new Session(library, device, arguments, callbacks.operations(), engine.memory());
+            Session session = new Session(library, device, arguments, callbacks, options, engine.memory());
             session.start();
             surveyLocks(engine);
             return new Mount(engine.folder(), point, callbacks, session);

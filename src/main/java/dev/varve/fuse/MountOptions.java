@@ -2,6 +2,8 @@ package dev.varve.fuse;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.math.BigDecimal;
+import java.time.Duration;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import java.nio.file.Path;
@@ -71,6 +73,24 @@ public final class MountOptions {
 
     public boolean isReadOnly() {
         return chosen.contains("ro");
+    }
+
+    /** Whether a call that changes a folder returns only when that is durable. The kernel leaves this to the mount. */
+    boolean syncsFolders() {
+        List<String> all = List.copyOf(chosen);
+        return chosen.contains("dirsync") || all.indexOf("sync") > all.indexOf("async");
+    }
+
+    /** The value of {@code attr_timeout} or {@code entry_timeout}. */
+    Duration timeout(String name) {
+        Duration timeout = Duration.ofSeconds(1);
+        for (String option : chosen) {
+            if (option.startsWith(name + "=")) {
+                BigDecimal seconds = new BigDecimal(option.substring(name.length() + 1));
+                timeout = Duration.ofNanos(seconds.movePointRight(9).longValue());
+            }
+        }
+        return timeout;
     }
 
     boolean admitsOthers() {

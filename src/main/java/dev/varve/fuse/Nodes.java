@@ -1,84 +1,277 @@
 package dev.varve.fuse;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.fuse.NodeTable.Place;
+import dev.varve.fuse.NodeTable.Row;
 import dev.varve.libc.Errno;
 import dev.varve.namespace.Namespace;
+import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.inode.AttributeChange;
+import dev.varve.namespace.inode.Entry;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.storage.Action;
+import dev.varve.storage.Encoder;
 import java.io.IOException;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the entry that a request means: the one at its path, or else one that lost that path while it was open. */
+/**
+ * Finds the entries that the kernel's nodes stand for. A node's number is its inode's, so all names of a file share one
+ * node, with its cache and locks, and a replaced file shares nothing with its successor.
+ *
+ * <p>Commands change the volume without the kernel's knowledge. Where that has made a node out of date, the answer is
+ * ESTALE, upon which the kernel looks the whole path up again.
+ */
 final class Nodes {
+    /** More folders than this above a node mean that the remembered places form a cycle. */
+    private static final int MAX_DEPTH = 1 << 16;
+
+    private static final Node ROOT = new Node(VolumePath.ROOT, Inode.ROOT, FileType.FOLDER);
+
     private final Namespace namespace;
+    private final NodeTable table;
 
-    /** The files that are open, by their {@link NodeId#tag}. */
-    private final Map<Integer, Pin> open = new ConcurrentHashMap<>();
-
-    private record Pin(Node node, int handles) {}
-
-    Nodes(Namespace namespace) {
+    Nodes(Namespace namespace, long memory) {
         this.namespace = namespace;
+        this.table = new NodeTable(memory);
     }
 
-    /** jnr-fuse has decoded each byte as one character. */
-    static byte[] bytes(String text) {
-        return text.getBytes(ISO_8859_1);
-    }
-
-    static VolumePath path(String path) throws VarveException {
-        return VolumePath.of(bytes(path));
-    }
-
-    /** The request's subject, whether or not the path still leads to it. */
-    Node subject(String path) throws IOException {
-        Node named = atPath(path);
-        if (named != null) {
-            return named;
+    /** The attributes of a folder's entry, which the kernel is about to be given; null if there is no such entry. */
+    @Nullable
+    Inode lookUp(long folder, Name name) throws IOException {
+        for (Entry entry = namespace.find(folder, name); entry != null; entry = namespace.find(folder, name)) {
+            Inode inode = give(folder, entry);
+            if (inode != null) {
+                return inode;
+            }
+            // Unless it was deleted or replaced this instant, its inode is lost, which this reports.
+            if (isAt(entry.inode(), new Place(folder, name))) {
+                return give(folder, name, namespace.stat(node(folder).child(entry)));
+            }
         }
-        Pin pin = open.get(NodeId.tag(Session.request().subject()));
-        if (pin == null) {
-            throw new Errors.Rejection(Errno.ESTALE);
+        if (namespace.findInode(folder) == null) {
+            throw stale();
         }
-        return pin.node();
+        return null;
     }
 
-    /** The request's subject. If its path now leads to another file, ESTALE makes the kernel look it up again. */
-    Node current(String path) throws IOException {
-        Node node = Session.request().isNameless() ? subject(path) : atPath(path);
-        if (node == null) {
-            throw new Errors.Rejection(Errno.ESTALE);
+    /** The attributes of an entry that the kernel is about to be given; null, and it is not, if they are gone. */
+    @Nullable
+    Inode give(long folder, Entry entry) throws IOException {
+        Inode inode = namespace.findInode(entry.inode());
+        return inode == null ? null : give(folder, entry.name(), inode);
+    }
+
+    /** Notes that the kernel is about to be given an entry, and returns its attributes. */
+    Inode give(long folder, Name name, Inode inode) {
+        table.put(inode, new Place(folder, name), 1);
+        return inode;
+    }
+
+    void forget(long number, long lookups) {
+        table.forget(number, lookups);
+    }
+
+    /** For when the kernel holds no nodes any more. */
+    void close() {
+        table.clear();
+    }
+
+    /** A node's attributes, even if it was deleted while open. */
+    Inode stat(long number) throws IOException {
+        Inode inode = namespace.findInode(number);
+        if (inode == null) {
+            return stat(node(number));
         }
+        Row row = inode.type() == FileType.FILE ? null : table.get(number);
+        if (row != null) {
+            row.shown = inode;
+        }
+        return inode;
+    }
+
+    /** Changes the attributes of a node that is deleted, and has nothing left but those. */
+    void changeDeleted(long number, AttributeChange wanted) throws IOException {
+        Inode inode = stat(number);
+        inode.set(wanted);
+        inode.setChanged(namespace.clock().now());
+    }
+
+    /** A node, with the path by which it was last reached. That may no longer lead to it. */
+    Node node(long number) throws IOException {
+        if (number == Inode.ROOT) {
+            return ROOT;
+        }
+        Row row = table.get(number);
+        if (row != null) {
+            return new Node(path(row.place), number, row.type);
+        }
+        Inode inode = namespace.findInode(number);
+        if (inode == null) {
+            throw stale();
+        }
+        return new Node(path(locate(inode)), number, inode.type());
+    }
+
+    /**
+     * A node that is to be opened or linked. If a command has taken its name, the caller must get what has that name
+     * now. But a caller that comes back with the same node has it by a descriptor, and does get it.
+     */
+    Node current(long number, Request request) throws IOException {
+        Node node = node(number);
+        Row row = table.get(number);
+        if (row == null) {
+            return node;
+        }
+        Place place = row.place;
+        if (!row.nameless && !isAt(number, place) && row.toldStale != request.callingThread()) {
+            row.toldStale = request.callingThread();
+            throw stale();
+        }
+        row.toldStale = -1;
         return node;
     }
 
-    void pin(Node node) {
-        open.merge((int) node.inode(), new Pin(node, 1), (old, fresh) -> new Pin(node, old.handles() + 1));
+    /** Corrects the places of a folder and of those above it, after something other than the mount has moved one. */
+    void relocate(long folder) throws IOException {
+        Set<Long> seen = new HashSet<>();
+        for (long number = folder; number != Inode.ROOT && seen.add(number); ) {
+            Inode inode = namespace.findInode(number);
+            if (inode == null) {
+                throw stale();
+            }
+            Row row = table.get(number);
+            Place place = row == null ? null : row.place;
+            number = (place != null && isAt(number, place) ? place : locate(inode)).folder();
+        }
     }
 
-    void unpin(Node node) {
-        open.computeIfPresent(
-                (int) node.inode(), (tag, old) -> old.handles() == 1 ? null : new Pin(old.node(), old.handles() - 1));
+    /** Returns whether the pages that the kernel has cached of a file are of this content; -1 stands for a draft. */
+    boolean noteCachedContent(long number, long object) {
+        Row row = table.get(number);
+        if (row == null) {
+            return false;
+        }
+        boolean same = object >= 0 && row.cachedObject == object;
+        row.cachedObject = object;
+        return same;
     }
 
-    private @Nullable Node atPath(String path) throws IOException {
+    /** Notes a rename that the mount has made. */
+    void moved(long number, long folder, Name name) throws IOException {
+        Inode inode = table.get(number) == null ? null : namespace.findInode(number);
+        if (inode != null) {
+            table.put(inode, new Place(folder, name), 0);
+        }
+    }
+
+    /**
+     * Runs a deletion or a rename that takes a name from an entry. The kernel may hold the entry without having opened
+     * it: through {@code O_PATH}, or between the two requests that look a name up and open it. So a file is kept until
+     * the kernel forgets it, and any other entry keeps its attributes.
+     */
+    void removeName(Node node, Action removal) throws IOException {
+        Row row = table.get(node.inode());
+        Inode inode = row == null ? null : namespace.findInode(node.inode());
+        if (row == null || inode == null) {
+            removal.run();
+            return;
+        }
+        OpenFile file = node.type() == FileType.FILE && inode.links() == 1
+                ? namespace.files().open(node, false)
+                : null;
+        boolean wasNameless = row.nameless;
+        row.nameless = true;
         try {
-            Node node = namespace.find(path(path));
-            return node != null
-                            && (int) node.inode()
-                                    == NodeId.tag(Session.request().subject())
-                    ? node
-                    : null;
-        } catch (VarveException e) {
-            if (e.reason() == Reason.NOT_A_FOLDER) {
-                return null;
+            removal.run();
+        } catch (IOException | RuntimeException | Error e) {
+            row.nameless = wasNameless;
+            if (file != null) {
+                Errors.status(file::close);
             }
             throw e;
         }
+        if (file != null) {
+            table.keep(file);
+        } else if (node.type() != FileType.FILE) {
+            inode.setChanged(namespace.clock().now());
+            row.shown = inode;
+        }
+    }
+
+    private Inode stat(Node node) throws IOException {
+        try {
+            return namespace.stat(node);
+        } catch (VarveException e) {
+            if (e.reason() != Reason.NOT_FOUND && e.reason() != Reason.NOT_A_FOLDER) {
+                throw e;
+            }
+        }
+        Row row = table.get(node.inode());
+        Inode shown = row == null ? null : row.shown;
+        if (shown == null) {
+            throw stale();
+        }
+        shown.setLinks(0);
+        return shown;
+    }
+
+    private boolean isAt(long number, Place place) throws IOException {
+        Entry entry = namespace.find(place.folder(), place.name());
+        return entry != null && entry.inode() == number;
+    }
+
+    private VolumePath path(Place place) throws IOException {
+        Deque<Name> names = new ArrayDeque<>();
+        names.push(place.name());
+        for (long folder = place.folder(); folder != Inode.ROOT; ) {
+            Row row = table.get(folder);
+            Inode inode = row == null ? namespace.findInode(folder) : null;
+            if (row == null && inode == null) {
+                // It was deleted with its folder, so no path is right.
+                names.push(unknownName(folder));
+                break;
+            }
+            Place above = row != null ? row.place : locate(requireNonNull(inode));
+            names.push(above.name());
+            folder = above.folder();
+            if (names.size() > MAX_DEPTH) {
+                throw stale();
+            }
+        }
+        Encoder path = new Encoder(128);
+        names.forEach(name -> path.fixed('/', 1).raw(name.bytes()));
+        return VolumePath.ofStored(path.toBytes());
+    }
+
+    /**
+     * Finds the place of a node that the table has lost. Finding its name means reading through its folder, which is
+     * done only for a folder: any other entry's name serves only for messages.
+     */
+    private Place locate(Inode inode) throws IOException {
+        long folder = namespace.holder(inode);
+        Name name = inode.type() == FileType.FOLDER && folder != 0 ? namespace.nameOf(folder, inode.number()) : null;
+        Place place = new Place(folder == 0 ? Inode.ROOT : folder, name == null ? unknownName(inode.number()) : name);
+        table.put(inode, place, 0);
+        return place;
+    }
+
+    private static Name unknownName(long number) {
+        return new Name(("(inode " + number + ")").getBytes(UTF_8));
+    }
+
+    private static Errors.Rejection stale() {
+        return new Errors.Rejection(Errno.ESTALE);
     }
 }

@@ -1,20 +1,21 @@
 package dev.varve.fuse;
 
 import dev.varve.libc.Errno;
-import dev.varve.libc.HostStat;
+import dev.varve.namespace.inode.Entry;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Inode;
+import java.time.Duration;
+import java.time.Instant;
 import jnr.ffi.Pointer;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Adds to libfuse's replies what its path API cannot say, and sends them. A reply is a header and a body, as I/O
- * vectors; the offsets are those of {@code linux/fuse.h}.
+ * Sends replies: Varve's own, and libfuse's with the nodes and attributes put in that it was not told of. A reply is a
+ * header and a body; the offsets are those of {@code linux/fuse.h}.
  */
 final class Replies {
-    /** Announces a second word of features. */
-    static final long MORE_FEATURES = 1L << 30;
-
-    private static final long PARALLEL_LOOKUPS = 1L << 18;
-    private static final long LARGE_REQUESTS = 1L << 22;
-    private static final long MAP_DIRECT_FILES = 1L << 36;
+    /** The most that a reply of Varve's own holds. */
+    static final int MAX_BODY = 128 << 10;
 
     private static final int OPEN_DIRECT = 1;
     private static final int OPEN_NO_FLUSH = 1 << 5;
@@ -22,15 +23,31 @@ final class Replies {
     private static final int HEADER = 16;
     private static final int ERROR = 4;
     private static final int UNIQUE = 8;
-    private static final int INIT_BODY = 64;
 
-    /** Where, in the buffer of a request that is done with, a reply is put together. */
+    /** Where, in the request's buffer, a reply is put together. Its one I/O vector lies just before. */
     private static final int SCRATCH = 4096;
 
-    private final FuseLibrary.Sender device;
+    /** The length of a node with its attributes, and of a folder entry without its name. */
+    private static final int NODE = 128;
 
-    Replies(FuseLibrary.Sender device) {
+    private static final int ENTRY = 24;
+
+    private static final int BLOCK = 4096;
+
+    /** Tools size their buffers by this. */
+    private static final int FILE_BLOCK = 128 << 10;
+
+    /** On ext4, a shorter target of a symbolic link takes no block. */
+    private static final int LONG_TARGET = 60;
+
+    private final FuseLibrary.Sender device;
+    private final Duration attributeTimeout;
+    private final Duration entryTimeout;
+
+    Replies(FuseLibrary.Sender device, MountOptions options) {
         this.device = device;
+        this.attributeTimeout = options.timeout("attr_timeout");
+        this.entryTimeout = options.timeout("entry_timeout");
     }
 
     /** Whether this is the reply to the request, rather than a notice or the reply to an interruption. */
@@ -38,99 +55,159 @@ final class Replies {
         return part(vectors, 0).getLongLong(UNIQUE) == request.unique();
     }
 
-    /** Sends a message as it is. Returns 0 or a negated errno. */
-    int send(Pointer vectors, int count) {
+    /** One of the I/O vectors of a message from libfuse: 0 for the header, 1 for the body. */
+    static Pointer part(Pointer vectors, int index) {
+        return FuseLibrary.at(vectors.getLongLong(16L * index));
+    }
+
+    /** Where to put the body of a reply for {@link #send}. */
+    static Pointer body(Request request) {
+        return FuseLibrary.at(request.buffer().address() + SCRATCH + HEADER);
+    }
+
+    /**
+     * Answers a request without libfuse. The kernel ignores this if the request takes no answer.
+     *
+     * @param result the length of the {@link #body}, or a negated errno
+     * @return 0 or a negated errno
+     */
+    int send(Request request, int result) {
+        Pointer vector = FuseLibrary.at(request.buffer().address() + SCRATCH - 16);
+        int length = HEADER + Math.max(0, result);
+        vector.putLongLong(0, vector.address() + 16);
+        vector.putLongLong(8, length);
+        vector.putInt(16, length);
+        vector.putInt(16 + ERROR, Math.min(0, result));
+        vector.putLongLong(16 + UNIQUE, request.unique());
+        return device.send(vector, 1);
+    }
+
+    /** Sends a message of libfuse's as it is. Returns 0 or a negated errno. */
+    int forward(Pointer vectors, int count) {
         return device.send(vectors, count);
     }
 
-    /** Answers a request without libfuse. The kernel ignores this if the request takes no answer. */
-    void fail(Request request, int errno) {
-        Pointer reply = compose(request, HEADER);
-        reply.putInt(ERROR, -errno);
-        sendWhole(reply);
-    }
-
-    /** Sends the reply to a request, or has the request repeated. Returns 0 or a negated errno. */
-    int reply(Request request, Pointer vectors, int count) {
-        Pointer header = part(vectors, 0);
-        int error = -header.getInt(ERROR);
-        if (error == Errno.ENOENT && Opcode.needsNoName(request.opcode()) && !request.isNameless()) {
-            // libfuse has no path for a file that was deleted or replaced, though it may still be open.
-            request.repeatNameless();
-            return 0;
+    /** Completes libfuse's reply to a request, and sends it. Returns 0 or a negated errno. */
+    int complete(Request request, Pointer vectors, int count) {
+        if (part(vectors, 0).getInt(ERROR) != 0) {
+            return forward(vectors, count);
         }
-        if (error == Errno.ENODATA && request.opcode() == Opcode.READDIR) {
-            // The end of the folder, which to the kernel is an empty success.
-            return sendWhole(compose(request, HEADER));
-        }
-        if (error == 0 && !request.wasCalledBack() && request.opcode() != Opcode.INIT) {
+        if (!request.wasCalledBack()) {
             // jnr-fuse allocates before it calls back, and any exception there comes out as 0: success, or end of file.
-            fail(request, Errno.EIO);
-            // This makes libfuse take back the node or handle that it has counted.
-            return -Errno.ENOENT;
+            return send(request, -Errno.EIO);
         }
-        if (error == 0 && count > 1) {
-            Pointer body = part(vectors, 1);
-            switch (request.opcode()) {
-                case Opcode.LOOKUP, Opcode.CREATE, Opcode.MKNOD, Opcode.MKDIR, Opcode.SYMLINK, Opcode.LINK -> {
-                    body.putLongLong(0, NodeId.of(body.getLongLong(0), body.getLongLong(40)));
-                    limitCaching(body, 40, 24, 36);
+        switch (request.opcode()) {
+            case Opcode.LOOKUP, Opcode.CREATE, Opcode.MKNOD, Opcode.MKDIR, Opcode.SYMLINK, Opcode.LINK -> {
+                // Without an answer it says for how long a name may be taken as missing.
+                if (request.hasAnswer()) {
+                    putNode(part(vectors, 1), 0, request.answer());
                 }
-                case Opcode.GETATTR, Opcode.SETATTR -> limitCaching(body, 16, 0, 8);
-                case Opcode.OPEN -> {
-                    // Only writers are direct, and only they need to hear of each close.
-                    int flags = body.getInt(8);
-                    body.putInt(8, (flags & OPEN_DIRECT) == 0 ? flags | OPEN_NO_FLUSH : flags);
-                }
-                case Opcode.INIT -> {
-                    return sendFeatures(request, body, (int) vectors.getLongLong(24));
-                }
-                default -> {}
             }
+            case Opcode.GETATTR, Opcode.SETATTR -> {
+                if (!request.hasAnswer()) {
+                    return send(request, -Errno.EIO);
+                }
+                putAttributes(part(vectors, 1), 16, request.answer());
+            }
+            case Opcode.OPEN -> {
+                // Only writers are direct, and only they need to hear of each close.
+                Pointer body = part(vectors, 1);
+                int flags = body.getInt(8);
+                body.putInt(8, (flags & OPEN_DIRECT) == 0 ? flags | OPEN_NO_FLUSH : flags);
+            }
+            default -> {}
         }
-        return send(vectors, count);
+        return forward(vectors, count);
     }
 
-    /** The kernel takes each name of a file for a file of its own, so it must not cache what they share. */
-    private static void limitCaching(Pointer body, int attributes, int validSeconds, int validNanos) {
-        boolean folder = (body.getInt(attributes + 60) & HostStat.S_IFMT) == HostStat.S_IFDIR;
-        if (!folder && body.getInt(attributes + 64) > 1) {
-            body.putLongLong(validSeconds, 0);
-            body.putInt(validNanos, 0);
+    /** The body of a reply that lists a folder, of at most {@code size} bytes. */
+    Page listing(Request request, int size) {
+        return new Page(body(request), size, request.opcode() == Opcode.READDIRPLUS);
+    }
+
+    /** Takes folder entries until it is full. */
+    final class Page {
+        private final Pointer body;
+        private final int size;
+        private final int nodeLength;
+        private int length;
+
+        private Page(Pointer body, int size, boolean withNodes) {
+            this.body = body;
+            this.size = size;
+            this.nodeLength = withNodes ? NODE : 0;
+        }
+
+        /** Whether the kernel takes each entry's attributes as if it had looked the entry up. */
+        boolean takesNodes() {
+            return nodeLength > 0;
+        }
+
+        /** At most how many more entries fit. */
+        int room() {
+            return (size - length) / (nodeLength + ENTRY + 8);
+        }
+
+        boolean fits(Entry entry) {
+            return length + lengthOf(entry) <= size;
+        }
+
+        /** Takes an entry that fits, the offset after it, and its attributes if the kernel is to have them. */
+        void add(Entry entry, long next, @Nullable Inode inode) {
+            byte[] name = entry.name().bytes();
+            body.setMemory(length, lengthOf(entry), (byte) 0);
+            if (inode != null) {
+                putNode(body, length, inode);
+            }
+            long at = (long) length + nodeLength;
+            body.putLongLong(at, entry.inode());
+            body.putLongLong(at + 8, next);
+            body.putInt(at + 16, name.length);
+            body.putInt(at + 20, entry.type().bits() >> 12);
+            body.put(at + ENTRY, name, 0, name.length);
+            length += lengthOf(entry);
+        }
+
+        int length() {
+            return length;
+        }
+
+        private int lengthOf(Entry entry) {
+            return nodeLength + ENTRY + ((entry.name().bytes().length + 7) & -8);
         }
     }
 
-    /** Accepts features that are newer than libfuse 2 and need nothing from it. */
-    private int sendFeatures(Request request, Pointer body, int length) {
-        long added = request.offeredFeatures() & (PARALLEL_LOOKUPS | LARGE_REQUESTS | MORE_FEATURES | MAP_DIRECT_FILES);
-        byte[] original = new byte[length];
-        body.get(0, original, 0, length);
-        Pointer reply = compose(request, HEADER + INIT_BODY);
-        reply.put(HEADER, original, 0, length);
-        reply.putInt(HEADER + 12, body.getInt(12) | (int) added);
-        reply.putShort(HEADER + 28, (short) (Request.MAX_WRITE / 4096));
-        reply.putInt(HEADER + 32, (int) (added >>> Integer.SIZE));
-        return sendWhole(reply);
+    private void putNode(Pointer body, long at, Inode inode) {
+        // Only one name of a node is remembered, so only the kernel's own look-up shows that a command took another.
+        Duration name = inode.type() != FileType.FOLDER && inode.links() > 1 ? Duration.ZERO : entryTimeout;
+        body.putLongLong(at, inode.number());
+        body.putLongLong(at + 8, 0);
+        body.putLongLong(at + 16, name.getSeconds());
+        body.putLongLong(at + 24, attributeTimeout.getSeconds());
+        body.putInt(at + 32, name.getNano());
+        body.putInt(at + 36, attributeTimeout.getNano());
+        putAttributes(body, at + 40, inode);
     }
 
-    /** A reply of this length, with a header that says success and a body of zeros. */
-    private static Pointer compose(Request request, int length) {
-        Pointer reply = request.buffer().slice(SCRATCH);
-        reply.setMemory(0, length, (byte) 0);
-        reply.putInt(0, length);
-        reply.putLongLong(UNIQUE, request.unique());
-        return reply;
+    private static void putAttributes(Pointer body, long at, Inode inode) {
+        long size = inode.type() == FileType.FOLDER ? BLOCK : inode.size();
+        long data = inode.type() == FileType.FILE ? inode.dataBytes() : size < LONG_TARGET ? 0 : size;
+        body.putLongLong(at, inode.number());
+        body.putLongLong(at + 8, size);
+        body.putLongLong(at + 16, (data + BLOCK - 1) / BLOCK * (BLOCK / 512));
+        putTime(body, at + 24, at + 48, inode.accessed());
+        putTime(body, at + 32, at + 52, inode.modified());
+        putTime(body, at + 40, at + 56, inode.changed());
+        body.putInt(at + 60, inode.mode());
+        body.putInt(at + 64, (int) inode.links());
+        body.putInt(at + 68, inode.uid());
+        body.putInt(at + 72, inode.gid());
+        body.putInt(at + 76, (int) inode.device());
+        body.putInt(at + 80, inode.type() == FileType.FILE ? FILE_BLOCK : BLOCK);
     }
 
-    private int sendWhole(Pointer reply) {
-        int length = reply.getInt(0);
-        Pointer vector = reply.slice(length);
-        vector.putLongLong(0, reply.address());
-        vector.putLongLong(8, length);
-        return send(vector, 1);
-    }
-
-    private static Pointer part(Pointer vectors, int index) {
-        return FuseLibrary.at(vectors.getLongLong(16L * index));
+    private static void putTime(Pointer body, long secondsAt, long nanosAt, Instant time) {
+        body.putLongLong(secondsAt, time.getEpochSecond());
+        body.putInt(nanosAt, time.getNano());
     }
 }

@@ -10,14 +10,15 @@ import jnr.ffi.Pointer;
 import org.slf4j.LoggerFactory;
 
 /**
- * Reads the kernel's requests and hands them to libfuse, which runs the callbacks on the same thread. libfuse's own
- * threads would each be attached to the JVM anew for their first thousand calls, and would hide the {@link Request}.
+ * Reads the kernel's requests, and hands those that {@link Extensions} does not serve to libfuse, which runs the
+ * callbacks on the same thread. libfuse's own threads would each be attached to the JVM anew for their first thousand calls, and would hide the {@link Request}.
  */
 final class Session {
 
     private final FuseLibrary library;
     private final int device;
     private final Replies replies;
+    private final Extensions extensions;
     private final FuseLibrary.Link link;
 
     private final RequestThreads threads;
@@ -28,12 +29,13 @@ final class Session {
 
     private boolean stopped;
 
-    Session(FuseLibrary library, int device, long arguments, byte[] operations, long memory) throws VarveException {
+    Session(FuseLibrary library, int device, long arguments, Callbacks callbacks, MountOptions options, long memory) throws VarveException {
         this.threads = new RequestThreads(() -> new Worker().start(), memory);
         this.library = library;
         this.device = device;
-        this.replies = new Replies(library.writer(device));
-        FuseLibrary.Link made = library.link(device, Request.BUFFER_SIZE, arguments, operations, this::send);
+        this.replies = new Replies(library.writer(device), options);
+        this.extensions = callbacks.extensions(replies);
+        FuseLibrary.Link made = library.link(device, Request.BUFFER_SIZE, arguments, callbacks.operations(), this::send);
         if (made == null) {
             throw new VarveException(Reason.INVALID, "libfuse refused the mount's options");
         }
@@ -73,12 +75,12 @@ final class Session {
         serving.readLock().lock();
         try {
             if (stopped) {
-                replies.fail(request, Errno.ENOTCONN);
+                replies.send(request, -Errno.ENOTCONN);
             } else {
                 request.accept();
-                do {
+                if (!extensions.serve(request)) {
                     library.process(link, request.buffer(), length);
-                } while (request.takeRepeat());
+                }
             }
         } finally {
             serving.readLock().unlock();
@@ -92,12 +94,14 @@ final class Session {
         }
         Request request = request();
         if (!Replies.answers(request, vectors)) {
-            return replies.send(vectors, count);
+            return replies.forward(vectors, count);
         }
         if (request.hasChangedAttributes()) {
             library.invalidateAttributes(link, request.subject());
         }
-        return replies.reply(request, vectors, count);
+        return request.opcode() == Opcode.INIT && count > 1
+                ? extensions.begin(request, Replies.part(vectors, 1), (int) vectors.getLongLong(24))
+                : replies.complete(request, vectors, count);
     }
 
     private final class Worker extends Thread {

@@ -1,6 +1,6 @@
 /**
- * The mount: jnr-fuse's callbacks translated into calls on the name space, and the host's side of mounting and
- * unmounting. libfuse names files by path, so the session that feeds it also tells the kernel which inode is which.
+ * The mount: the kernel's requests translated into calls on the name space, and the host's side of mounting and
+ * unmounting. Requests that libfuse 2 knows arrive in {@code Callbacks}, and all others in {@code Extensions}.
  */
 @NullMarked
 package dev.varve.fuse;

@@ -6,7 +6,8 @@ package dev.varve.storage;
  *
  * @param readHandles for the files and folders that are open for reading on the mount
  * @param writeHandles for the mount's handles that write
- * @param listings for the entries that open folders have fetched ahead
+ * @param nodes the bytes for what the mount remembers of the entries that the kernel has cached
+ * @param offsets the bytes for the names behind the offsets of recent listings
  * @param imports for the buffers of running imports
  * @param idleReaders the bytes that open files may keep between two reads
  * @param commands how many commands are served at once; each has half a MiB of buffers outside the heap
@@ -14,7 +15,8 @@ package dev.varve.storage;
 public record Budget(
         Allowance readHandles,
         Allowance writeHandles,
-        Allowance listings,
+        long nodes,
+        long offsets,
         Allowance imports,
         long idleReaders,
         int commands) {
@@ -23,7 +25,8 @@ public record Budget(
         return new Budget(
                 new Allowance(memory / 8),
                 new Allowance(memory / 32),
-                new Allowance(memory / 64),
+                memory / 32,
+                memory / 64,
                 new Allowance(memory / 8),
                 memory / 32,
                 (int) (memory / (4 << 20)));

@@ -2,6 +2,11 @@ package dev.varve.fuse;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.VarveException;
+import dev.varve.namespace.inode.Inode;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Caller;
+import java.time.Instant;
 import dev.varve.libc.Errno;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -18,7 +23,13 @@ class RepliesTest {
     private final Request request = new Request();
     private final Pointer memory = FuseLibrary.allocate(4096);
     private final List<ByteBuffer> sent = new ArrayList<>();
-    private final Replies replies = new Replies((vectors, count) -> {
+    private final Replies replies;
+
+    RepliesTest() throws VarveException {
+        replies = new Replies(this::record, MountOptions.parse("entry_timeout=7,entry_timeout=2.5"));
+    }
+
+    private int record(Pointer vectors, int count) {
         ByteBuffer message = ByteBuffer.allocate(256).order(ByteOrder.nativeOrder());
         for (int i = 0; i < count; i++) {
             byte[] part = new byte[(int) vectors.getLongLong(16L * i + 8)];
@@ -27,7 +38,7 @@ class RepliesTest {
         }
         sent.add(message.flip());
         return 0;
-    });
+    }
 
     @Test
     void aSuccessThatNoCallbackReportedIsAnError() {
@@ -48,13 +59,32 @@ class RepliesTest {
         request.buffer().putInt(40 + 12, maxPages | writeBackCache);
         // A kernel that announces no second word of features has not sent these bytes.
         request.buffer().putInt(40 + 16, -1);
-        succeed(24);
+        memory.setMemory(0, 24, (byte) 0);
+        // libfuse offers file handles to NFS, which must be taken back.
+        memory.putInt(12, 1 << 4);
+        Extensions.agree(request, memory, 24);
+        replies.send(request, Extensions.INIT_BODY);
         ByteBuffer reply = sent.get(0);
         assertThat(reply.getInt(0)).isEqualTo(reply.limit()).isEqualTo(16 + 64);
         assertThat(reply.getInt(4)).isZero();
         assertThat(reply.getInt(16 + 12)).isEqualTo(maxPages);
         assertThat(reply.getShort(16 + 28) * 4096).isEqualTo(Request.MAX_WRITE);
         assertThat(reply.getInt(16 + 32)).isZero();
+    }
+
+    @Test
+    void aNodeIsItsInodeAndTheKernelTrustsNoNameOfAFileThatHasSeveral() {
+        Inode inode = new Inode(5_000_000_000L, FileType.FILE, 0640, new Caller(1, 2), Instant.EPOCH);
+        for (int links = 1; links <= 2; links++) {
+            inode.setLinks(links);
+            receive(Opcode.LOOKUP);
+            request.noteCallback();
+            request.setAnswer(inode);
+            succeed(128);
+        }
+        assertThat(sent).extracting(reply -> reply.getLong(16)).containsOnly(inode.number());
+        assertThat(sent).extracting(reply -> reply.getLong(16 + 16)).containsExactly(2L, 0L);
+        assertThat(sent).extracting(reply -> reply.getInt(16 + 32)).containsExactly(500_000_000, 0);
     }
 
     private void receive(int opcode) {
@@ -70,6 +100,6 @@ class RepliesTest {
         memory.putInt(64, 16 + body);
         memory.putLongLong(64 + 8, UNIQUE);
         memory.put(0, new long[] {memory.address() + 64, 16, memory.address() + 80, body}, 0, 4);
-        replies.reply(request, memory, body == 0 ? 1 : 2);
+        replies.complete(request, memory, body == 0 ? 1 : 2);
     }
 }
