@@ -340,7 +340,7 @@ def run(ext4_folder, mount_folder, seed, count):
 def show(folder):
     for path in walk(folder):
         status = os.lstat(path)
-        print(path, status[:7], status.st_atime_ns, status.st_mtime_ns, status.st_ctime_ns, attributes(path))
+        print(path, status[:2], status[3:7], status.st_atime_ns, status.st_mtime_ns, status.st_ctime_ns, attributes(path))
 
 
 if __name__ == "__main__":

@@ -191,34 +191,6 @@ class FileSystemIT {
     }
 
     @Test
-    void aCopyWithinTheMountReadsNothing() {
-        mount.sh("""
-                head -c 30M /dev/urandom >m/source; truncate -s 100G m/image
-                head -c 1M m/source | dd of=m/image bs=1M seek=70000 conv=notrunc status=none
-                sync m
-                traffic() { awk '/^wchar/ { print $2 }' "/proc/$(<v/mount.pid)/io"; }
-                before=$(traffic)
-                cp m/source m/copy
-                (($(traffic) - before < 1000000))
-                cmp m/source m/copy
-                timeout 60 cp m/image m/second; timeout 60 cp m/second outside
-                is "$(stat -c %s outside)" $((100 << 30)); (($(du -k outside | cut -f 1) < 4096))
-                cmp -n 1M -i 0:70000M m/source outside
-                """);
-    }
-
-    @Test
-    void anOverlayCopiesUpFromTheMount() {
-        mount.sh("""
-                mkdir m/lower upper work merged; echo one >m/lower/f
-                fails 'While reading flags' lsattr m/lower/f; [[ $(lsattr m/lower/f 2>&1 || true) != *Input/output* ]]
-                mount -t overlay overlay -o "lowerdir=$M/lower,upperdir=upper,workdir=work" merged
-                echo two >>merged/f; is "$(xargs <merged/f)" 'one two'
-                umount merged
-                """);
-    }
-
-    @Test
     void noFileHandleIsGivenOutThatWouldNotLast() {
         python("""
                 import ctypes, re

@@ -17,7 +17,8 @@ class ProtocolIT {
 
     @Test
     void blocksThatTheHostReservesDoNotCountAsUsed() throws IOException {
-        String disk = "truncate -s 400M disk; mkfs.ext4 -q -m 25 disk; mkdir v; mount -o loop disk v; rmdir v/lost+found";
+        String disk =
+                "truncate -s 400M disk; mkfs.ext4 -q -m 25 disk; mkdir v; mount -o loop disk v; rmdir v/lost+found";
         try (MountedVolume mount = MountedVolume.create(disk, "", "")) {
             mount.sh("within 5 eval 'is \"$(df -m --output=size,used m)\" \"$(df -m --output=size,used v)\"'");
         }

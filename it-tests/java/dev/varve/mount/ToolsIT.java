@@ -49,6 +49,34 @@ class ToolsIT {
     }
 
     @Test
+    void aCopyWithinTheMountReadsNothing() {
+        mount.sh("""
+                head -c 30M /dev/urandom >m/original; truncate -s 100G m/hollow
+                head -c 1M m/original | dd of=m/hollow bs=1M seek=70000 conv=notrunc status=none
+                sync m
+                traffic() { awk '/^wchar/ { print $2 }' "/proc/$(<v/mount.pid)/io"; }
+                before=$(traffic)
+                cp m/original m/shared
+                (($(traffic) - before < 1000000))
+                cmp m/original m/shared
+                timeout 60 cp m/hollow m/hollow2; timeout 60 cp m/hollow2 outside
+                is "$(stat -c %s outside)" $((100 << 30)); (($(du -k outside | cut -f 1) < 4096))
+                cmp -n 1M -i 0:70000M m/original outside
+                """);
+    }
+
+    @Test
+    void anOverlayCopiesUpFromTheMount() {
+        mount.sh("""
+                mkdir m/lower upper work merged; echo one >m/lower/f
+                fails 'While reading flags' lsattr m/lower/f; [[ $(lsattr m/lower/f 2>&1 || true) != *Input/output* ]]
+                mount -t overlay overlay -o "lowerdir=$M/lower,upperdir=upper,workdir=work" merged
+                echo two >>merged/f; is "$(xargs <merged/f)" 'one two'
+                umount merged
+                """);
+    }
+
+    @Test
     void mvBringsATreeFromAnotherFileSystem() {
         survivesRemount("cp -a tree leaving; mv leaving m/moved; test ! -e leaving", "same tree m/moved");
     }

@@ -1,6 +1,5 @@
 package dev.varve.fuse;
 
-import ru.serce.jnrfuse.struct.FileStat;
 import dev.varve.engine.Engine;
 import dev.varve.index.Counter;
 import dev.varve.libc.Errno;
@@ -12,6 +11,7 @@ import dev.varve.storage.Budget;
 import java.io.IOException;
 import jnr.ffi.Pointer;
 import jnr.ffi.Struct;
+import ru.serce.jnrfuse.struct.FileStat;
 import ru.serce.jnrfuse.struct.FuseOperations;
 import ru.serce.jnrfuse.struct.Statvfs;
 

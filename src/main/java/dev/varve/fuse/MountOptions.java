@@ -2,11 +2,11 @@ package dev.varve.fuse;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.math.BigDecimal;
-import java.time.Duration;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import java.math.BigDecimal;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -28,6 +28,7 @@ public final class MountOptions {
             "noexec",
             "sync",
             "async",
+            "dirsync",
             "atime",
             "noatime",
             "default_permissions");

@@ -127,8 +127,8 @@ final class NameCalls {
         for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
             Node first = nodes.node(request.subject());
             Node second = otherFolder == first.inode() ? first : nodes.node(otherFolder);
-            PathLocks.Lock lock = locks.take(
-                    first.path().child(request.name()), second.path().child(otherName), moves);
+            PathLocks.Lock lock =
+                    locks.take(first.path().child(request.name()), second.path().child(otherName), moves);
             boolean valid = false;
             try {
                 valid = namespace.isInPlace(first) && (otherFolder == first.inode() || namespace.isInPlace(second));

@@ -29,13 +29,15 @@ final class Session {
 
     private boolean stopped;
 
-    Session(FuseLibrary library, int device, long arguments, Callbacks callbacks, MountOptions options, long memory) throws VarveException {
+    Session(FuseLibrary library, int device, long arguments, Callbacks callbacks, MountOptions options, long memory)
+            throws VarveException {
         this.threads = new RequestThreads(() -> new Worker().start(), memory);
         this.library = library;
         this.device = device;
         this.replies = new Replies(library.writer(device), options);
         this.extensions = callbacks.extensions(replies);
-        FuseLibrary.Link made = library.link(device, Request.BUFFER_SIZE, arguments, callbacks.operations(), this::send);
+        FuseLibrary.Link made =
+                library.link(device, Request.BUFFER_SIZE, arguments, callbacks.operations(), this::send);
         if (made == null) {
             throw new VarveException(Reason.INVALID, "libfuse refused the mount's options");
         }

@@ -3,13 +3,13 @@ package dev.varve.fuse;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.VarveException;
-import dev.varve.namespace.inode.Inode;
-import dev.varve.namespace.inode.FileType;
-import dev.varve.namespace.inode.Caller;
-import java.time.Instant;
 import dev.varve.libc.Errno;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.inode.FileType;
+import dev.varve.namespace.inode.Inode;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import jnr.ffi.Pointer;
