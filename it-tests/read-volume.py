@@ -3,7 +3,7 @@
 
 Usage: read-volume.py [--manifest] FOLDER, where FOLDER is a volume's or a copy of its bucket's objects.
 Prints "SHA-256  ./PATH" for every regular file, as sha256sum does; or with --manifest every entry with its metadata,
-and the audit log, as the samples' manifests have them.
+the audit log and the history, as the samples' manifests have them.
 It exists to keep that page complete and true, and holds everything in memory.
 """
 import hashlib
@@ -15,7 +15,10 @@ from pathlib import Path
 
 import zstandard
 
-ACTIONS = "delete replace retain hold release policy clock accept-loss".split()
+ACTIONS = dict(enumerate("delete replace retain hold release policy clock accept-loss".split(), 1))
+ACTIONS |= {16: "purge", 17: "restore"}
+FEATURES = {"versions"}
+PRESENT = 1 << 63
 
 
 def sha(data):
@@ -88,7 +91,7 @@ class Input:
 def settings(path):
     lines = (line.split("=", 1) for line in path.read_text().splitlines() if "=" in line and line[0] != "#")
     found = {key.strip(): value.strip() for key, value in lines}
-    if found["format"] != "1" or found["features"]:
+    if found["format"] != "1" or set(found["features"].split()) - FEATURES:
         sys.exit(f"{path}: cannot read format {found['format']} with features '{found['features']}'")
     return found
 
@@ -103,6 +106,24 @@ def object_fingerprint(prints):
 
 def quoted(data):
     return "'" + "".join(chr(b) if 32 < b < 127 and b not in b"%'" else f"%{b:02x}" for b in data) + "'"
+
+
+class Inode:
+    def __init__(self, row, xattrs):
+        self.xattrs = xattrs
+        self.mode, self.uid, self.gid, self.links, _, _, _, _, protection = (row.varint() for _ in range(9))
+        self.kind, self.held = self.mode >> 12, protection & 2
+        _, self.until = (row.varint(), row.varint()) if protection & 4 else (0, 0)
+        self.times = [(row.signed(), row.varint() * scale) for scale in (1, 1, 1000000)]
+        if self.kind == 8:
+            self.zeros, self.size, self.content = (row.varint() for _ in range(3))
+        else:
+            self.detail = quoted(row.sized()) if self.kind == 10 else row.varint() if self.kind in (2, 6) else 0
+        self.since, gap, lock = (row.varint() for _ in range(3)) if row.more() else (0, 0, 0)
+        self.previous = gap and self.since - gap + 1
+        self.held |= lock & 1
+        self.until = max(self.until, row.varint() if lock >> 1 else 0)
+        assert not row.more()
 
 
 class Volume:
@@ -152,7 +173,7 @@ class Volume:
             while content.more():
                 key = key[:content.varint()] + content.sized()
                 size = content.varint()
-                assert 1 <= key[0] <= 12 or 16 <= key[0] <= 19
+                assert 1 <= key[0] <= 12 or 16 <= key[0] <= 19 or 24 <= key[0] <= 27
                 rows[key] = content.raw(size - 1) if size else None
         return {key: value for key, value in sorted(rows.items()) if value is not None}
 
@@ -238,27 +259,68 @@ class Volume:
                 chunks.append((upper << 8 * whole | wholes[i]).to_bytes(size, order))
         return b"".join(chunks) + end.data
 
-    def entries(self, number=1, path=b""):
+    def states(self, number):
+        """Each state of an inode with the moment at which it ended, oldest first."""
+        for until, value in self.under(24, number):
+            row = Input(value)
+            _, inode = row.signed(), Input(row.sized())
+            yield int.from_bytes(until, "big"), Inode(inode, [(row.sized(), row.sized()) for _ in range(row.varint())])
+        for _, value in self.under(7, number):
+            inode = Inode(Input(value), self.under(9, number))
+            if inode.since == 0 and inode.kind != 4:
+                start = max((Input(value).signed() for _, value in self.under(2, 30)), default=0)
+                inode.since = min(inode.times[2][0] * 10**6 + inode.times[2][1] // 1000, start)
+            yield PRESENT, inode
+
+    def inode(self, number, moment):
+        """None if its state of that moment is unknown."""
+        states = dict(self.states(number))
+        until = min((until for until in states if until > moment), default=None)
+        if until is not None and states[until].since > moment:
+            until = states[until].previous
+        inode = states.get(until)
+        if inode is None or inode.since > moment:
+            return None
+        for end, value in self.under(26, number):
+            if moment < int.from_bytes(end, "big") <= until:
+                row = Input(value)
+                _, inode.links = row.signed(), row.varint()
+                inode.times = [(row.signed(), row.varint()) for _ in range(3)]
+                break
+        return inode
+
+    def children(self, folder, moment):
+        names = [(name, PRESENT, Input(value)) for name, value in self.under(8, folder)]
+        names += [(key[:-9], int.from_bytes(key[-8:], "big"), Input(value)) for key, value in self.under(25, folder)]
+        for name, until, row in sorted(names, key=lambda found: found[:2]):
+            if until != PRESENT:
+                row.signed()
+            _, child, since = row.raw(1), folder + row.signed(), row.varint() if row.more() else 0
+            if since <= moment < until and not self.under(10, child):
+                yield name, child
+
+    def moments(self):
+        """Just before each at which a version or a name ended."""
+        return sorted({int.from_bytes(key[-8:], "big") - 1 for key in self.rows if key[0] in (24, 25)})
+
+    def entries(self, moment=PRESENT - 1, number=1, path=b""):
         """For each entry: its path, a regular file's bytes or None, and the fields of its line in a manifest."""
-        inode, data = Input(self.under(7, number)[0][1]), None
-        mode, uid, gid, links, _, _, _, _, protection = (inode.varint() for _ in range(9))
-        _, until = (inode.varint(), inode.varint()) if protection & 4 else (0, 0)
-        times = [f"{inode.signed()}+{inode.varint() * scale}" for scale in (1, 1, 1000000)]
-        fields = [number, f"{mode:o}", uid, gid, links, *times, "held" if protection & 2 else "-", until]
-        kind = mode >> 12
-        if kind == 8:
-            zeros, size, content = (inode.varint() for _ in range(3))
-            data = self.content(content)
-            assert len(data) == size
-            fields += [size, size - zeros, sha(data).hex(), self.fingerprint(content).hex()]
+        inode, data = self.inode(number, moment), None
+        if inode is None:
+            assert moment < PRESENT - 1
+            return
+        times = [f"{seconds}+{nanos}" for seconds, nanos in inode.times]
+        fields = [number, f"{inode.mode:o}", inode.uid, inode.gid, inode.links, *times]
+        fields += ["held" if inode.held else "-", inode.until]
+        if inode.kind == 8:
+            data = self.content(inode.content)
+            assert len(data) == inode.size
+            fields += [inode.size, inode.size - inode.zeros, sha(data).hex(), self.fingerprint(inode.content).hex()]
         else:
-            fields.append(quoted(inode.sized()) if kind == 10 else inode.varint() if kind in (2, 6) else 0)
-        assert not inode.more()
-        yield path, data, fields + [f"{quoted(name)}={value.hex()}" for name, value in self.under(9, number)]
-        for name, value in self.under(8, number):
-            child = number + Input(value[1:]).signed()
-            if not self.under(10, child):
-                yield from self.entries(child, path + b"/" + name)
+            fields.append(inode.detail)
+        yield path, data, fields + [f"{quoted(name)}={value.hex()}" for name, value in inode.xattrs]
+        for name, child in self.children(number, moment):
+            yield from self.entries(moment, child, path + b"/" + name)
 
     def audit(self):
         """The fields of each audit entry's line, then those of the head, once the chain is verified."""
@@ -271,7 +333,7 @@ class Volume:
             chain = bytes.fromhex(detail[-64:].decode()) if action == 8 else chain
             chain = sha(chain + value[start:row.at] + bytes([len(fingerprint)]) + fingerprint)
             assert value[row.at:] == chain[:4 if count % 32 == 0 else 0]
-            yield [count, ACTIONS[action - 1], time, uid, quoted(path), fingerprint.hex() or "-", quoted(detail)]
+            yield [count, ACTIONS[action], time, uid, quoted(path), fingerprint.hex() or "-", quoted(detail)]
         for _, value in self.under(1, 4):
             head = Input(value)
             assert (head.varint(), head.raw(32)) == (count, chain)
@@ -288,3 +350,6 @@ if __name__ == "__main__":
             sys.stdout.buffer.write(sha(data).hex().encode() + b"  ." + file + b"\n")
     for fields in volume.audit() if manifest else []:
         print("audit", *fields)
+    for moment in volume.moments() if manifest else []:
+        for file, _, fields in volume.entries(moment):
+            print("at", moment, "entry", quoted(file or b"/"), *fields)

@@ -21,7 +21,7 @@ class IndependentReaderIT {
                     unzip -q "$sample.zip" -x 'index/*' -d v
                     if [[ -d v/objects ]]; then folder=v/objects; else folder=v; fi
                     "$VARVE_HOME/it-tests/read-volume.py" --manifest $folder >read
-                    grep -E '^(entry|audit) ' "$sample.manifest" | diff - read
+                    grep -E '^(entry|audit|at) ' "$sample.manifest" | diff - read
                     """);
         }
     }

@@ -25,9 +25,9 @@ class ArchitectureTest {
     private static final List<Set<String>> ROWS = List.of(
             Set.of("cli"),
             Set.of("fuse", "control", "report"),
-            Set.of("transfer", "capacity", "estimate", "dataset"),
+            Set.of("transfer", "estimate", "dataset"),
             Set.of("volume"),
-            Set.of("check"),
+            Set.of("check", "capacity"),
             Set.of("gc"),
             Set.of("engine"),
             Set.of("mirror"),

@@ -4,6 +4,7 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.sample.Sampling;
 import dev.varve.engine.Engine;
+import dev.varve.engine.VolumeStats;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.index.Counter;
 import dev.varve.namespace.inode.FileType;
@@ -46,6 +47,10 @@ public final class Capacity {
     }
 
     public Answer usage(List<VolumePath> paths, Effort effort) throws IOException {
+        return usage(paths, effort, isSketchSound());
+    }
+
+    private Answer usage(List<VolumePath> paths, Effort effort, boolean trustSketch) throws IOException {
         List<Node> nodes = new ArrayList<>();
         for (VolumePath path : new LinkedHashSet<>(paths)) {
             nodes.add(engine.namespace().lookup(path));
@@ -57,8 +62,15 @@ public final class Capacity {
         }
         BitSet all = places.group(paths);
         groups.add(all);
-        if (effort.method() != Effort.Method.EXACT && isSketchSound()) {
-            Sketch sketch = SampleReader.sketch(engine, places, all, effort.samples());
+        BitSet wanted = (BitSet) all.clone();
+        if (engine.namespace().versions().areKept()) {
+            BitSet former = new BitSet();
+            former.set(places.former());
+            groups.add(former);
+            wanted.or(former);
+        }
+        if (effort.method() != Effort.Method.EXACT && trustSketch) {
+            Sketch sketch = SampleReader.sketch(engine, places, wanted, effort.samples());
             List<Usage> usages = groups.stream().map(sketch::usage).toList();
             if (effort.method() == Effort.Method.SKETCH
                     || work() > WALKABLE
@@ -67,6 +79,17 @@ public final class Capacity {
             }
         }
         return answer(Sampling.ALL, nodes, exact(places, groups));
+    }
+
+    /** The volume's totals, with the bytes that only former versions keep. Those are estimated unless it is small. */
+    public VolumeStats stats() throws IOException {
+        if (engine.index().count(Counter.FORMER_VERSIONS) == 0) {
+            return engine.stats();
+        }
+        Effort.Method method = work() <= Effort.QUICK ? Effort.Method.EXACT : Effort.Method.SKETCH;
+        // A stale sketch is still better than a walk of a large volume at every look at its totals.
+        return engine.stats(
+                usage(List.of(), new Effort(method, Effort.QUICK), true).keptByFormerVersions());
     }
 
     /** The usage of the root and of the largest folders and files; each comes after the folder that holds it. */
@@ -108,7 +131,7 @@ public final class Capacity {
         long weight = totals.dataBytes() + totals.entries() * ENTRY_WEIGHT;
         long threshold = work() <= budget ? Sampling.ALL : 2 * Long.highestOneBit(weight / budget);
         Sketch sketch = work() <= WALKABLE || !isSketchSound()
-                ? Walker.sketch(engine, places, threshold, Walker.Pass.ONLY, gauge)
+                ? Walker.sketch(engine, places, threshold, Walker.Pass.ONLY, false, gauge)
                 : SampleReader.sketch(engine, places, places.group(List.of(VolumePath.ROOT)), budget);
         VolumeConfig config = engine.config();
         return new SketchFile(config.id(), config.level(), config.deviations(), sketch).encode();
@@ -123,7 +146,7 @@ public final class Capacity {
         List<Tally> tallies = groups.stream().map(group -> new Tally()).toList();
         Sizes sizes = new Sizes(places.size());
         for (int pass = 0; pass < passes; pass++) {
-            Sketch part = Walker.sketch(engine, places, Sampling.ALL, new Walker.Pass(pass, passes), gauge);
+            Sketch part = Walker.sketch(engine, places, Sampling.ALL, new Walker.Pass(pass, passes), true, gauge);
             sizes = part.sizes;
             for (int i = 0; i < groups.size(); i++) {
                 part.tally(groups.get(i), tallies.get(i));
@@ -146,7 +169,8 @@ public final class Capacity {
         for (int i = 0; i < nodes.size(); i++) {
             lines.add(new Answer.Line(nodes.get(i).path(), nodes.get(i).type() == FileType.FOLDER, usages.get(i)));
         }
-        return new Answer(threshold, lines, usages.get(nodes.size()));
+        Usage former = usages.size() > nodes.size() + 1 ? usages.get(nodes.size() + 1) : null;
+        return new Answer(threshold, lines, usages.get(nodes.size()), former);
     }
 
     private boolean isSketchSound() throws IOException {
@@ -155,7 +179,9 @@ public final class Capacity {
 
     private long work() throws IOException {
         Totals totals = totals();
-        return Math.max(0, totals.entries() + totals.dataBytes() / SEGMENT);
+        return Math.max(0, totals.entries() + totals.dataBytes() / SEGMENT)
+                + engine.index().count(Counter.FORMER_VERSIONS)
+                + engine.index().count(Counter.FORMER_BYTES) / SEGMENT;
     }
 
     private Totals totals() throws IOException {

@@ -47,6 +47,11 @@ final class Places {
         return paths.size();
     }
 
+    /** One further place, in no group of paths, stands for all former versions. */
+    int former() {
+        return size();
+    }
+
     VolumePath path(int place) {
         return paths.get(place);
     }

@@ -7,7 +7,10 @@ import dev.varve.dedup.sample.Sampling;
 import dev.varve.dedup.sample.Use;
 import dev.varve.dedup.sample.Uses;
 import dev.varve.engine.Engine;
+import dev.varve.index.Counter;
+import dev.varve.index.Index;
 import dev.varve.namespace.Holdings;
+import dev.varve.namespace.ledger.Ledger;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -27,23 +30,25 @@ final class SampleReader {
     private final Map<Long, Map<Integer, Long>> holders = new HashMap<>();
 
     private final List<Held> held = new ArrayList<>();
+    private final BitSet wanted;
     private long work;
 
     private record Held(Use use, Map<Integer, Long> names) {}
 
-    private SampleReader(Engine engine, Places places) throws IOException {
+    private SampleReader(Engine engine, Places places, BitSet wanted) throws IOException {
+        this.wanted = wanted;
         this.engine = engine;
         this.holdings = engine.namespace().holdings();
         this.places = places;
         this.placement = new Placement(engine.namespace(), places, engine.maintenance()::checkNotClosing);
     }
 
-    /** Reads about {@code budget} samples at most. The sketch answers for the places in {@code wanted}. */
+    /** Reads about {@code budget} samples at most. The sketch answers for the places in {@code wanted}, and leaves former versions out unless they are among them. */
     static Sketch sketch(Engine engine, Places places, BitSet wanted, long budget) throws IOException {
-        return new SampleReader(engine, places).read(wanted, budget);
+        return new SampleReader(engine, places, wanted).read(budget);
     }
 
-    private Sketch read(BitSet wanted, long budget) throws IOException {
+    private Sketch read(long budget) throws IOException {
         readHolders(Samples.UNSAMPLED);
         List<Long> provisional = List.copyOf(holders.keySet());
         work = 0;
@@ -63,14 +68,22 @@ final class SampleReader {
                 placement.separate(names, files);
             }
         });
-        return gather(wanted).build(threshold, places, placement.sizes(wanted));
+        Sizes sizes = placement.sizes(wanted);
+        if (wanted.get(places.former())) {
+            Index index = engine.index();
+            sizes.add(places.former(), index.count(Counter.FORMER_VERSIONS), index.count(Counter.FORMER_BYTES));
+        }
+        return gather().build(threshold, places, sizes);
     }
 
     private void readHolders(int rank) throws IOException {
         holdings.forEachHolder(rank, (object, folder, names, size) -> {
             engine.maintenance().checkNotClosing();
             work++;
-            holders.computeIfAbsent(object, unused -> new HashMap<>(2)).merge(placement.of(folder), names, Long::sum);
+            int place = folder == Ledger.FORMER ? places.former() : placement.of(folder);
+            if (place != places.former() || wanted.get(place)) {
+                holders.computeIfAbsent(object, unused -> new HashMap<>(2)).merge(place, names, Long::sum);
+            }
         });
     }
 
@@ -99,7 +112,7 @@ final class SampleReader {
     }
 
     /** Looking units up is most of the cost, so those that no wanted place needs are left out. */
-    private SketchBuilder gather(BitSet wanted) throws IOException {
+    private SketchBuilder gather() throws IOException {
         Set<Long> needed = new HashSet<>();
         for (Held each : held) {
             for (int place : each.names.keySet()) {

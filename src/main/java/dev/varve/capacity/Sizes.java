@@ -18,8 +18,9 @@ final class Sizes {
     private final Map<List<Integer>, Long> shared = new LinkedHashMap<>();
 
     Sizes(int places) {
-        entries = new long[places];
-        bytes = new long[places];
+        // The last is for the former versions, which a sketch file leaves out.
+        entries = new long[places + 1];
+        bytes = new long[places + 1];
     }
 
     void add(int place, long moreEntries, long moreBytes) {
@@ -52,7 +53,7 @@ final class Sizes {
     }
 
     void encode(Encoder out) {
-        for (int place = 0; place < entries.length; place++) {
+        for (int place = 0; place < entries.length - 1; place++) {
             out.signed(entries[place]).signed(bytes[place]);
         }
         out.varint(shared.size());

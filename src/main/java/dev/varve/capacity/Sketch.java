@@ -18,7 +18,7 @@ final class Sketch {
         this.sizes = sizes;
         this.units = units;
         this.references = references;
-        this.unitsByPlace = references.byPlace(units.size(), places.size());
+        this.unitsByPlace = references.byPlace(units.size(), places.former() + 1);
     }
 
     /** What a group takes and would free, if every pack with garbage were rewritten. */

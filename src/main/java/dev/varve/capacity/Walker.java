@@ -6,6 +6,7 @@ import dev.varve.dedup.sample.Use;
 import dev.varve.dedup.sample.Uses;
 import dev.varve.engine.Engine;
 import dev.varve.index.Table;
+import dev.varve.namespace.history.State;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Node;
@@ -52,11 +53,12 @@ final class Walker implements Uses.Visitor {
         this.uses = engine.store().newUses();
     }
 
-    static Sketch sketch(Engine engine, Places places, long threshold, Pass pass, Gauge gauge) throws IOException {
-        return new Walker(engine, places, threshold, pass).run(gauge);
+    static Sketch sketch(Engine engine, Places places, long threshold, Pass pass, boolean withFormer, Gauge gauge)
+            throws IOException {
+        return new Walker(engine, places, threshold, pass).run(withFormer, gauge);
     }
 
-    private Sketch run(Gauge gauge) throws IOException {
+    private Sketch run(boolean withFormer, Gauge gauge) throws IOException {
         Node root = engine.namespace().lookup(VolumePath.ROOT);
         long total = engine.namespace().holdings().totals(root).bytes();
         Walk walk = engine.namespace().walk(root);
@@ -72,6 +74,15 @@ final class Walker implements Uses.Visitor {
             if (own > 0 && (step.leaving() || node.type() != FileType.FOLDER)) {
                 place = places.parent(own);
             }
+        }
+        if (withFormer) {
+            place = places.former();
+            engine.index().forEach(Table.FORMER_INODE.prefix(), row -> {
+                engine.maintenance().checkNotClosing();
+                Inode former = State.inodeIn(row);
+                sizes.add(place, 1, former.fileSize());
+                countContent(former);
+            });
         }
         linked.values().forEach(file -> sizes.link(file.names, file.size));
         return builder.build(threshold, places, sizes);
@@ -94,6 +105,10 @@ final class Walker implements Uses.Visitor {
                 linked.remove(inode.number());
             }
         }
+        countContent(inode);
+    }
+
+    private void countContent(Inode inode) throws IOException {
         StoredObject object = engine.store().objects().find(inode.object());
         if (object != null) {
             uses.forEach(object, this);

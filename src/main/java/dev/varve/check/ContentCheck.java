@@ -11,6 +11,7 @@ import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.fingerprint.ObjectHasher;
 import dev.varve.gc.Marks;
 import dev.varve.index.NumberSet;
+import dev.varve.namespace.inode.Inode;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.storage.Action;
 import java.io.IOException;
@@ -47,13 +48,9 @@ final class ContentCheck {
         long[] count = {0};
         boolean complete = files.forEach(maintenance::checkNotClosing, (path, file, first) -> {
             count[0] += first ? 1 : 0;
-            StoredObject object = objects.find(file.object());
-            if (object == null) {
-                anyLost = true;
-            } else {
-                marks.object(object);
-            }
+            mark(file, marks);
         });
+        files.forEachFormer(maintenance::checkNotClosing, (path, former, until) -> mark(former, marks));
         if (!complete) {
             throw new VarveException(
                     Reason.BUSY, "entries kept moving, so that some may have been left out; try again");
@@ -89,20 +86,42 @@ final class ContentCheck {
             return verdicts.isDamaged(segment);
         };
         boolean complete = files.forEach(step, (path, file, first) -> {
-            if (intactObjects.contains(file.object())) {
-                return;
-            }
-            StoredObject object = objects.find(file.object());
-            String damage = object == null ? "the record of its content is lost" : damageIn(object, polled);
-            if (damage == null) {
-                intactObjects.add(file.object());
-            } else if (files.isCurrent(file)) {
+            String damage = damageIn(file, polled);
+            if (damage != null && files.isCurrent(file)) {
                 findings.add(new Finding(Finding.Kind.FILE, path, damage));
+            }
+        });
+        files.forEachFormer(step, (path, former, until) -> {
+            String damage = damageIn(former, polled);
+            if (damage != null) {
+                findings.add(new Finding(Finding.Kind.FILE, path, "the version until " + until + ": " + damage));
             }
         });
         if (!complete) {
             findings.add(Finding.Kind.PACK, "entries kept moving, so damaged files may have gone unnamed; check again");
         }
+    }
+
+    private void mark(Inode file, Marks marks) throws IOException {
+        StoredObject object = objects.find(file.object());
+        if (object == null) {
+            anyLost = true;
+        } else {
+            marks.object(object);
+        }
+    }
+
+    /** What is wrong with a file's content, or null. */
+    private @Nullable String damageIn(Inode file, Verdicts verdicts) throws IOException {
+        if (intactObjects.contains(file.object())) {
+            return null;
+        }
+        StoredObject object = objects.find(file.object());
+        String damage = object == null ? "the record of its content is lost" : damageIn(object, verdicts);
+        if (damage == null) {
+            intactObjects.add(file.object());
+        }
+        return damage;
     }
 
     /** What is wrong with an object, or null. */

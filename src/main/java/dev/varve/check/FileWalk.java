@@ -10,6 +10,7 @@ import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.tree.Walk;
 import dev.varve.namespace.tree.WatchedWalk;
+import dev.varve.namespace.versions.VersionList;
 import dev.varve.storage.Action;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -25,24 +26,28 @@ final class FileWalk {
     private final Namespace namespace;
     private final Index index;
     private final List<Node> tops = new ArrayList<>();
+    private final List<VolumePath> roots = new ArrayList<>();
 
     interface Visitor {
         /** Each name of a file is visited; {@code first} is set for only one of them. */
         void visit(VolumePath path, Inode file, boolean first) throws IOException;
     }
 
-    /** Fails if one of the paths does not exist. */
+    /** Fails if one of the paths neither exists nor has former versions. */
     FileWalk(Namespace namespace, Index index, List<VolumePath> paths) throws IOException {
         this.namespace = namespace;
         this.index = index;
         Set<VolumePath> distinct = new LinkedHashSet<>(paths);
         for (VolumePath path : distinct) {
-            Node node = namespace.lookup(path);
+            Node node = namespace.versions().lookupUnlessFormer(path);
             boolean covered = false;
             for (VolumePath above = path; !above.isRoot() && !covered; above = above.parent()) {
                 covered = distinct.contains(above.parent());
             }
             if (!covered) {
+                roots.add(path);
+            }
+            if (!covered && node != null) {
                 tops.add(node);
             }
         }
@@ -72,6 +77,13 @@ final class FileWalk {
             complete &= !missed;
         }
         return complete;
+    }
+
+    /** Visits the former versions of files, some perhaps twice. */
+    void forEachFormer(Action poll, VersionList.Visitor visitor) throws IOException {
+        for (VolumePath root : roots) {
+            namespace.versions().forEachFormerFile(root, poll, visitor);
+        }
     }
 
     /** Whether a file has been neither deleted nor given other content since it was visited. */

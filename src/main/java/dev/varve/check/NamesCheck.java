@@ -1,14 +1,18 @@
 package dev.varve.check;
 
 import dev.varve.commit.Maintenance;
+import dev.varve.index.Counter;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Projection;
 import dev.varve.index.Row;
 import dev.varve.index.Table;
+import dev.varve.namespace.history.State;
 import dev.varve.namespace.inode.Entry;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
+import dev.varve.storage.Decoder;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.SplittableRandom;
 
 /** Checks that names, inodes and link counts agree. */
@@ -22,6 +26,8 @@ final class NamesCheck {
     private long balance;
 
     private long danglingNames;
+    /** The rows of former versions, less their counter. */
+    private long formerVersions;
 
     NamesCheck(Maintenance maintenance, Findings findings) {
         this.maintenance = maintenance;
@@ -31,6 +37,15 @@ final class NamesCheck {
     void run(Projection.Snapshot rows) throws IOException {
         rows.rows(Table.INODE).forEach(this::inode);
         rows.rows(Table.ENTRY).forEach(this::entry);
+        rows.rows(Table.FORMER_INODE).forEach(this::formerVersion);
+        rows.rows(Table.COUNTER).forEach(row -> {
+            if (Arrays.equals(row.key(), Counter.FORMER_VERSIONS.key())) {
+                formerVersions -= new Decoder(row.value()).signed();
+            }
+        });
+        if (formerVersions != 0) {
+            findings.add(Finding.Kind.NAMES, "the count of former versions does not match their rows");
+        }
         long nameless = inodes.size() - named.size() - unnamed.size();
         if (danglingNames > 0) {
             findings.add(Finding.Kind.NAMES, danglingNames + " names have lost their inode or their folder");
@@ -52,6 +67,12 @@ final class NamesCheck {
         }
         balance += weight(inode.number())
                 * (inode.links() - (inode.type() != FileType.FOLDER ? 0 : inode.number() == Inode.ROOT ? 2 : 1));
+    }
+
+    private void formerVersion(Row row) throws IOException {
+        maintenance.checkNotClosing();
+        State.decode(row);
+        formerVersions++;
     }
 
     private void entry(Row row) throws IOException {

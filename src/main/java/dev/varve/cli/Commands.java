@@ -26,7 +26,9 @@ import dev.varve.cli.mount.UmountCommand;
 import dev.varve.cli.retention.ClockCommand;
 import dev.varve.cli.retention.HoldCommand;
 import dev.varve.cli.retention.LogCommand;
+import dev.varve.cli.retention.RestoreCommand;
 import dev.varve.cli.retention.RetainCommand;
+import dev.varve.cli.retention.VersionsCommand;
 import java.util.Locale;
 
 /** The subcommands, in the order of {@code varve --help}. */
@@ -39,6 +41,8 @@ enum Commands {
     EXPORT("Copy a file or a folder out of a volume."),
     LS("List entries."),
     RM("Delete entries."),
+    VERSIONS("List the versions of a path."),
+    RESTORE("Bring back a file or a folder as it was at some moment."),
     STATS("Show what a volume holds, and what it has saved."),
     DU("Show what paths take, and what deleting them would free."),
     REPORT("Write a page that shows where a volume's space goes."),
@@ -72,6 +76,8 @@ enum Commands {
             case EXPORT -> new ExportCommand();
             case LS -> new LsCommand();
             case RM -> new RmCommand();
+            case VERSIONS -> new VersionsCommand();
+            case RESTORE -> new RestoreCommand();
             case STATS -> new StatsCommand();
             case DU -> new DuCommand();
             case REPORT -> new ReportCommand();

@@ -19,8 +19,8 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /** Streams a folder's entries in order of their names' bytes, or the one entry at a path that is no folder. */
-public record ListRequest(VolumePath path, boolean recursive, boolean detailed)
-        implements Request<ListRequest.Listed, Request.None> {
+public record ListRequest(VolumePath path, boolean recursive, boolean detailed, At at)
+        implements Request<ListRequest.Listed, At.Caveat> {
 
     /** An entry; it has details if they were asked for. */
     public record Listed(
@@ -51,9 +51,11 @@ public record ListRequest(VolumePath path, boolean recursive, boolean detailed)
     }
 
     @Override
-    public None run(Engine engine, Caller caller, Client<Listed> client) throws IOException {
-        Namespace namespace = engine.namespace();
-        Node top = namespace.lookup(path);
+    public At.Caveat run(Engine engine, Caller caller, Client<Listed> client) throws IOException {
+        return at.read(engine.namespace(), path, top -> list(engine.namespace(), top, client));
+    }
+
+    private void list(Namespace namespace, Node top, Client<Listed> client) throws IOException {
         if (top.type() != FileType.FOLDER) {
             send(namespace, top, client);
         } else if (recursive) {
@@ -70,7 +72,6 @@ public record ListRequest(VolumePath path, boolean recursive, boolean detailed)
         } else {
             namespace.entries(top).forEach(entry -> send(namespace, top.child(entry), client));
         }
-        return new None();
     }
 
     private void send(Namespace namespace, Node node, Client<Listed> client) throws IOException {
@@ -89,7 +90,10 @@ public record ListRequest(VolumePath path, boolean recursive, boolean detailed)
 
     private static Details describe(Namespace namespace, Node node) throws IOException {
         Fingerprint fingerprint = node.type() == FileType.FILE ? namespace.fingerprint(node) : null;
-        Inode inode = namespace.stat(node);
+        return describe(namespace, namespace.stat(node), fingerprint);
+    }
+
+    static Details describe(Namespace namespace, Inode inode, @Nullable Fingerprint fingerprint) {
         return new Details(
                 inode.permissions(),
                 inode.uid(),

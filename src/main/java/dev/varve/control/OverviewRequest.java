@@ -25,6 +25,7 @@ public record OverviewRequest(Effort effort) implements Request<Request.None, Ov
 
     @Override
     public Result run(Engine engine, Caller caller, Client<None> client) throws IOException {
-        return new Result(engine.stats(), new Capacity(engine, client).overview(effort));
+        Answer answer = new Capacity(engine, client).overview(effort);
+        return new Result(engine.stats(answer.keptByFormerVersions()), answer);
     }
 }

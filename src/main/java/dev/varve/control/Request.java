@@ -21,13 +21,16 @@ public sealed interface Request<I, R>
                 ListRequest,
                 LogRequest,
                 OverviewRequest,
+                PurgeRequest,
                 RemoveRequest,
+                RestoreRequest,
                 RetainRequest,
                 SetRequest,
                 SketchRequest,
                 StatsRequest,
                 SyncRequest,
-                UsageRequest {
+                UsageRequest,
+                VersionsRequest {
     /** No item, or no result. */
     record None() {}
 

@@ -4,6 +4,7 @@ import dev.varve.engine.Engine;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.Retention;
 import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.rules.Span;
 import java.io.IOException;
@@ -20,9 +21,13 @@ public record RetainRequest(VolumePath path, @Nullable Instant until, Span span)
     @Override
     public Retained run(Engine engine, Caller caller, Client<None> client) throws IOException {
         Namespace namespace = engine.namespace();
-        Retention.Result entries = until != null
-                ? namespace.retention().retain(path, until, caller)
-                : namespace.retention().retain(path, span, caller);
-        return new Retained(entries, namespace.stat(namespace.lookup(path)).retainUntil());
+        Instant end = until != null ? until : namespace.retention().endOf(path, span);
+        Retention.Result entries = namespace.retention().retain(path, end, caller);
+        Node node = namespace.versions().lookupUnlessFormer(path);
+        return new Retained(
+                entries,
+                node == null
+                        ? end
+                        : Instant.ofEpochMilli(namespace.stat(node).protection().retainUntil()));
     }
 }

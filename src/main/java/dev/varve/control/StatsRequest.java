@@ -1,5 +1,6 @@
 package dev.varve.control;
 
+import dev.varve.capacity.Capacity;
 import dev.varve.engine.Engine;
 import dev.varve.engine.VolumeStats;
 import dev.varve.namespace.inode.Caller;
@@ -14,6 +15,6 @@ public record StatsRequest() implements Request<Request.None, VolumeStats> {
 
     @Override
     public VolumeStats run(Engine engine, Caller caller, Client<None> client) throws IOException {
-        return engine.stats();
+        return new Capacity(engine, (done, total) -> {}).stats();
     }
 }

@@ -110,6 +110,7 @@ public final class Engine implements Closeable {
             settings.adoptEdits(readOnly);
         }
         if (!isReadOnly()) {
+            namespace.versions().begin();
             recovery.skipUsedNumbers(index);
             recovery.restoreSecondCopy(committer);
         }
@@ -197,7 +198,12 @@ public final class Engine implements Closeable {
     }
 
     public VolumeStats stats() throws IOException {
-        return VolumeStats.of(this);
+        return stats(0);
+    }
+
+    /** The same with a figure that only {@code capacity} can work out. */
+    public VolumeStats stats(long keptByFormerVersions) throws IOException {
+        return VolumeStats.of(this, keptByFormerVersions);
     }
 
     /** When the packs were last verified, as of now. */
@@ -300,7 +306,7 @@ public final class Engine implements Closeable {
     private void shutDown() throws IOException {
         try {
             try {
-                namespace.files().storeAll();
+                namespace.drafts().storeAll();
             } finally {
                 admission.close();
                 if (!isReadOnly()) {

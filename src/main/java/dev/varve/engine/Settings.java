@@ -188,6 +188,14 @@ public final class Settings {
         if (!config.id().equals(wanted.id())) {
             throw fixed("id", config.id());
         }
+        // Files whose version alone is locked could otherwise be deleted for good.
+        if (before.policy().keepsVersions() && !wanted.policy().keepsVersions()) {
+            throw new VarveException(
+                    Reason.REFUSED,
+                    VolumeFolder.shown(folder) + "/config: versions cannot be turned off, since that would weaken"
+                            + " what they protect; keep `versions = " + before.text(ConfigKey.VERSIONS)
+                            + "`, or choose a shorter span");
+        }
         return wanted.withFeatures(before.features());
     }
 

@@ -1,5 +1,6 @@
 package dev.varve.engine;
 
+import org.rocksdb.Status;
 import dev.varve.VarveException;
 import dev.varve.commit.Loss;
 import dev.varve.folder.Disk;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param storedBytes the apparent size of the volume's folder; with a remote, its packs count instead of the cache
  * @param auditBytes the audit log before compression
  * @param reserveBytes the space set aside for a full disk, which is no part of {@code storedBytes}
+ * @param former null for a volume that keeps no versions
  * @param remote null for a volume that has none
  * @param warnings what an operator should know, one line each
  */
@@ -32,6 +34,7 @@ public record VolumeStats(
         long auditBytes,
         long reserveBytes,
         Saved saved,
+        @Nullable Former former,
         Verifications.Summary verification,
         BucketMirror.@Nullable Status remote,
         List<String> warnings) {
@@ -39,7 +42,15 @@ public record VolumeStats(
     /** The bytes saved, by level. */
     public record Saved(long object, long segment, long block, long deviation, long zero, long compression) {}
 
-    static VolumeStats of(Engine engine) throws IOException {
+    /**
+     * The former versions.
+     *
+     * @param logicalBytes their sizes, which are no part of the volume's
+     * @param keptBytes the stored bytes that only they keep; 0 unless {@code capacity} has worked that out
+     */
+    public record Former(long versions, long logicalBytes, long keptBytes) {}
+
+    static VolumeStats of(Engine engine, long keptByFormerVersions) throws IOException {
         Index index = engine.index();
         List<String> warnings = new ArrayList<>();
         VarveException failure = engine.committer().failure();
@@ -51,7 +62,8 @@ public record VolumeStats(
             warnings.add(loss + ": nothing can be deleted or collected until `varve check --repair --accept-loss`");
         }
         Duration jump = engine.namespace().clock().disagreement();
-        if (!jump.isZero() && index.count(Counter.EVER_PROTECTED) > 0) {
+        boolean keepsVersions = engine.namespace().versions().areKept();
+        if (!jump.isZero() && (keepsVersions || index.count(Counter.EVER_PROTECTED) > 0)) {
             warnings.add(
                     "the host's clock is " + jump.abs().toMinutes() + " minutes "
                             + (jump.isNegative() ? "behind" : "ahead of")
@@ -84,6 +96,12 @@ public record VolumeStats(
                         index.count(Counter.SAVED_DEVIATION),
                         index.count(Counter.SAVED_ZERO),
                         Math.max(0, index.count(Counter.SAVED_COMPRESSION))),
+                keepsVersions
+                        ? new Former(
+                                index.count(Counter.FORMER_VERSIONS),
+                                index.count(Counter.FORMER_BYTES),
+                                keptByFormerVersions)
+                        : null,
                 verification,
                 remote,
                 warnings);

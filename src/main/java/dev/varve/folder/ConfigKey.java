@@ -32,6 +32,11 @@ public final class ConfigKey<T> {
             original("lock-after", Policy.DEFAULT.lockAfter(), Span::parse, Span::toString);
     public static final ConfigKey<List<String>> LOCK_EXCLUDE =
             original("lock-exclude", Policy.DEFAULT.lockExclude(), GlobList::parse, globs -> String.join(" / ", globs));
+    public static final ConfigKey<Span> VERSIONS =
+            added("versions", Span.ZERO, Span::parseOrForever, Span::toSetting, Feature.VERSIONS);
+    public static final ConfigKey<Span> SEAL_IDLE =
+            added("seal-idle", Span.ZERO, Span::parseOrOff, Span::toSetting, null);
+
     /** Whether a frame's checksum is confirmed before new data relies on it, or just its presence. */
     public static final ConfigKey<Boolean> VERIFY_SHARED = choice("verify-shared", "checksum", "presence");
 
@@ -41,7 +46,17 @@ public final class ConfigKey<T> {
 
     /** In the order of the file. */
     public static final List<ConfigKey<?>> ALL = List.of(
-            COMPRESSION, DEVIATIONS, GRACE, RETAIN, LOCK_AFTER, LOCK_EXCLUDE, VERIFY_SHARED, AUTO_GC, GENERALIZED);
+            COMPRESSION,
+            DEVIATIONS,
+            GRACE,
+            RETAIN,
+            LOCK_AFTER,
+            LOCK_EXCLUDE,
+            VERSIONS,
+            SEAL_IDLE,
+            VERIFY_SHARED,
+            AUTO_GC,
+            GENERALIZED);
 
     /** The keys of {@code config} that no edit may change. */
     private static final List<String> FIXED = List.of("format", "id", "segmenter", "align");

@@ -17,7 +17,7 @@ import java.util.stream.Collectors;
  * release that lacks it refuses the volume by its name.
  */
 public enum Feature {
-    ;
+    VERSIONS;
 
     /** The name in {@code config} and in heads. */
     public String label() {

@@ -59,7 +59,9 @@ public final class VolumeConfig {
                 .with(ConfigKey.GRACE, policy.grace())
                 .with(ConfigKey.RETAIN, policy.retain())
                 .with(ConfigKey.LOCK_AFTER, policy.lockAfter())
-                .with(ConfigKey.LOCK_EXCLUDE, GlobList.of(policy.lockExclude()));
+                .with(ConfigKey.LOCK_EXCLUDE, GlobList.of(policy.lockExclude()))
+                .with(ConfigKey.VERSIONS, policy.versions())
+                .with(ConfigKey.SEAL_IDLE, policy.sealIdle());
     }
 
     public UUID id() {
@@ -95,7 +97,12 @@ public final class VolumeConfig {
 
     public Policy policy() {
         return new Policy(
-                get(ConfigKey.GRACE), get(ConfigKey.RETAIN), get(ConfigKey.LOCK_AFTER), get(ConfigKey.LOCK_EXCLUDE));
+                get(ConfigKey.GRACE),
+                get(ConfigKey.RETAIN),
+                get(ConfigKey.LOCK_AFTER),
+                get(ConfigKey.LOCK_EXCLUDE),
+                get(ConfigKey.VERSIONS),
+                get(ConfigKey.SEAL_IDLE));
     }
 
     /** A value as the file spells it. */

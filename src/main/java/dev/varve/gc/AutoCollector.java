@@ -2,9 +2,11 @@ package dev.varve.gc;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.commit.Maintenance;
 import dev.varve.engine.Engine;
 import dev.varve.folder.ConfigKey;
 import dev.varve.index.Counter;
+import dev.varve.namespace.rules.Span;
 import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
 import java.io.Closeable;
@@ -26,10 +28,14 @@ public final class AutoCollector implements Closeable {
 
     private static final long REST_AFTER_FAILURE = TimeUnit.HOURS.toMillis(1);
 
+    /** Each expiry reads the whole history, so it is done at most this often unless versions are kept only briefly. */
+    private static final long EXPIRY_MILLIS = TimeUnit.HOURS.toMillis(6);
+
     private final Engine engine;
     private final CountDownLatch closed = new CountDownLatch(1);
     private long seenDropped;
     private long packBytes = -1;
+    private long nextExpiry = Long.MIN_VALUE;
 
     private AutoCollector(Engine engine) {
         this.engine = engine;
@@ -67,7 +73,11 @@ public final class AutoCollector implements Closeable {
     private long look() {
         long start = System.nanoTime();
         try {
-            if (engine.config().get(ConfigKey.AUTO_GC) && isDue()) {
+            boolean on = engine.config().get(ConfigKey.AUTO_GC);
+            if (on) {
+                expireVersions();
+            }
+            if (on && isDue()) {
                 double minGarbage = engine.space().isTight() ? Collector.THOROUGH : MIN_GARBAGE;
                 for (String note :
                         Collector.run(engine, false, minGarbage, phase -> {}).notes()) {
@@ -83,6 +93,17 @@ public final class AutoCollector implements Closeable {
             return VarveException.is(e, Reason.NO_SPACE) || VarveException.is(e, Reason.UNAVAILABLE)
                     ? REST * LOOK_MILLIS
                     : REST_AFTER_FAILURE;
+        }
+    }
+
+    /** What expires counts as deleted, and so brings a collection about in the usual way. */
+    private void expireVersions() throws IOException {
+        Span span = engine.config().get(ConfigKey.VERSIONS);
+        long now = engine.time().uptime();
+        if (span.amount() > 0 && !span.equals(Span.FOREVER) && now >= nextExpiry) {
+            Maintenance maintenance = engine.maintenance();
+            maintenance.run(() -> engine.namespace().versions().expire(maintenance::checkNotClosing));
+            nextExpiry = now + Math.min(span.millis() / 4, EXPIRY_MILLIS);
         }
     }
 

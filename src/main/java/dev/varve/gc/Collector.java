@@ -13,7 +13,9 @@ import dev.varve.folder.Disk;
 import dev.varve.folder.FreeSpace;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Projection;
+import dev.varve.namespace.Versions;
 import dev.varve.namespace.audit.AuditEntry;
+import dev.varve.namespace.history.State;
 import dev.varve.pack.Location;
 import dev.varve.pack.Packs;
 import dev.varve.pack.SegmentInfo;
@@ -24,6 +26,7 @@ import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** One garbage collection, from plan to deletion. It hands each step the parts of the volume that it needs. */
@@ -116,7 +119,14 @@ public final class Collector {
             committer.commit(!dryRun);
         }
         long before = engine.stats().storedBytes();
-        mark();
+        Versions versions = engine.namespace().versions();
+        long expired = dryRun ? 0 : expireVersions(versions);
+        long[] due = {0};
+        mark(state -> {
+            boolean goes = dryRun && versions.isDue(state);
+            due[0] += goes ? 1 : 0;
+            return !goes;
+        });
         Survey survey = survey();
         recount.notePacks(survey.packs());
         survey.packs().forEach(pack -> deadSegments += pack.deadSegments());
@@ -133,6 +143,7 @@ public final class Collector {
         }
         return new GcReport(
                 dryRun,
+                expired + due[0],
                 deadSegments,
                 dissolved,
                 packsDeleted,
@@ -143,9 +154,20 @@ public final class Collector {
                 notes);
     }
 
-    private void mark() throws IOException {
+    private long expireVersions(Versions versions) throws IOException {
+        if (!versions.areKept()) {
+            return 0;
+        }
+        progress.begin("expiring versions");
+        long expired = versions.expire(maintenance::checkNotClosing);
+        // The garbage that this has made is about to be collected too.
+        recount.restartDropped();
+        return expired;
+    }
+
+    private void mark(Predicate<State> keptVersions) throws IOException {
         progress.begin("marking");
-        marks.addFiles(engine.index());
+        marks.addFiles(engine.index(), keptVersions);
         recount.noteFiles();
         marks.addRoots(() -> {});
         // Only lost journal records explain a missing object. Otherwise a rebuilt index would have it again.

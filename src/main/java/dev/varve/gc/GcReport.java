@@ -12,6 +12,7 @@ import java.util.List;
  */
 public record GcReport(
         boolean dryRun,
+        long expiredVersions,
         long deadSegments,
         long dissolvedBases,
         long packsDeleted,

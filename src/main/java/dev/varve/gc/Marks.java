@@ -12,6 +12,7 @@ import dev.varve.index.Index;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Row;
 import dev.varve.index.Table;
+import dev.varve.namespace.history.State;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.pack.Location;
 import dev.varve.pack.SegmentInfo;
@@ -20,6 +21,7 @@ import dev.varve.storage.Cursor;
 import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -75,14 +77,19 @@ public final class Marks implements Roots.Visitor {
         this.listener = listener;
     }
 
-    /** Marks the content of every file. Files may come and go meanwhile; {@link #addRoots} covers the new ones. */
+    /** Marks the content of every file and former version. Files may come and go meanwhile; {@link #addRoots} covers the new ones. */
     public void addFiles(Index index) throws IOException {
+        addFiles(index, state -> true);
+    }
+
+    /** The same with only some of the former versions. Those come second, since a file may become one meanwhile. */
+    void addFiles(Index index, Predicate<State> keptVersions) throws IOException {
         NumberSet named = new NumberSet();
-        index.rows(Table.INODE.prefix()).ahead().forEach(row -> {
-            maintenance.checkNotClosing();
-            Inode inode = Inode.decode(row.number(), row.value());
-            if (inode.object() != 0 && !named.add(inode.object())) {
-                listener.sharedObject(inode.size());
+        index.rows(Table.INODE.prefix()).ahead().forEach(row -> name(Inode.decode(row.number(), row.value()), named));
+        index.forEach(Table.FORMER_INODE.prefix(), row -> {
+            State state = State.decode(row);
+            if (keptVersions.test(state)) {
+                name(state.inode(), named);
             }
         });
         long[] found = {0};
@@ -98,6 +105,7 @@ public final class Marks implements Roots.Visitor {
         });
         if (found[0] < named.size()) {
             index.forEach(Table.INODE.prefix(), row -> addLate(index, row));
+            index.forEach(Table.FORMER_INODE.prefix(), row -> addLate(index, row));
         }
         addSources();
     }
@@ -195,6 +203,13 @@ public final class Marks implements Roots.Visitor {
         return lists.contains(list);
     }
 
+    private void name(Inode inode, NumberSet named) throws IOException {
+        maintenance.checkNotClosing();
+        if (inode.object() != 0 && !named.add(inode.object())) {
+            listener.sharedObject(inode.size());
+        }
+    }
+
     private void addOrShare(StoredObject object) throws IOException {
         if (liveObjects.contains(object.number())) {
             listener.sharedObject(object.length());
@@ -222,7 +237,7 @@ public final class Marks implements Roots.Visitor {
     /** An object that was not found is lost, unless it was a draft's provisional one and the next has taken its place. */
     private void addLate(Index index, Row inode) throws IOException {
         maintenance.checkNotClosing();
-        long number = Inode.decode(inode.number(), inode.value()).object();
+        long number = State.inodeIn(inode).object();
         if (liveObjects.contains(number)) {
             return;
         }
@@ -230,7 +245,7 @@ public final class Marks implements Roots.Visitor {
         byte[] now = index.get(inode.key());
         if (object != null) {
             object(object);
-        } else if (now != null && Inode.decode(inode.number(), now).object() == number) {
+        } else if (now != null && State.inodeIn(new Row(inode.key(), now)).object() == number) {
             lostObjects.add(number);
         }
     }

@@ -6,9 +6,11 @@ import dev.varve.dedup.object.StoredObject;
 import dev.varve.index.Counter;
 import dev.varve.index.Index;
 import dev.varve.index.NumberSet;
+import dev.varve.index.Row;
 import dev.varve.index.Table;
 import dev.varve.namespace.Holdings;
-import dev.varve.namespace.inode.Inode;
+import dev.varve.namespace.history.State;
+import dev.varve.storage.Cursor;
 import dev.varve.storage.Failures;
 import java.io.IOException;
 
@@ -52,19 +54,23 @@ final class Resampler {
     private void resample() throws IOException {
         NumberSet seen = new NumberSet();
         NumberSet renewed = new NumberSet();
-        index.forEach(Table.INODE.prefix(), row -> {
+        Cursor.Visitor<Row> visitor = row -> {
             maintenance.checkNotClosing();
-            long number = Inode.decode(row.number(), row.value()).object();
+            long number = State.inodeIn(row).object();
             StoredObject object = seen.add(number) ? objects.find(number) : null;
             if (object != null && (leftStale || isRewritten(object))) {
                 maintenance.beforeChange();
                 holdings.samples().renew(object);
                 renewed.add(number);
             }
-            if (renewed.contains(number)) {
+            if (renewed.contains(number) && Table.INODE.holds(row.key())) {
                 holdings.rerank(row.number());
+            } else if (renewed.contains(number)) {
+                holdings.rerank(State.decode(row));
             }
-        });
+        };
+        index.forEach(Table.INODE.prefix(), visitor);
+        index.forEach(Table.FORMER_INODE.prefix(), visitor);
     }
 
     private boolean isRewritten(StoredObject object) throws IOException {

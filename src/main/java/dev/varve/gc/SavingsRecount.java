@@ -86,6 +86,11 @@ class SavingsRecount implements Marks.Listener {
         marked = others;
     }
 
+    /** Call before marking, if more has been deleted since this was made. */
+    void restartDropped() {
+        before.put(Counter.DROPPED_BYTES, index.count(Counter.DROPPED_BYTES));
+    }
+
     /** Call when the files are marked, before open readers and writers count them a second time. */
     void noteFiles() {
         savings.add(marked);

@@ -1,9 +1,14 @@
 package dev.varve.index;
 
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.EnumMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /** Changes to rows and counters that are journalled together or not at all. The arrays are not copied. */
 public final class Change {
@@ -19,6 +24,21 @@ public final class Change {
 
     public Change delete(byte[] key) {
         return put(key, Delta.DELETED);
+    }
+
+    /** Whether applying it would alter any row whose key starts with a prefix. */
+    public boolean alters(Index index, byte[] prefix) throws IOException {
+        Set<ByteBuffer> seen = new HashSet<>();
+        // Only the last value of a key counts.
+        for (int i = keys.size() - 1; i >= 0; i--) {
+            byte[] key = keys.get(i);
+            boolean within = Arrays.equals(key, 0, Math.min(key.length, prefix.length), prefix, 0, prefix.length);
+            byte[] value = Delta.isDeleted(values.get(i)) ? null : values.get(i);
+            if (within && seen.add(ByteBuffer.wrap(key)) && !Arrays.equals(index.get(key), value)) {
+                return true;
+            }
+        }
+        return false;
     }
 
     public Change add(Counter counter, long amount) {

@@ -23,7 +23,15 @@ public enum Counter {
     /** The bytes that writers which are still open have stored. After a crash they are garbage. */
     UNFINISHED_BYTES(17),
     /** Not zero while {@link Table#SAMPLE} may disagree with the recipes; a collection puts it right. */
-    STALE_SAMPLES(20);
+    STALE_SAMPLES(20),
+    /** The moment at which versions were turned on, or 0. */
+    HISTORY_START(30),
+    /** The moment from which nothing has expired. */
+    HISTORY_WHOLE(31),
+    LAST_MOMENT(32),
+    FORMER_VERSIONS(33),
+    /** The sizes of all former versions of files. */
+    FORMER_BYTES(34);
 
     private final int id;
 
@@ -31,7 +39,7 @@ public enum Counter {
         this.id = id;
     }
 
-    byte[] key() {
+    public byte[] key() {
         return Table.COUNTER.key(id);
     }
 }

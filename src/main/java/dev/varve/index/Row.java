@@ -8,7 +8,7 @@ public final class Row {
     private final byte[] key;
     private final byte[] value;
 
-    Row(byte[] key, byte[] value) {
+    public Row(byte[] key, byte[] value) {
         this.key = key;
         this.value = value;
     }

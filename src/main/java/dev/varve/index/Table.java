@@ -24,7 +24,12 @@ public enum Table {
     SAMPLE(16),
     HOLDER(17),
     FOLDER(18),
-    LINK(19);
+    LINK(19),
+    /** This and the next three make up the history of a volume that keeps versions. */
+    FORMER_INODE(24),
+    FORMER_ENTRY(25),
+    FORMER_TIMES(26),
+    DAY(27);
 
     /** Where a key's second part starts. */
     public static final int PREFIX = 1 + Long.BYTES;

@@ -2,7 +2,6 @@ package dev.varve.namespace;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.varve.FileState;
 import dev.varve.VarveException.Reason;
 import dev.varve.index.Change;
 import dev.varve.namespace.draft.OpenFiles;
@@ -51,7 +50,7 @@ public final class Attributes {
             Inode inode = tree.inode(node);
             byte[] before = inode.encode();
             inode.set(wanted);
-            if (tree.rules.state(inode) == FileState.LOCKED && Arrays.equals(before, inode.encode())) {
+            if (tree.rules.isFrozen(inode) && Arrays.equals(before, inode.encode())) {
                 return;
             }
             tree.rules.checkUnlocked(inode, node.path(), "change attributes");
@@ -113,9 +112,7 @@ public final class Attributes {
     }
 
     public List<Name> listXattrs(Node node) throws IOException {
-        synchronized (tree) {
-            return listXattrs(tree.inode(node));
-        }
+        return listXattrs(tree.inode(node));
     }
 
     public List<Name> listXattrs(Inode inode) throws IOException {
@@ -134,9 +131,7 @@ public final class Attributes {
             String value = ownValue(node, field);
             return value == null ? null : value.getBytes(UTF_8);
         }
-        synchronized (tree) {
-            return tree.xattrs.get(tree.inode(node), name);
-        }
+        return tree.xattrs.get(tree.inode(node), name);
     }
 
     /** Sets an extended attribute, or removes it if the value is null. */

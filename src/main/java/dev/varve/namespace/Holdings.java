@@ -4,6 +4,7 @@ import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.sample.Samples;
 import dev.varve.index.Change;
 import dev.varve.index.Table;
+import dev.varve.namespace.history.State;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Node;
@@ -67,6 +68,21 @@ public final class Holdings {
             }
         }
         // This may wait for a commit, so the lock must be free meanwhile.
+        tree.admission.admitSmall();
+    }
+
+    /** The same for a former version. */
+    public void rerank(State seen) throws IOException {
+        StoredObject content = tree.content(seen.inode());
+        int rank = content == null ? 0 : samples().rank(content);
+        synchronized (tree) {
+            State state = tree.history.reread(seen);
+            if (state != null && content != null && rank != state.inode().rank()) {
+                Change change = new Change();
+                tree.history.rerank(state, content, rank, change);
+                tree.index.apply(change);
+            }
+        }
         tree.admission.admitSmall();
     }
 

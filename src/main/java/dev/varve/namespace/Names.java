@@ -19,6 +19,7 @@ import dev.varve.namespace.tree.FirstEntry;
 import dev.varve.namespace.tree.LockSurvey;
 import dev.varve.namespace.tree.Tree;
 import dev.varve.namespace.tree.Walk;
+import dev.varve.storage.Cursor;
 import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -220,6 +221,10 @@ public final class Names {
 
     /** Deletes an entry: an empty folder if {@code folder} is set, otherwise anything else. */
     public void delete(VolumePath path, boolean folder, Caller caller) throws IOException {
+        delete(path, folder, false, caller);
+    }
+
+    private void delete(VolumePath path, boolean folder, boolean undoably, Caller caller) throws IOException {
         tree.admission.admitSmall();
         FirstEntry first = folder ? FirstEntry.at(tree, path) : FirstEntry.NONE;
         synchronized (tree) {
@@ -229,6 +234,10 @@ public final class Names {
             Node node = tree.lookup(path);
             Tree.checkKind(node, folder);
             Change change = new Change();
+            if (undoably) {
+                files.checkClosed(node);
+                tree.history.keepAll(change);
+            }
             tree.unlink(tree.parent(path), node, caller, AuditEntry.Action.DELETE, change);
             first.checkEmpty(tree, node);
             tree.index.apply(change);
@@ -240,6 +249,12 @@ public final class Names {
      * the folders above it. Returns how many entries were deleted.
      */
     public long deleteTree(VolumePath path, Caller caller, Consumer<VarveException> refusals) throws IOException {
+        return deleteTree(path, false, caller, refusals::accept);
+    }
+
+    /** If {@code undoably}, even drafts and excluded names leave versions, and files that are open for writing stay. */
+    long deleteTree(VolumePath path, boolean undoably, Caller caller, Cursor.Visitor<VarveException> refusals)
+            throws IOException {
         Walk walk = new Walk(tree, tree.lookup(path));
         long deleted = 0;
         VolumePath kept = null;
@@ -250,7 +265,7 @@ public final class Names {
                 continue;
             }
             try {
-                delete(next, folder, caller);
+                delete(next, folder, undoably, caller);
                 deleted++;
             } catch (VarveException e) {
                 if (Failures.concernsWholeVolume(e)) {
@@ -258,14 +273,13 @@ public final class Names {
                 }
                 if (e.reason() != Reason.NOT_FOUND) {
                     kept = next;
-                    refusals.accept(e);
+                    refusals.visit(e);
                 }
             }
         }
         // Any other folder says so itself, when its turn comes.
         if (path.isRoot() && kept == null && !tree.entries(Inode.ROOT, null, 1).isEmpty()) {
-            refusals.accept(
-                    path.failure(Reason.NOT_EMPTY, "entries were made or moved meanwhile, and are still there"));
+            refusals.visit(path.failure(Reason.NOT_EMPTY, "entries were made or moved meanwhile, and are still there"));
         }
         return deleted;
     }

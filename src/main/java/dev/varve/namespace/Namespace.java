@@ -11,6 +11,7 @@ import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Index;
 import dev.varve.namespace.audit.AuditLog;
+import dev.varve.namespace.draft.OpenDrafts;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.draft.OpenFiles;
 import dev.varve.namespace.inode.Entry;
@@ -26,6 +27,7 @@ import dev.varve.namespace.tree.Tree;
 import dev.varve.namespace.tree.TreeRepair;
 import dev.varve.namespace.tree.Walk;
 import dev.varve.namespace.tree.WatchedWalk;
+import dev.varve.namespace.versions.Reservations;
 import dev.varve.storage.Cursor;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -44,6 +46,7 @@ public final class Namespace {
     private final Attributes attributes;
     private final OpenFiles files;
     private final Retention retention;
+    private final Versions versions;
 
     /** Drafts spool into {@code spoolFolder}; {@code memory} is the cap on the whole process. */
     public Namespace(
@@ -59,13 +62,16 @@ public final class Namespace {
         files = new OpenFiles(tree, spoolFolder, memory);
         attributes = new Attributes(tree, files);
         names = new Names(tree, files);
-        retention = new Retention(tree, files);
+        Reservations reservations = new Reservations(tree);
+        retention = new Retention(tree, files, reservations);
+        versions = new Versions(tree, names, attributes, reservations);
     }
 
     /** For the files that seal from now on. */
     public void setPolicy(Policy policy) throws VarveException {
         synchronized (tree) {
             tree.rules.setPolicy(policy);
+            tree.history.begin();
         }
     }
 
@@ -81,8 +87,16 @@ public final class Namespace {
         return files;
     }
 
+    public OpenDrafts drafts() {
+        return new OpenDrafts(tree, files);
+    }
+
     public Retention retention() {
         return retention;
+    }
+
+    public Versions versions() {
+        return versions;
     }
 
     public AuditLog audit() {
@@ -157,6 +171,11 @@ public final class Namespace {
         return tree.rules.state(inode);
     }
 
+    /** Whether an entry refuses every change. One whose version alone is locked does not. */
+    public boolean isFrozen(Inode inode) {
+        return tree.rules.isFrozen(inode);
+    }
+
     /** The fingerprint of a file's content; null for other entries, while it is being written, and if it is lost. */
     public @Nullable Fingerprint fingerprint(Node node) throws IOException {
         return files.fingerprint(node);
@@ -180,7 +199,7 @@ public final class Namespace {
         if (folder.type() != FileType.FOLDER) {
             throw folder.path().failure(Reason.NOT_A_FOLDER, "not a folder");
         }
-        return tree.entries(folder.inode(), after, limit);
+        return tree.entries(folder, after, limit);
     }
 
     public Walk walk(Node start) {

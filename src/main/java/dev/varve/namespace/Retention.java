@@ -1,23 +1,30 @@
 package dev.varve.namespace;
 
+import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
 import dev.varve.namespace.audit.AuditEntry;
 import dev.varve.namespace.draft.OpenFiles;
 import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.inode.Protection;
+import dev.varve.namespace.inode.VersionLock;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.rules.Span;
 import dev.varve.namespace.rules.Sweeps;
 import dev.varve.namespace.tree.LockSurvey;
 import dev.varve.namespace.tree.Tree;
 import dev.varve.namespace.tree.Walk;
+import dev.varve.namespace.versions.Reservations;
+import dev.varve.namespace.versions.VersionList;
+import dev.varve.namespace.versions.VersionLocking;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 
 /**
  * Sets retention and holds on an entry and on all that exists beneath it. Closed drafts are sealed on the way. If any
@@ -25,12 +32,15 @@ import java.util.function.Function;
  *
  * <p>The tree's lock is taken for one entry at a time. Even so, the walk misses nothing: {@link Sweeps} keeps
  * in place what is about to be locked, and what is to be released cannot move, because it is held.
+ *
+ * <p>The former versions at and beneath the path are covered too, so the path may be one that has only those.
  */
 public final class Retention {
     private static final Instant LATEST = Instant.parse("9999-12-31T23:59:59Z");
 
     private final Tree tree;
     private final OpenFiles files;
+    private final Reservations reservations;
 
     /** How many entries changed, and how many were already as protected as was asked, or more. */
     public record Result(long changed, long unchanged) {}
@@ -41,7 +51,8 @@ public final class Retention {
         GONE
     }
 
-    Retention(Tree tree, OpenFiles files) {
+    Retention(Tree tree, OpenFiles files, Reservations reservations) {
+        this.reservations = reservations;
         this.tree = tree;
         this.files = files;
     }
@@ -54,22 +65,31 @@ public final class Retention {
         if (time.isAfter(LATEST)) {
             throw path.failure(Reason.INVALID, "retention must end before the year 10000");
         }
-        Instant until = Instant.ofEpochSecond(time.getEpochSecond() + (time.getNano() > 0 ? 1 : 0));
+        Instant until = roundedUp(time);
+        Node top = new VersionList(tree).lookupUnlessFormer(path);
         synchronized (tree) {
-            tree.rules.checkLengthens(tree.inode(tree.lookup(path)), path, until);
+            if (top != null) {
+                tree.rules.checkLengthens(tree.inode(top), path, until);
+            }
         }
         if (!until.isAfter(tree.clock.now())) {
             throw path.failure(Reason.INVALID, until + " is in the past");
         }
-        return apply(path, AuditEntry.Action.RETAIN, caller, inode -> tree.rules.retained(inode, until));
+        VersionLock lock = new VersionLock(0, until.toEpochMilli(), false);
+        return apply(path, AuditEntry.Action.RETAIN, caller, inode -> tree.rules.retained(inode, until), lock::atLeast);
     }
 
     /** Locks for a span from now. */
     public Result retain(VolumePath path, Span span, Caller caller) throws IOException {
+        return retain(path, endOf(path, span), caller);
+    }
+
+    /** When a retention of a path ends that starts now. */
+    public Instant endOf(VolumePath path, Span span) throws VarveException {
         if (span.amount() == 0) {
             throw path.failure(Reason.INVALID, "a retention must be longer than 0");
         }
-        return retain(path, span.after(tree.clock.latest()), caller);
+        return roundedUp(span.after(tree.clock.latest()));
     }
 
     /** Sets or releases a legal hold. */
@@ -78,7 +98,8 @@ public final class Retention {
                 path,
                 hold ? AuditEntry.Action.HOLD : AuditEntry.Action.RELEASE,
                 caller,
-                inode -> tree.rules.held(inode, hold));
+                inode -> tree.rules.held(inode, hold),
+                lock -> lock.withHold(hold));
     }
 
     /** Takes the host's clock as right, after a jump that the volume would not believe by itself. */
@@ -100,22 +121,34 @@ public final class Retention {
         }
     }
 
-    private Result apply(VolumePath path, AuditEntry.Action action, Caller caller, Function<Inode, Protection> rule)
+    private Result apply(
+            VolumePath path,
+            AuditEntry.Action action,
+            Caller caller,
+            Function<Inode, Protection> rule,
+            UnaryOperator<VersionLock> versionRule)
             throws IOException {
-        if (action != AuditEntry.Action.RELEASE && files.hasWriters()) {
+        boolean present = new VersionList(tree).lookupUnlessFormer(path) != null;
+        if (present && action != AuditEntry.Action.RELEASE && files.hasWriters()) {
             checkAllClosed(path);
         }
         long changed = 0;
         long unchanged = 0;
-        Sweeps.Sweep sweep = begin(path, action);
+        Sweeps.Sweep sweep = begin(path, present, action);
         try {
             Walk walk = new Walk(tree, sweep.top());
-            for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
+            for (Walk.Step step = present ? walk.next() : null; step != null; step = walk.next()) {
                 if (!step.leaving() && sweep.covers(step.node())) {
                     Outcome outcome = applyTo(step.node(), action, caller, rule);
                     changed += outcome == Outcome.CHANGED ? 1 : 0;
                     unchanged += outcome == Outcome.UNCHANGED ? 1 : 0;
                 }
+            }
+            if (tree.past.exists()) {
+                VersionLocking versions = new VersionLocking(tree, reservations, action, versionRule, caller);
+                versions.run(path);
+                changed += versions.changed();
+                unchanged += versions.unchanged();
             }
         } finally {
             synchronized (tree) {
@@ -123,14 +156,18 @@ public final class Retention {
                 tree.notifyAll();
             }
         }
-        if (action == AuditEntry.Action.RELEASE && changed > 0) {
+        if (present && action == AuditEntry.Action.RELEASE && changed > 0) {
             // Otherwise the next rename would have to find out that the holds are gone.
             LockSurvey.run(tree, sweep.top(), locked -> {});
         }
         return new Result(changed, unchanged);
     }
 
-    private Sweeps.Sweep begin(VolumePath path, AuditEntry.Action action) throws IOException {
+    private static Instant roundedUp(Instant time) {
+        return Instant.ofEpochSecond(time.getEpochSecond() + (time.getNano() > 0 ? 1 : 0));
+    }
+
+    private Sweeps.Sweep begin(VolumePath path, boolean present, AuditEntry.Action action) throws IOException {
         boolean interrupted = false;
         synchronized (tree) {
             while (tree.sweeps.conflictsWith(path, action)) {
@@ -143,7 +180,8 @@ public final class Retention {
             if (interrupted) {
                 Thread.currentThread().interrupt();
             }
-            Sweeps.Sweep sweep = new Sweeps.Sweep(tree.lookup(path), action, tree.index.count(Counter.LAST_INODE));
+            Node top = present ? tree.lookup(path) : new Node(path, 0, FileType.FILE);
+            Sweeps.Sweep sweep = new Sweeps.Sweep(top, action, tree.index.count(Counter.LAST_INODE));
             tree.sweeps.add(sweep);
             return sweep;
         }
@@ -153,7 +191,7 @@ public final class Retention {
         Walk walk = new Walk(tree, tree.lookup(path));
         for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
             files.awaitClosing(step.node());
-            files.checkClosed(step.node());
+            files.checkNotBeingWritten(step.node());
         }
     }
 
@@ -168,7 +206,7 @@ public final class Retention {
                 return Outcome.GONE;
             }
             if (action != AuditEntry.Action.RELEASE) {
-                files.checkClosed(node);
+                files.checkNotBeingWritten(node);
             }
             Protection wanted = rule.apply(inode);
             if (wanted.equals(inode.protection())) {
@@ -176,7 +214,9 @@ public final class Retention {
             }
             tree.protect(inode, wanted);
             Change change = new Change();
-            String detail = action == AuditEntry.Action.RETAIN ? String.valueOf(inode.retainUntil()) : "";
+            String detail = action == AuditEntry.Action.RETAIN
+                    ? Instant.ofEpochMilli(wanted.retainUntil()).toString()
+                    : "";
             tree.audit.add(change, caller, action, node.path(), tree.content(inode), detail);
             tree.apply(inode, change);
             return Outcome.CHANGED;

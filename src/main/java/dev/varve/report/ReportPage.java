@@ -46,6 +46,9 @@ public final class ReportPage {
             out.writeNumberField("files", stats.files());
             out.writeNumberField("logical", stats.logicalBytes());
             out.writeNumberField("stored", stats.storedBytes());
+            if (answer.former() != null) {
+                out.writeNumberField("former", answer.keptByFormerVersions());
+            }
             writeSavings(out, stats.saved());
             out.writeArrayFieldStart("places");
             Map<VolumePath, Integer> numbers = new HashMap<>();

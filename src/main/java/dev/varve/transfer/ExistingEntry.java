@@ -1,6 +1,5 @@
 package dev.varve.transfer;
 
-import dev.varve.FileState;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.draft.OpenFile;
@@ -73,7 +72,7 @@ final class ExistingEntry {
         xattrs.keySet().removeIf(name -> name.toString().startsWith("system.posix_acl_"));
         xattrs.putAll(wanted.xattrs());
         // A new entry changes the time of a locked folder, and that time cannot be set back.
-        boolean timeless = inode.type() == FileType.FOLDER && namespace.state(inode) == FileState.LOCKED;
+        boolean timeless = inode.type() == FileType.FOLDER && namespace.isFrozen(inode);
         if (inode.permissions() != wanted.permissions()
                 || inode.uid() != wanted.uid()
                 || inode.gid() != wanted.gid()

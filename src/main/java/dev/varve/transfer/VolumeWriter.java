@@ -186,7 +186,7 @@ public final class VolumeWriter implements TreeSink {
 
     /** Fingerprints are comparable only under one split, so a file that cannot be replaced dictates the split. */
     private Split splitFor(@Nullable Node there) throws IOException {
-        if (there == null || (replace && namespace.state(namespace.stat(there)) != FileState.LOCKED)) {
+        if (there == null || (replace && !namespace.isFrozen(namespace.stat(there)))) {
             return split;
         }
         return Objects.requireNonNullElse(namespace.split(there), split);
@@ -221,7 +221,7 @@ public final class VolumeWriter implements TreeSink {
         }
         checkReplaceable(there);
         Inode target = namespace.stat(first.node);
-        if (there == null && !first.fresh && namespace.state(target) == FileState.LOCKED) {
+        if (there == null && !first.fresh && namespace.isFrozen(target)) {
             // A locked file takes no new name, but an interrupted import must still be able to store everything.
             make(path, entry, engine.store().objects().get(target.object()));
             problems.problem(new Problem(

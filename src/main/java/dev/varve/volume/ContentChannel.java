@@ -1,7 +1,9 @@
 package dev.varve.volume;
 
 import dev.varve.dedup.read.ObjectReader;
+import dev.varve.namespace.Namespace;
 import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.inode.Node;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
@@ -17,7 +19,17 @@ final class ContentChannel implements SeekableByteChannel {
     private long position;
     private boolean open = true;
 
-    ContentChannel(OpenFile file, long size) {
+    static ContentChannel open(Namespace namespace, Node node) throws IOException {
+        OpenFile file = namespace.files().open(node, false);
+        try {
+            return new ContentChannel(file, namespace.stat(node).size());
+        } catch (IOException e) {
+            file.close();
+            throw e;
+        }
+    }
+
+    private ContentChannel(OpenFile file, long size) {
         this.file = file;
         this.size = size;
     }

@@ -21,6 +21,11 @@ public final class GcResult {
         return report.storedBytes();
     }
 
+    /** The former versions whose time was up. */
+    public long expiredVersions() {
+        return report.expiredVersions();
+    }
+
     /** What was left undone, one line each. The wording may change. */
     public List<String> warnings() {
         return List.copyOf(report.notes());

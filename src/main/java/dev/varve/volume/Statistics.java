@@ -48,6 +48,18 @@ public final class Statistics {
         return stats.storedBytes();
     }
 
+    /** The former versions of files, folders and links. */
+    public long formerVersions() {
+        VolumeStats.Former former = stats.former();
+        return former == null ? 0 : former.versions();
+    }
+
+    /** The stored bytes that only former versions keep. In a large volume it is estimated from samples. */
+    public long formerVersionBytes() {
+        VolumeStats.Former former = stats.former();
+        return former == null ? 0 : former.keptBytes();
+    }
+
     /** Counted as data arrives; a collection recounts it for what is left. */
     public long savedBytes(Saving saving) {
         VolumeStats.Saved saved = stats.saved();

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.capacity.Capacity;
 import dev.varve.check.Checker;
 import dev.varve.check.Scope;
 import dev.varve.engine.Companion;
@@ -16,7 +17,6 @@ import dev.varve.gc.Collector;
 import dev.varve.mirror.BucketMirror;
 import dev.varve.namespace.Attributes;
 import dev.varve.namespace.Namespace;
-import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;
@@ -122,13 +122,7 @@ public final class Volume implements Closeable {
      * channel is thread-safe, and outlives the file's deletion but not the volume's closing. Close it.
      */
     public SeekableByteChannel get(String path) throws IOException {
-        OpenFile file = namespace.files().open(lookup(path), false);
-        try {
-            return new ContentChannel(file, namespace.stat(file.node()).size());
-        } catch (IOException e) {
-            file.close();
-            throw e;
-        }
+        return ContentChannel.open(namespace, lookup(path));
     }
 
     /** {@link #get} as a stream. */
@@ -252,10 +246,15 @@ public final class Volume implements Closeable {
         return engine.settings().set(key, value, caller).inEffect();
     }
 
+    /** The earlier states of a volume that keeps versions; see {@link VolumeSettings#withVersions}. */
+    public VolumeHistory history() {
+        return new VolumeHistory(engine, documents, caller);
+    }
+
     /** The totals that {@code varve stats} shows. */
     public Statistics stats() throws IOException {
         engine.maintenance().checkNotClosing();
-        return new Statistics(engine.stats());
+        return new Statistics(new Capacity(engine, (done, total) -> {}).stats());
     }
 
     /**

@@ -55,6 +55,16 @@ public final class VolumeSettings {
         return with(ConfigKey.GRACE, span(grace));
     }
 
+    /** Keeps whatever is replaced, renamed or deleted for this long; see {@link Volume#history}. Zero for not at all. */
+    public VolumeSettings withVersions(Duration span) {
+        return with(ConfigKey.VERSIONS, span(span));
+    }
+
+    /** The same without an end. */
+    public VolumeSettings withVersionsForever() {
+        return with(ConfigKey.VERSIONS, Span.FOREVER);
+    }
+
     /** Has every file lock by itself, for this long; zero for never. */
     public VolumeSettings withRetention(Duration retention) {
         return with(ConfigKey.RETAIN, span(retention));

@@ -38,6 +38,9 @@ function showTotals() {
     'Reduction': (data.logical / data.stored).toFixed(1) + ' : 1',
     'Files': data.files.toLocaleString('en'),
   };
+  if ('former' in data) {
+    totals['Kept only by former versions'] = size(data.former);
+  }
   for (const [label, value] of Object.entries(totals)) {
     const pair = add(byId('totals'), 'div');
     add(pair, 'dt', label);

@@ -210,7 +210,8 @@ class KeptSketchTest {
     private static int assertAgree(TestVolume volume, List<VolumePath> paths, long budget) throws IOException {
         Places places = new Places(paths);
         Sketch kept = SampleReader.sketch(volume.engine(), places, places.group(paths), budget);
-        Sketch walked = Walker.sketch(volume.engine(), places, kept.threshold, Walker.Pass.ONLY, (done, total) -> {});
+        Sketch walked =
+                Walker.sketch(volume.engine(), places, kept.threshold, Walker.Pass.ONLY, false, (done, total) -> {});
         for (VolumePath path : paths) {
             Usage actual = kept.usage(places.group(List.of(path)));
             Usage expected = walked.usage(places.group(List.of(path)));

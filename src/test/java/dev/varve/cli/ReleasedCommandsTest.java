@@ -45,6 +45,7 @@ class ReleasedCommandsTest extends OnWorkbench {
     void everyReleasedCommandFlagAndFieldIsStillThere() throws IOException {
         describe("");
         runVolumeCommands();
+        runVersionCommands();
         runCapacityCommands();
         runSourceCommands();
         runRemoteCommands();
@@ -117,6 +118,16 @@ class ReleasedCommandsTest extends OnWorkbench {
             TestVolume.flipBit(packs.findFirst().orElseThrow(), 100_000);
         }
         note("check", varve("check ./damaged --json").json());
+    }
+
+    private void runVersionCommands() throws IOException {
+        varve("init ./versioned --versions 1d --retain 1d").succeeded();
+        varve("import ./versioned ./file /file").succeeded();
+        json("restore", "./versioned /file --at 9999-01-01 --to /copy");
+        varve("import ./versioned - /file --replace");
+        json("versions", "./versioned /file");
+        json("stats", "./versioned");
+        json("du", "./versioned /");
     }
 
     private void runCapacityCommands() throws IOException {

@@ -272,7 +272,7 @@ class ControlTest {
     private static List<String> list(Path volume) throws IOException {
         Collecting<ListRequest.Listed> client = new Collecting<>();
         try (Connection connection = Connection.open(volume, Access.MOSTLY_READ, () -> {})) {
-            connection.call(new ListRequest(VolumePath.ROOT, true, true), client);
+            connection.call(new ListRequest(VolumePath.ROOT, true, true, At.PRESENT), client);
         }
         return client.items.stream().map(entry -> entry.path().toString()).toList();
     }

@@ -56,6 +56,7 @@ class MakeSamples {
         volume("healed", SampleMishaps::healed);
         volume("remote", SampleMishaps::remote);
         volume("interrupted", SampleMishaps::interrupted);
+        volume("versions", SampleHistory::versions);
 
         for (String name : List.of("plain", "archive")) {
             new Sample(name).copyTo(scratch.resolve(name));

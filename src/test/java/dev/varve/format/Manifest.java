@@ -7,9 +7,12 @@ import dev.varve.check.Checker;
 import dev.varve.engine.VolumeStats;
 import dev.varve.folder.ConfigKey;
 import dev.varve.folder.VolumeConfig;
+import dev.varve.index.Table;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.history.Ending;
 import dev.varve.namespace.inode.Inode;
+import dev.varve.namespace.inode.Moment;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.ledger.Totals;
 import dev.varve.namespace.rules.Policy;
@@ -20,13 +23,15 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.commons.codec.digest.DigestUtils;
 
 /**
  * All that can be read from a volume, as lines of ASCII. Released manifests are in this form, so it cannot change.
- * it-tests/read-volume.py prints the same {@code entry} and {@code audit} lines.
+ * it-tests/read-volume.py prints the same {@code entry}, {@code audit} and {@code at} lines.
  */
 final class Manifest {
     private Manifest() {}
@@ -34,7 +39,7 @@ final class Manifest {
     static List<String> of(TestVolume volume) throws IOException {
         List<String> lines = new ArrayList<>(entries(volume));
         Namespace namespace = volume.namespace();
-        for (Node node : nodes(volume)) {
+        for (Node node : nodes(volume, volume.node("/"))) {
             lines.add(line(
                     "state",
                     escape(node.path().bytes()),
@@ -57,6 +62,7 @@ final class Manifest {
                 namespace.audit().head().entries(),
                 namespace.audit().head().hash()));
 
+        lines.addAll(history(volume));
         VolumeConfig config = volume.engine().config();
         Policy policy = config.policy();
         lines.add(line(
@@ -96,8 +102,28 @@ final class Manifest {
 
     /** One line for each entry. It reads every byte of every file. */
     static List<String> entries(TestVolume volume) throws IOException {
+        return entries(volume, volume.node("/"));
+    }
+
+    /** The entries as they stood just before each moment at which a version or a name ended. */
+    private static List<String> history(TestVolume volume) throws IOException {
+        Set<Long> moments = new TreeSet<>();
+        for (Table table : List.of(Table.FORMER_INODE, Table.FORMER_ENTRY)) {
+            volume.engine()
+                    .index()
+                    .forEach(table.prefix(), row -> moments.add(Ending.of(row).moment() - 1));
+        }
         List<String> lines = new ArrayList<>();
-        for (Node node : nodes(volume)) {
+        for (long moment : moments) {
+            Node root = volume.namespace().versions().root(Moment.toInstant(moment));
+            entries(volume, root).forEach(entry -> lines.add(line("at", moment, entry)));
+        }
+        return lines;
+    }
+
+    private static List<String> entries(TestVolume volume, Node root) throws IOException {
+        List<String> lines = new ArrayList<>();
+        for (Node node : nodes(volume, root)) {
             Inode inode = volume.namespace().stat(node);
             String content = switch (inode.type()) {
                 case FILE ->
@@ -136,9 +162,9 @@ final class Manifest {
         return lines;
     }
 
-    private static List<Node> nodes(TestVolume volume) throws IOException {
+    private static List<Node> nodes(TestVolume volume, Node root) throws IOException {
         List<Node> nodes = new ArrayList<>();
-        Walk walk = volume.namespace().walk(volume.node("/"));
+        Walk walk = volume.namespace().walk(root);
         for (Walk.Step step = walk.next(); step != null; step = walk.next()) {
             if (!step.leaving()) {
                 nodes.add(step.node());

@@ -9,6 +9,7 @@ import dev.varve.engine.EngineOptions;
 import dev.varve.engine.Remotes;
 import dev.varve.mirror.BucketSetup;
 import dev.varve.mirror.RemoteSettings;
+import dev.varve.namespace.versions.Versioned;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.BucketAddress;
 import dev.varve.storage.LocalStorage;
@@ -133,6 +134,9 @@ class SamplesTest {
         volume.put("/new/dropped", TestVolume.random(1, 50_000));
         volume.reopen();
         volume.delete("/new/dropped");
+        if (volume.namespace().versions().areKept()) {
+            Versioned.purge(volume, "/new/dropped");
+        }
         assertThat(volume.gc().deadSegments()).isPositive();
         volume.assertClean();
         volume.reindex();

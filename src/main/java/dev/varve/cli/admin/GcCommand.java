@@ -38,6 +38,7 @@ public final class GcCommand implements Command {
                     .flag("dry_run", report.dryRun())
                     .number("freed_bytes", report.freedBytes())
                     .number("stored_bytes", report.storedBytes())
+                    .number("expired_versions", report.expiredVersions())
                     .number("dead_segments", report.deadSegments())
                     .number("dissolved_bases", report.dissolvedBases())
                     .number("packs_deleted", report.packsDeleted())
@@ -48,6 +49,9 @@ public final class GcCommand implements Command {
         } else {
             console.println((report.dryRun() ? "would free about " : "freed ") + Words.size(report.freedBytes())
                     + ", leaving " + Words.size(report.storedBytes()) + ": "
+                    + (report.expiredVersions() == 0
+                            ? ""
+                            : Words.count(report.expiredVersions(), "expired version", "expired versions") + ", ")
                     + Words.count(report.deadSegments(), "dead segment", "dead segments") + ", "
                     + Words.count(report.packsDeleted(), "pack", "packs")
                     + (report.dryRun() ? " to delete, " : " deleted, ")

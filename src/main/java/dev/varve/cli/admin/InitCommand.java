@@ -28,13 +28,24 @@ public final class InitCommand implements Command {
                         "--generalized",
                         "CHUNK_BYTES:BITS[:le|be]",
                         "Store the lowest BITS of every chunk apart, so that data that differs only there is shared: 2:4 for 16-bit samples with 4 noisy bits. Little-endian unless :be.")
+                .option(
+                        "--versions",
+                        "SPAN",
+                        "Let files be overwritten, and keep what is overwritten, renamed or deleted for this long, or forever.")
                 .option("--grace", "SPAN", "Seal a file this long after its last writer closes it (default: 5s).")
-                .option("--retain", "SPAN", "Lock every file for this long (default: 0, no locking).")
+                .option(
+                        "--seal-idle",
+                        "SPAN",
+                        "Seal a file that is open but has not been written for this long, as NFS servers need (default: off).")
+                .option(
+                        "--retain",
+                        "SPAN",
+                        "Lock every file for this long; with --versions, only that version of it (default: 0, no locking).")
                 .option("--lock-after", "SPAN", "With --retain, lock a file this long after sealing (default: 5m).")
                 .repeatedOption(
                         "--lock-exclude",
                         "GLOB",
-                        "Names that do not lock until renamed; may be repeated, or '' for none"
+                        "Names that neither lock nor leave versions until renamed; may be repeated, or '' for none"
                                 + " (default: the temporary and lock files of rsync, Office, LibreOffice, Explorer"
                                 + " and Finder).")
                 .option("--remote", "URL", "s3://BUCKET/PREFIX: keep the volume in object storage there.");
@@ -49,7 +60,9 @@ public final class InitCommand implements Command {
                 input.value("--grace", Span::parse, Policy.DEFAULT.grace()),
                 input.value("--retain", Span::parse, Policy.DEFAULT.retain()),
                 input.value("--lock-after", Span::parse, Policy.DEFAULT.lockAfter()),
-                input.has("--lock-exclude") ? globs : Policy.DEFAULT.lockExclude());
+                input.has("--lock-exclude") ? globs : Policy.DEFAULT.lockExclude(),
+                input.value("--versions", Span::parseOrForever, Span.ZERO),
+                input.value("--seal-idle", Span::parseOrOff, Span.ZERO));
         VolumeConfig config = VolumeConfig.of(
                         input.value("--align", VolumeConfig::parseAlignment, 1),
                         input.value("--compression", VolumeConfig::parseCompression, VolumeConfig.DEFAULT_LEVEL),

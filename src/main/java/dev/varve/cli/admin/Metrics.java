@@ -40,6 +40,13 @@ final class Metrics {
                 "warnings",
                 "Problems that need an operator; varve stats names them.",
                 stats.warnings().size());
+        VolumeStats.Former former = stats.former();
+        if (former != null) {
+            metrics.gauge("former_versions", "Former versions of files, folders and links.", former.versions());
+            metrics.gauge("former_versions_logical_bytes", "The sizes of all former versions.", former.logicalBytes());
+            metrics.gauge(
+                    "former_versions_kept_bytes", "Stored bytes that only former versions keep.", former.keptBytes());
+        }
         BucketMirror.Status remote = stats.remote();
         if (remote != null) {
             metrics.remote(remote);

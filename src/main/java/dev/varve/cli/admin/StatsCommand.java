@@ -43,6 +43,14 @@ public final class StatsCommand implements Command {
                             stats.verification().ageSeconds())
                     .number("unverified_bytes", stats.verification().unverifiedBytes())
                     .number("damaged_packs", stats.verification().damagedPacks());
+            VolumeStats.Former former = stats.former();
+            if (former != null) {
+                json.object("former_versions")
+                        .number("count", former.versions())
+                        .number("logical_bytes", former.logicalBytes())
+                        .number("kept_bytes", former.keptBytes())
+                        .end();
+            }
             BucketMirror.Status remote = stats.remote();
             if (remote != null) {
                 json.object("remote")
@@ -75,6 +83,12 @@ public final class StatsCommand implements Command {
         console.println(Words.row("stored size", Words.size(stats.storedBytes())) + share);
         console.println(Words.row("  journal", Words.size(stats.journalBytes())));
         console.println(Words.row("  index", Words.size(stats.indexBytes())));
+        VolumeStats.Former former = stats.former();
+        if (former != null) {
+            console.println(Words.row("  versions", Words.size(former.keptBytes())) + "  kept only by "
+                    + Words.count(former.versions(), "former version", "former versions") + ", of "
+                    + Words.size(former.logicalBytes()) + " logical size");
+        }
         console.println("saved by");
         for (Map.Entry<String, Long> level : Words.levels(stats.saved()).entrySet()) {
             console.println(Words.row("  " + Words.levelName(level.getKey()), Words.size(level.getValue())));

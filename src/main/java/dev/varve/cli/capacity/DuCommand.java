@@ -41,6 +41,11 @@ public final class DuCommand implements Command {
         if (answer.lines().size() > 1) {
             console.println(row(answer.group(), sure) + "  (together)");
         }
+        Usage former = answer.former();
+        if (former != null) {
+            console.println(row(former, sure) + "  (all former versions in the volume)");
+            console.println("This volume keeps versions, so deleting frees space only when those expire.");
+        }
         if (!answer.isExact()) {
             console.println("Estimated from samples: attributed "
                     + Figures.range(answer.group().attributed()) + ". --exact walks everything.");

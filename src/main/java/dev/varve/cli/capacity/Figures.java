@@ -50,6 +50,10 @@ final class Figures {
     /** Adds an answer's fields to the open object. */
     static Json write(Json json, Answer answer) throws IOException {
         write(json, answer.group()).flag("exact", answer.isExact()).number("bytes_per_sample", answer.threshold());
+        Usage former = answer.former();
+        if (former != null) {
+            write(json.object("former_versions"), former).end();
+        }
         json.array("paths");
         for (Answer.Line line : answer.lines()) {
             write(json.object().bytes("path", line.path().bytes()), line.usage())

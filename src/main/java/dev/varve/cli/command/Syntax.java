@@ -16,6 +16,10 @@ public final class Syntax {
         System.setProperty("picocli.disable.closures", "true");
     }
 
+    /** How to write a moment of the history, for the help of an option. */
+    public static final String DATES =
+            "2031-12-31T18:00:00Z, 2031-12-31T18:00+01:00, or a day alone, 2031-12-31, for its end in UTC.";
+
     private final String name;
     private final CommandSpec spec = CommandSpec.create();
     private int position;

@@ -7,6 +7,7 @@ import dev.varve.cli.command.Console;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
+import dev.varve.control.At;
 import dev.varve.control.ExportRequest;
 import dev.varve.control.Request;
 import dev.varve.libc.ErrnoException;
@@ -32,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 public final class ExportCommand implements Command {
     @Override
     public void describe(Syntax syntax) {
-        syntax.volume()
+        AtOptions.describeTimeOrVersion(syntax.volume())
                 .parameter("PATH", "The file or folder to copy.")
                 .parameter(
                         "TARGET", "What becomes the copy: a new file, a new or empty folder, or - for standard output.")
@@ -48,7 +49,7 @@ public final class ExportCommand implements Command {
         VolumePath path = input.path("PATH");
         byte[] target = input.bytes("TARGET");
         Path volume = input.existingVolume();
-        Exporter exporter = new Exporter(console);
+        Exporter exporter = new Exporter(console, AtOptions.timeOrVersion(input));
         if (Set.of("-", "/dev/stdout").contains(input.text("TARGET"))) {
             if (console.isReal()) {
                 HostFile.borrow(1).widenPipe();
@@ -77,15 +78,19 @@ public final class ExportCommand implements Command {
     }
 
     private static final class Exporter extends Reporter<Request.None> {
+        private final Console console;
+        private final At at;
         private @Nullable TreeSink sink;
 
-        Exporter(Console console) {
+        Exporter(Console console, At at) {
             super(console, "export");
+            this.console = console;
+            this.at = at;
         }
 
         void export(Path volume, VolumePath path, TreeSink writer) throws IOException {
             sink = writer;
-            ask(volume, new ExportRequest(path, writer instanceof StreamWriter));
+            AtOptions.warn(ask(volume, new ExportRequest(path, writer instanceof StreamWriter, at)), console);
         }
 
         @Override

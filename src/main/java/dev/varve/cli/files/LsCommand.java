@@ -7,6 +7,7 @@ import dev.varve.cli.command.Json;
 import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.Words;
+import dev.varve.control.At;
 import dev.varve.control.ListRequest;
 import dev.varve.control.ListRequest.Details;
 import dev.varve.control.ListRequest.Listed;
@@ -21,7 +22,7 @@ import java.util.Objects;
 public final class LsCommand implements Command {
     @Override
     public void describe(Syntax syntax) {
-        syntax.volume()
+        AtOptions.describeTime(syntax.volume())
                 .optionalParameter("PATH", "A folder to list, or any other entry to show (default: /).")
                 .flag(
                         "-l --long",
@@ -35,7 +36,8 @@ public final class LsCommand implements Command {
     @Override
     public void run(Input input, Console console) throws IOException {
         boolean detailed = input.flag("--long") || input.flag("--json");
-        ListRequest request = new ListRequest(input.path("PATH"), input.flag("--recursive"), detailed);
+        ListRequest request =
+                new ListRequest(input.path("PATH"), input.flag("--recursive"), detailed, AtOptions.time(input));
         Json json = input.flag("--json") ? console.jsonArray() : null;
         Reporter<Listed> reporter = new Reporter<>(console, "ls") {
             @Override
@@ -50,10 +52,11 @@ public final class LsCommand implements Command {
                 console.println(details == null ? name : longLine(entry.type(), details, name));
             }
         };
-        reporter.ask(input.volume(), request);
+        At.Caveat caveat = reporter.ask(input.volume(), request);
         if (json != null) {
             json.end();
         }
+        AtOptions.warn(caveat, console);
     }
 
     private static String longLine(FileType type, Details details, String name) {

@@ -8,6 +8,7 @@ import dev.varve.cli.command.Syntax;
 import dev.varve.control.ControlServer;
 import dev.varve.engine.Engine;
 import dev.varve.engine.EngineOptions;
+import dev.varve.engine.IdleSealer;
 import dev.varve.fuse.Mount;
 import dev.varve.fuse.MountOptions;
 import dev.varve.fuse.MountPoint;
@@ -102,6 +103,7 @@ public final class MountCommand implements Command {
             record = MountRecord.claim(volume);
             try (ControlServer server = ControlServer.start(engine);
                     Closeable collector = AutoCollector.start(engine);
+                    Closeable sealer = IdleSealer.start(engine);
                     Mount mount = Mount.start(engine, point, options)) {
                 mounted = true;
                 if (daemon) {

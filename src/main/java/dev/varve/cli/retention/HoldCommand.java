@@ -17,7 +17,8 @@ public final class HoldCommand implements Command {
                 .parameter("PATH", "An entry; for a folder, all that is in it now as well.")
                 .flag("--release", "Release the hold. Any retention stays.")
                 .json()
-                .notes("A hold locks entries, whatever their retention, until it is released.");
+                .notes(
+                        "A hold locks entries, whatever their retention, until it is released. It covers the former versions at and beneath PATH too.");
     }
 
     @Override

@@ -9,6 +9,7 @@ import dev.varve.cli.command.UsageException;
 import dev.varve.cli.command.Words;
 import dev.varve.control.RetainRequest;
 import dev.varve.namespace.Retention;
+import dev.varve.namespace.rules.Dates;
 import dev.varve.namespace.rules.Span;
 import java.io.IOException;
 
@@ -23,8 +24,10 @@ public final class RetainCommand implements Command {
                         "DATE",
                         "2031-12-31T18:00:00Z, 2031-12-31T18:00+01:00, or a day alone, 2031-12-31, for its end in UTC.")
                 .json()
-                .notes("Give one of --for and --until. Until then, nobody can delete, rename or change the entries"
-                        + " through Varve. A retention can be lengthened, but never shortened.");
+                .notes(
+                        "Give one of --for and --until. Until then, nobody can delete, rename or change the entries"
+                                + " through Varve. A retention can be lengthened, but never shortened.",
+                        "Former versions at and beneath PATH are kept until then too.");
     }
 
     @Override

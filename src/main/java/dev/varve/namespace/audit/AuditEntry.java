@@ -38,7 +38,10 @@ public record AuditEntry(
         RELEASE(5),
         POLICY(6),
         CLOCK(7),
-        ACCEPT_LOSS(8);
+        ACCEPT_LOSS(8),
+        /** A former version was removed before its time. */
+        PURGE(16),
+        RESTORE(17);
 
         private final int tag;
 

@@ -3,18 +3,19 @@ package dev.varve.namespace.draft;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.object.ObjectTable;
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.read.ObjectReader;
 import dev.varve.dedup.write.ByteSource;
 import dev.varve.namespace.inode.Limits;
 import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.tree.PinnedContent;
 import dev.varve.namespace.tree.Tree;
 import dev.varve.storage.Action;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** A handle on a regular file. It stays usable after the file is renamed or deleted. Thread-safe. */
 public final class OpenFile implements Closeable {
@@ -25,6 +26,10 @@ public final class OpenFile implements Closeable {
     private final OpenInode open;
     private final Node node;
     private final boolean writable;
+
+    /** What a handle on a past file reads. Such a handle shares nothing with those of the present one. */
+    private final @Nullable PinnedContent past;
+
     private final AtomicBoolean closed = new AtomicBoolean();
 
     /** The version of the content that the handle's idle reader has. */
@@ -44,11 +49,24 @@ public final class OpenFile implements Closeable {
     }
 
     OpenFile(Tree tree, OpenFiles files, OpenInode open, Node node, boolean writable) {
+        this(tree, files, open, node, writable, null);
+    }
+
+    private OpenFile(
+            Tree tree, OpenFiles files, OpenInode open, Node node, boolean writable, @Nullable PinnedContent past) {
+        this.past = past;
         this.tree = tree;
         this.files = files;
         this.open = open;
         this.node = node;
         this.writable = writable;
+    }
+
+    static OpenFile ofPast(Tree tree, OpenFiles files, Node node, boolean write) throws IOException {
+        if (write) {
+            throw node.path().failure(Reason.READ_ONLY, "the past cannot be changed");
+        }
+        return new OpenFile(tree, files, new OpenInode(node.inode()), node, false, PinnedContent.of(tree, node));
     }
 
     /** The file, for looking up and changing its attributes. */
@@ -143,7 +161,7 @@ public final class OpenFile implements Closeable {
         StoredObject content;
         Runnable unpin;
         synchronized (tree) {
-            content = files.currentContent(source.node);
+            content = source.past != null ? source.past.content() : files.currentContent(source.node);
             if (content == null || content.isProvisional()) {
                 return -1;
             }
@@ -186,7 +204,9 @@ public final class OpenFile implements Closeable {
     public void sync() throws IOException {
         checkOpen();
         try {
-            files.snapshot(open);
+            if (past == null) {
+                files.snapshot(open);
+            }
             tree.admission.sync();
         } catch (IOException | RuntimeException e) {
             open.advance(writable ? DraftState::afterFailure : UnaryOperator.identity());
@@ -206,7 +226,11 @@ public final class OpenFile implements Closeable {
                 reader.close();
             }
         }
-        files.release(this, open, writable);
+        if (past != null) {
+            past.close();
+        } else {
+            files.release(this, open, writable);
+        }
     }
 
     private void edit(Edit edit) throws IOException {
@@ -217,7 +241,7 @@ public final class OpenFile implements Closeable {
                 try {
                     edit.on(draft);
                 } finally {
-                    open.changed(tree.clock.now());
+                    open.changed(tree.clock.now(), tree.clock.elapsed());
                 }
             });
         }
@@ -237,13 +261,14 @@ public final class OpenFile implements Closeable {
         synchronized (open) {
             // While this monitor is held, no draft is stored, so the file keeps its object from being collected.
             Draft draft = open.draft;
-            ObjectTable objects = tree.store.objects();
-            return search.in(
-                    draft != null
-                            ? draft
-                            : new StoredLayout(
-                                    objects, objects.get(tree.inode(node).object())));
+            return search.in(draft != null ? draft : new StoredLayout(tree.store.objects(), content()));
         }
+    }
+
+    private StoredObject content() throws IOException {
+        return past != null
+                ? past.content()
+                : tree.store.objects().get(tree.inode(node).object());
     }
 
     /** A reader can be made anew at any time, since the open inode keeps its object from being collected. */
@@ -256,8 +281,7 @@ public final class OpenFile implements Closeable {
             }
             synchronized (tree) {
                 readerVersion = open.version.get();
-                reader = tree.store.newReader(
-                        tree.store.objects().get(tree.inode(node).object()));
+                reader = tree.store.newReader(content());
             }
         }
         try {
@@ -284,7 +308,7 @@ public final class OpenFile implements Closeable {
             throw node.path().failure(Reason.INVALID, "not open for writing");
         }
         if (open.draft == null) {
-            open.draft = files.newDraft(node);
+            open.draft = files.newDraft(node, open);
         }
         return open.draft;
     }

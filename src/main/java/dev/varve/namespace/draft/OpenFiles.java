@@ -26,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Opens and creates regular files, and stores a draft when its last writer closes it. */
@@ -34,6 +35,7 @@ public final class OpenFiles {
     private static final long RELEASE_WAIT_MILLIS = 250;
 
     final IdleReaders idleReaders;
+    final Drafting drafting;
 
     private final Tree tree;
     private final Path spoolFolder;
@@ -47,22 +49,10 @@ public final class OpenFiles {
     @GuardedBy("tree")
     private int drafts;
 
-    /** The counts of an open file. They are reached only through {@link #opened}, so the tree's lock guards them. */
-    private static final class Opened {
-        final OpenInode shared;
-        int handles;
-        int writers;
-        /** Whether it has been neither closed nor synced since it was created, so that a crash removes it. */
-        boolean unfinished;
-
-        Opened(long number) {
-            shared = new OpenInode(number);
-        }
-    }
-
     public OpenFiles(Tree tree, Path spoolFolder, long memory) {
         this.tree = tree;
         this.spoolFolder = spoolFolder;
+        this.drafting = new Drafting(tree);
         this.idleReaders = new IdleReaders(tree.store.budget().idleReaders());
         this.permits = new StreamPermits(memory);
     }
@@ -80,16 +70,21 @@ public final class OpenFiles {
             tree.index.apply(change.put(Table.UNFINISHED.key(inode.number()), Entry.key(folder.number(), path.name())));
             Opened file = addHandle(inode, true);
             file.unfinished = true;
+            file.shared.begin(tree.clock.elapsed());
+            tree.past.setBeingWritten(inode.number(), true);
             return new OpenFile(tree, this, file.shared, new Node(path, inode.number(), FileType.FILE), true);
         }
     }
 
-    /** Opens a regular file. Only a draft opens for writing, and it then stays one at least until it is closed. */
+    /** Opens a regular file. {@link Drafting} says which open for writing, and what that does. */
     public OpenFile open(Node node, boolean write) throws IOException {
         if (node.type() != FileType.FILE) {
             throw node.path()
                     .failure(
                             node.type() == FileType.FOLDER ? Reason.IS_A_FOLDER : Reason.INVALID, "not a regular file");
+        }
+        if (node.isPast()) {
+            return OpenFile.ofPast(tree, this, node, write);
         }
         if (write) {
             tree.admission.admitSmall();
@@ -99,50 +94,25 @@ public final class OpenFiles {
         }
         synchronized (tree) {
             Inode inode = tree.inode(node);
-            boolean inGrace = write && inode.protection().sealsAt() != Protection.NEVER;
             if (write) {
-                tree.rules.checkWritable(inode, node.path());
+                drafting.checkOpening(inode, node);
                 if (writers(inode.number()) == 0) {
                     Limits.checkOneMoreDraft(node.path(), drafts);
                 }
             }
-            // The close of a draft in its grace is on record. Any other may have been sealed by a record that is lost.
-            if (write && !inGrace && inode.size() > 0) {
-                tree.checkNoLoss(node, "write");
-            }
             OpenInode open = addHandle(inode, write).shared;
-            if (inGrace) {
-                tree.protect(inode, Protection.draft(inode.protection().exempt()));
-                tree.index.apply(new Change().put(inode.key(), inode.encode()));
-                open.advance(DraftState::afterWrite);
+            if (write) {
+                drafting.opened(inode, open);
             }
             return new OpenFile(tree, this, open, node, write);
         }
     }
 
-    /** Stores every open draft as it stands; they stay drafts. For a volume that closes with files still open. */
-    public void storeAll() throws IOException {
-        List<OpenInode> all;
-        synchronized (tree) {
-            all = opened.values().stream().map(file -> file.shared).toList();
-        }
-        IOException failure = null;
-        for (OpenInode open : all) {
-            try {
-                if (open.isAhead()) {
-                    snapshot(open);
-                }
-            } catch (IOException e) {
-                failure = e;
-            }
-        }
-        if (failure != null) {
-            throw failure;
-        }
-    }
-
     /** An entry's attributes, with the size and times that an open draft has reached. */
     public Inode stat(Node node) throws IOException {
+        if (node.isPast()) {
+            return tree.inode(node);
+        }
         synchronized (tree) {
             Inode inode = tree.inode(node);
             ifOpen(node.inode(), open -> open.showIn(inode));
@@ -171,6 +141,9 @@ public final class OpenFiles {
     /** A file's stored content, or null if it has none or its draft has changed since it was stored. */
     @Nullable
     StoredObject currentContent(Node node) throws IOException {
+        if (node.isPast()) {
+            return tree.content(tree.inode(node));
+        }
         synchronized (tree) {
             Opened file = opened.get(node.inode());
             return file != null && file.shared.isAhead() ? null : tree.content(tree.inode(node));
@@ -196,6 +169,13 @@ public final class OpenFiles {
     public void checkClosed(Node node) throws VarveException {
         if (writers(node.inode()) > 0) {
             throw node.path().failure(Reason.BUSY, "it is open for writing; close it and try again");
+        }
+    }
+
+    /** The same, but it lets a file pass whose writers have not changed it since it was sealed. */
+    public void checkNotBeingWritten(Node node) throws VarveException {
+        if (tree.past.isBeingWritten(node.inode())) {
+            checkClosed(node);
         }
     }
 
@@ -234,7 +214,10 @@ public final class OpenFiles {
     public void publish(Inode inode, StoredObject content, Change change) throws IOException {
         synchronized (tree) {
             StoredObject old = tree.store.objects().find(inode.object());
-            if (old != null && old.number() != content.number()) {
+            Opened file = opened.get(inode.number());
+            // With versions, a provisional object that a crash has left may be a former version's too.
+            boolean unshared = !tree.past.exists() || (file != null && file.shared.published);
+            if (old != null && old.number() != content.number() && unshared) {
                 ObjectTable.dropIfProvisional(old, change);
             }
             tree.setContent(inode, content, change);
@@ -242,8 +225,15 @@ public final class OpenFiles {
         }
     }
 
-    Draft newDraft(Node node) throws IOException {
+    List<OpenInode> all() {
         synchronized (tree) {
+            return opened.values().stream().map(file -> file.shared).toList();
+        }
+    }
+
+    Draft newDraft(Node node, OpenInode open) throws IOException {
+        synchronized (tree) {
+            drafting.changing(node, open);
             return new Draft(tree, tree.store.objects().get(tree.inode(node).object()), spoolFolder, permits);
         }
     }
@@ -256,7 +246,7 @@ public final class OpenFiles {
             synchronized (tree) {
                 Opened file = opened.get(open.number);
                 if (file != null && (content != null || file.unfinished)) {
-                    save(file, content, false);
+                    save(file, content, Inode::protection);
                 }
             }
         }
@@ -281,6 +271,30 @@ public final class OpenFiles {
                 } finally {
                     endDraft(handle, open, content);
                 }
+            }
+        }
+    }
+
+    /** Ends a draft as its last close would, but seals it at once. The caller holds the monitor of {@code open}. */
+    void sealWhileOpen(OpenInode open) throws IOException {
+        tree.admission.admitSmall();
+        Draft draft = open.draft;
+        StoredObject content;
+        try {
+            content = draft == null ? null : draft.store(true);
+            tree.prepare(content);
+        } catch (IOException | RuntimeException e) {
+            // The draft stays, and tells its writer at the next call if it has lost anything.
+            open.advance(DraftState::afterFailure);
+            throw e;
+        }
+        try (draft) {
+            synchronized (tree) {
+                open.draft = null;
+                open.state.set(DraftState.UNTOUCHED);
+                Opened file = requireNonNull(opened.get(open.number));
+                save(file, content, tree.rules::sealedNow);
+                tree.past.setBeingWritten(open.number, false);
             }
         }
     }
@@ -318,10 +332,14 @@ public final class OpenFiles {
             tree.notifyAll();
             try {
                 boolean deleted = --file.handles == 0 && tree.unpin(open.number);
-                if (!deleted && (lastWriter || content != null)) {
-                    save(file, content, lastWriter && open.state.getAndSet(DraftState.UNTOUCHED) == DraftState.WRITTEN);
+                boolean seal = lastWriter && drafting.seals(open.state.getAndSet(DraftState.UNTOUCHED));
+                if (!deleted && tree.past.isBeingWritten(open.number) && (lastWriter || content != null)) {
+                    save(file, content, seal ? inode -> tree.rules.closed(inode.protection()) : Inode::protection);
                 }
             } finally {
+                if (lastWriter) {
+                    tree.past.setBeingWritten(open.number, false);
+                }
                 if (file.handles == 0) {
                     opened.remove(open.number);
                 }
@@ -334,15 +352,14 @@ public final class OpenFiles {
      * of the last change, or programs would think that it had changed again.
      */
     @GuardedBy("tree")
-    private void save(Opened file, @Nullable StoredObject content, boolean startGrace) throws IOException {
+    private void save(Opened file, @Nullable StoredObject content, Function<Inode, Protection> protection)
+            throws IOException {
         Inode inode = tree.findInode(file.shared.number);
         if (inode == null) {
             return;
         }
         Change change = new Change();
-        if (startGrace) {
-            tree.protect(inode, tree.rules.closed(inode.protection()));
-        }
+        tree.protect(inode, protection.apply(inode));
         if (content != null) {
             publish(inode, content, change);
         }

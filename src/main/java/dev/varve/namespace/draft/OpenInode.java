@@ -31,6 +31,12 @@ final class OpenInode {
 
     private volatile @Nullable Instant changeTime;
 
+    /** When the draft began or last changed, on the volume's clock of elapsed time. */
+    volatile long activeAt;
+
+    /** Whether the inode's content is one that this draft gave it. No version and no other file can have that. */
+    volatile boolean published;
+
     OpenInode(long number) {
         this.number = number;
     }
@@ -39,7 +45,13 @@ final class OpenInode {
         state.updateAndGet(transition);
     }
 
-    void changed(Instant now) {
+    void begin(long elapsed) {
+        activeAt = elapsed;
+        published = false;
+    }
+
+    void changed(Instant now, long elapsed) {
+        activeAt = elapsed;
         writeTime = now;
         changeTime = now;
         ahead = true;
@@ -67,6 +79,7 @@ final class OpenInode {
     void storedIn(Inode inode) {
         putTimes(inode);
         forgetChanges();
+        published = true;
         version.incrementAndGet();
     }
 

@@ -17,11 +17,8 @@ public record Entry(Name name, long inode, FileType type) {
     }
 
     /** The number is stored relative to the folder's, which makes copies of a tree compress well. */
-    public static byte[] value(long folder, Inode inode) {
-        return new Encoder(8)
-                .fixed(inode.type().bits() >> 12, 1)
-                .signed(inode.number() - folder)
-                .toBytes();
+    public static byte[] value(long folder, long inode, FileType type) {
+        return new Encoder(8).fixed(type.bits() >> 12, 1).signed(inode - folder).toBytes();
     }
 
     public static Entry decode(Row row) throws VarveException {
@@ -29,16 +26,16 @@ public record Entry(Name name, long inode, FileType type) {
         if (name.length == 0 || name.length > Name.MAX_LENGTH) {
             throw Decoder.malformed("folder entry");
         }
-        return decode(row.number(), new Name(name), row.value());
+        return decode(row.number(), new Name(name), new Decoder(row.value()));
     }
 
     public static @Nullable Entry find(Index index, long folder, Name name) throws IOException {
         byte[] value = index.get(key(folder, name));
-        return value == null ? null : decode(folder, name, value);
+        return value == null ? null : decode(folder, name, new Decoder(value));
     }
 
-    private static Entry decode(long folder, Name name, byte[] value) throws VarveException {
-        Decoder in = new Decoder(value);
+    /** Reads what {@link #value} wrote, and leaves what may follow it. */
+    public static Entry decode(long folder, Name name, Decoder in) throws VarveException {
         FileType type = FileType.ofStored((int) in.fixed(1) << 12);
         return new Entry(name, folder + in.signed(), type);
     }

@@ -6,10 +6,12 @@ import dev.varve.VarveException;
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.sample.Samples;
 import dev.varve.index.Table;
+import dev.varve.namespace.path.Name;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** An entry's attributes at one moment. Each look-up gives a fresh copy; changing it has no effect until it is saved. */
@@ -38,6 +40,9 @@ public final class Inode {
     private long device;
     private byte[] target = {};
     private Protection protection = Protection.draft(false);
+    private long since;
+    private long previous;
+    private @Nullable Map<Name, byte[]> detachedXattrs;
     /** The sizes of all extended attributes' names, each with a terminator, and of their values. */
     int xattrNameBytes;
 
@@ -134,11 +139,12 @@ public final class Inode {
 
     /** When the retention that the entry has, or is due to get, ends. */
     public @Nullable Instant retainUntil() {
-        return protection.retainUntil() == 0 ? null : Instant.ofEpochMilli(protection.retainUntil());
+        long until = Math.max(protection.retainUntil(), protection.version().retainUntil());
+        return until == 0 ? null : Instant.ofEpochMilli(until);
     }
 
     public boolean isHeld() {
-        return protection.hold();
+        return protection.hold() || protection.version().hold();
     }
 
     public Protection protection() {
@@ -153,6 +159,31 @@ public final class Inode {
     /** For the ledger: the rank under which its object is sampled. */
     public int rank() {
         return rank;
+    }
+
+    /** The {@link Moment} at which this version of it began; 0 if that was before the volume kept versions. */
+    public long since() {
+        return since;
+    }
+
+    /** The moment at which its last former version ended, or 0. */
+    public long previous() {
+        return previous;
+    }
+
+    /** Null unless it is {@link #detach detached}. */
+    public @Nullable Map<Name, byte[]> detachedXattrs() {
+        return detachedXattrs;
+    }
+
+    /** Makes it a record of the past: it carries its extended attributes itself, and the tree will not save it. */
+    public void detach(Map<Name, byte[]> xattrs) {
+        detachedXattrs = xattrs;
+    }
+
+    public void setHistory(long since, long previous) {
+        this.since = since;
+        this.previous = previous;
     }
 
     public void set(AttributeChange wanted) {
@@ -227,6 +258,9 @@ public final class Inode {
             case CHARACTER_DEVICE, BLOCK_DEVICE -> out.varint(device);
             default -> {}
         }
+        if (since != 0 || !protection.version().equals(VersionLock.NONE)) {
+            protection.version().encode(out.varint(since).varint(previous == 0 ? 0 : since - previous + 1));
+        }
         return out.toBytes();
     }
 
@@ -243,8 +277,8 @@ public final class Inode {
         inode.xattrNameBytes = in.upTo(Integer.MAX_VALUE);
         inode.xattrValueBytes = in.upTo(Integer.MAX_VALUE);
         inode.protection = Protection.decode(in);
-        inode.modified = time(in.signed(), in.upTo(MAX_NANOS));
-        inode.accessed = time(in.signed(), in.upTo(MAX_NANOS));
+        inode.modified = decodeTime(in);
+        inode.accessed = decodeTime(in);
         inode.changed = time(in.signed(), in.upTo(MAX_NANOS / NANOS_PER_MILLI) * NANOS_PER_MILLI);
         switch (inode.type) {
             case FILE -> {
@@ -256,7 +290,18 @@ public final class Inode {
             case CHARACTER_DEVICE, BLOCK_DEVICE -> inode.device = in.varint();
             default -> {}
         }
+        if (in.remaining() > 0) {
+            inode.since = in.varint();
+            long gap = in.varint();
+            inode.previous = gap == 0 ? 0 : inode.since - gap + 1;
+            inode.protection = inode.protection.with(VersionLock.decode(in));
+        }
         return inode;
+    }
+
+    /** Reads seconds and nanoseconds. */
+    public static Instant decodeTime(Decoder in) throws VarveException {
+        return time(in.signed(), in.upTo(MAX_NANOS));
     }
 
     private static Instant time(long seconds, int nanos) throws VarveException {

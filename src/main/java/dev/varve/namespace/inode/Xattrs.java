@@ -32,12 +32,14 @@ public final class Xattrs {
     }
 
     public byte @Nullable [] get(Inode inode, Name name) throws IOException {
-        return inode.hasXattrs() ? index.get(key(inode, name)) : null;
+        Map<Name, byte[]> detached = inode.detachedXattrs();
+        return detached != null ? detached.get(name) : inode.hasXattrs() ? index.get(key(inode, name)) : null;
     }
 
     public Map<Name, byte[]> all(Inode inode) throws IOException {
-        Map<Name, byte[]> xattrs = new TreeMap<>();
-        if (inode.hasXattrs()) {
+        Map<Name, byte[]> detached = inode.detachedXattrs();
+        Map<Name, byte[]> xattrs = new TreeMap<>(detached == null ? Map.of() : detached);
+        if (detached == null && inode.hasXattrs()) {
             index.forEach(Table.XATTR.key(inode.number()), row -> xattrs.put(new Name(row.rest()), row.value()));
         }
         return xattrs;

@@ -24,6 +24,9 @@ public final class Ledger {
     /** The home of an inode whose names are listed in {@link Table#LINK}. */
     static final long SEVERAL = -1;
 
+    /** The folder number under which former versions hold their objects. No folder has it. */
+    public static final long FORMER = 0;
+
     private final Samples samples;
     private final Index index;
     private final PendingRows rows;
@@ -99,6 +102,14 @@ public final class Ledger {
         inode.setContent(content, rank);
         for (Map.Entry<Long, Long> folder : names.entrySet()) {
             count(folder.getKey(), inode, folder.getValue());
+        }
+    }
+
+    /** Counts a former version as a name of its object in the folder {@link #FORMER}, or takes it out again. */
+    public void countFormer(Inode former, int times, Change change) throws IOException {
+        rows.use(change);
+        if (former.rank() > 0) {
+            add(Table.HOLDER.key(Samples.slot(former.rank(), former.object()), FORMER), times, 0);
         }
     }
 

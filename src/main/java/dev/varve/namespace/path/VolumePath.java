@@ -3,7 +3,9 @@ package dev.varve.namespace.path;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.storage.Encoder;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** An absolute path inside a volume, as bytes. It has no empty, "." or ".." parts, and never passes through a link. */
@@ -77,6 +79,18 @@ public final class VolumePath {
     /** The last part; not for the root. */
     public Name name() {
         return new Name(Arrays.copyOfRange(bytes, lastSlash() + 1, bytes.length));
+    }
+
+    /** All parts, from the root down. */
+    public List<Name> names() {
+        List<Name> names = new ArrayList<>();
+        for (int start = 1, end = 1; start < bytes.length; start = ++end) {
+            while (end < bytes.length && bytes[end] != '/') {
+                end++;
+            }
+            names.add(new Name(Arrays.copyOfRange(bytes, start, end)));
+        }
+        return names;
     }
 
     /** Whether this is {@code other} or lies beneath it. */

@@ -12,6 +12,11 @@ public interface HostTime {
     /** The wall clock, which may be wrong and may jump. */
     Instant now();
 
+    /** The same as finely as the host gives it. */
+    default Instant exactNow() {
+        return now();
+    }
+
     /** Milliseconds since the host started. It never jumps, and all processes on the host share it. */
     long uptime();
 
@@ -23,6 +28,11 @@ public interface HostTime {
             @Override
             public Instant now() {
                 return Instant.ofEpochMilli(System.currentTimeMillis());
+            }
+
+            @Override
+            public Instant exactNow() {
+                return Instant.now();
             }
 
             @Override

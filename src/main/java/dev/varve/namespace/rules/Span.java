@@ -14,6 +14,9 @@ import java.util.regex.Pattern;
 public record Span(long amount, char unit) {
     public static final Span ZERO = new Span(0, 's');
 
+    /** Longer than any that can be written as a number. */
+    public static final Span FOREVER = new Span(10_000, 'y');
+
     private static final String UNITS = "smhdy";
     private static final long[] SECONDS = {1, 60, 3600, 86_400, 366 * 86_400};
     private static final long MAX_SECONDS = 1000 * SECONDS[4];
@@ -37,6 +40,28 @@ public record Span(long amount, char unit) {
         }
         throw new VarveException(
                 Reason.INVALID, Name.quote(text) + " is not a duration: write 0, 30s, 5m, 12h, 30d or 7y, up to 1000y");
+    }
+
+    /** For a setting that may be {@code off}, which gives {@link #ZERO}. A span of 0 could mean either, and is refused. */
+    public static Span parseOrOff(String text) throws VarveException {
+        if (text.strip().equalsIgnoreCase("off")) {
+            return ZERO;
+        }
+        Span span = parse(text);
+        if (span.equals(ZERO)) {
+            throw new VarveException(Reason.INVALID, Name.quote(text) + " is ambiguous: write off, or at least 1s");
+        }
+        return span;
+    }
+
+    /** The same for a setting that may also be {@code forever}. */
+    public static Span parseOrForever(String text) throws VarveException {
+        return text.strip().equalsIgnoreCase("forever") ? FOREVER : parseOrOff(text);
+    }
+
+    /** What {@link #parseOrForever} reads. */
+    public String toSetting() {
+        return equals(ZERO) ? "off" : equals(FOREVER) ? "forever" : toString();
     }
 
     /** In milliseconds, a year counting 366 days. */

@@ -23,6 +23,9 @@ public final class VolumeClock {
     /** Without a restart the gap is known, and the wall clock may differ from it by this much. */
     private static final long TOLERANCE = TimeUnit.MINUTES.toMillis(1);
 
+    /** A host's date that is further than this from the volume's is not written into the history. */
+    private static final long ABSURD = TimeUnit.DAYS.toMillis(366);
+
     private final HostTime host;
     private final String bootId;
     private final long elapsedAtZero;
@@ -68,6 +71,16 @@ public final class VolumeClock {
         return host.now();
     }
 
+    /**
+     * The time for the history. Users name moments by the host's clock, so it is that. But the history never runs
+     * backwards, so one absurd date would otherwise spoil all that follow.
+     */
+    public Instant historyTime() {
+        Instant now = host.exactNow();
+        long own = trustedAtZero + host.uptime();
+        return Math.abs(now.toEpochMilli() - own) <= ABSURD ? now : Instant.ofEpochMilli(own);
+    }
+
     /** The time up to which retention counts as served: the earlier of the volume's and the host's. */
     Instant trusted() {
         return Instant.ofEpochMilli(
@@ -97,7 +110,7 @@ public final class VolumeClock {
     }
 
     /** Milliseconds since the volume was made, or more; never less than before. */
-    long elapsed() {
+    public long elapsed() {
         return elapsedAtZero + host.uptime();
     }
 

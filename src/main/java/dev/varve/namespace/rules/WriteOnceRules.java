@@ -6,6 +6,7 @@ import dev.varve.VarveException.Reason;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Protection;
+import dev.varve.namespace.inode.VersionLock;
 import dev.varve.namespace.path.Glob;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
@@ -33,22 +34,37 @@ public final class WriteOnceRules {
 
     private static List<Glob> exemptions(Policy policy) throws VarveException {
         List<Glob> globs = new ArrayList<>();
-        for (String glob : policy.retains() ? policy.lockExclude() : List.<String>of()) {
+        for (String glob : policy.retains() || policy.keepsVersions() ? policy.lockExclude() : List.<String>of()) {
             globs.add(new Glob(glob));
         }
         return globs;
     }
 
+    public Policy policy() {
+        return policy;
+    }
+
     /** Only regular files are ever drafts; other entries have no content to write. */
     public FileState state(Inode inode) {
         Protection protection = inode.protection();
-        if (protection.hold() || isRetained(protection)) {
+        if (isFrozen(inode) || protection.version().hold() || isRetained(protection.version())) {
             return FileState.LOCKED;
         }
         return inode.type() != FileType.FILE || hasCome(protection.sealsAt()) ? FileState.SEALED : FileState.DRAFT;
     }
 
-    /** When an entry is locked, for as long as its protection stays as it is. */
+    /** Whether an entry refuses every change. If only its version is locked, a change leaves that as a former one. */
+    public boolean isFrozen(Inode inode) {
+        return inode.protection().hold() || isRetained(inode.protection());
+    }
+
+    /** Whether the time is up for a version that was superseded then. */
+    public boolean hasExpired(Instant superseded) {
+        Span span = policy.versions();
+        return span.amount() > 0 && !span.after(superseded).isAfter(clock.trusted());
+    }
+
+    /** When an entry is frozen, for as long as its protection stays as it is. */
     public LockBound bound(Inode inode) {
         Protection protection = inode.protection();
         if (protection.hold() || protection.locksAt() == Protection.NEVER) {
@@ -72,16 +88,16 @@ public final class WriteOnceRules {
         return clock.trusted().toEpochMilli() < asOfNow(bound).lockedUntil();
     }
 
-    /** Refuses opening to write, truncating and allocating, unless the file is a draft. */
+    /** Refuses opening to write, truncating and allocating, unless the file is a draft or leaves a version. */
     public void checkWritable(Inode inode, VolumePath path) throws VarveException {
-        if (state(inode) != FileState.DRAFT) {
+        if (policy.keepsVersions() ? isFrozen(inode) : state(inode) != FileState.DRAFT) {
             throw path.failure(Reason.REFUSED, "cannot write: " + why(inode));
         }
     }
 
-    /** Refuses an action, such as "delete", on a locked entry. */
+    /** Refuses an action, such as "delete", on a frozen entry. */
     public void checkUnlocked(Inode inode, VolumePath path, String action) throws VarveException {
-        if (state(inode) == FileState.LOCKED) {
+        if (isFrozen(inode)) {
             throw path.failure(Reason.REFUSED, "cannot " + action + ": " + why(inode));
         }
     }
@@ -91,7 +107,9 @@ public final class WriteOnceRules {
         if (isRetained(inode.protection())
                 && until.toEpochMilli() < inode.protection().retainUntil()) {
             throw path.failure(
-                    Reason.REFUSED, "retention can only be lengthened, and it runs until " + inode.retainUntil());
+                    Reason.REFUSED,
+                    "retention can only be lengthened, and it runs until "
+                            + Instant.ofEpochMilli(inode.protection().retainUntil()));
         }
     }
 
@@ -133,12 +151,12 @@ public final class WriteOnceRules {
     /** Locks at once until a time, or until the later time that the entry has or is due to get. */
     public Protection retained(Inode inode, Instant until) {
         Protection old = sealedNow(inode);
-        return new Protection(0, 0, until.toEpochMilli(), false, old.exempt()).atLeast(old);
+        return new Protection(0, 0, until.toEpochMilli(), false, old.exempt(), VersionLock.NONE).atLeast(old);
     }
 
     public Protection held(Inode inode, boolean hold) {
         Protection old = hold ? sealedNow(inode) : inode.protection();
-        return new Protection(old.sealsAt(), old.locksAt(), old.retainUntil(), hold, old.exempt());
+        return new Protection(old.sealsAt(), old.locksAt(), old.retainUntil(), hold, old.exempt(), old.version());
     }
 
     /** The protection of an entry that, if it is a draft, is sealed without waiting for its grace. */
@@ -147,19 +165,29 @@ public final class WriteOnceRules {
         return state(inode) == FileState.DRAFT ? sealing(old.exempt(), 0).atLeast(old) : old;
     }
 
+    /** The protection of a version that becomes a former one. It keeps the lock that it has, but gets none that was due. */
+    public Protection superseded(Protection old) {
+        VersionLock lock = old.version();
+        VersionLock kept = isRetained(lock) ? new VersionLock(0, lock.retainUntil(), false) : VersionLock.NONE;
+        return new Protection(0, Protection.NEVER, 0, false, old.exempt(), kept.withHold(lock.hold()));
+    }
+
     private Protection sealing(boolean exemptName, long delay) {
         long now = clock.elapsed();
         long sealsAt = delay == 0 ? 0 : now + delay;
         if (exemptName || !policy.retains()) {
-            return new Protection(sealsAt, Protection.NEVER, 0, false, exemptName);
+            return new Protection(sealsAt, Protection.NEVER, 0, false, exemptName, VersionLock.NONE);
         }
         long wait = delay + policy.lockAfter().millis();
         // Rounded up to the second, which is how it is shown.
         long until = (policy.retain().after(clock.latest().plusMillis(wait)).toEpochMilli() + 999) / 1000 * 1000;
-        return new Protection(sealsAt, now + wait, until, false, false);
+        return policy.keepsVersions()
+                ? new Protection(sealsAt, Protection.NEVER, 0, false, false, new VersionLock(now + wait, until, false))
+                : new Protection(sealsAt, now + wait, until, false, false, VersionLock.NONE);
     }
 
-    private boolean isExempt(Name name) {
+    /** Whether a name is among those that the policy excludes. */
+    public boolean isExempt(Name name) {
         for (Glob glob : exempt) {
             if (glob.matches(name)) {
                 return true;
@@ -172,19 +200,29 @@ public final class WriteOnceRules {
         return hasCome(protection.locksAt()) && clock.trusted().toEpochMilli() < protection.retainUntil();
     }
 
+    private boolean isRetained(VersionLock lock) {
+        return hasCome(lock.locksAt()) && clock.trusted().toEpochMilli() < lock.retainUntil();
+    }
+
     private boolean hasCome(long moment) {
         return moment != Protection.NEVER && clock.elapsed() >= moment;
     }
 
-    private String why(Inode inode) {
-        if (inode.isHeld()) {
+    /** What protects an entry that is not a draft, for a refusal. */
+    public String why(Inode inode) {
+        Protection protection = inode.protection();
+        if (protection.hold() || (protection.version().hold() && !isFrozen(inode))) {
             return "it is locked by a legal hold";
         }
-        if (!isRetained(inode.protection())) {
-            return "it is sealed, so its content is final";
+        if (!isRetained(protection) && !isRetained(protection.version())) {
+            return "it is sealed, so its content is final; a volume with --versions would take the change and keep"
+                    + " the old content (`varve set VOLUME versions 30d`)";
         }
-        boolean clockInDoubt = clock.now().toEpochMilli() >= inode.protection().retainUntil();
-        return "it is locked by retention until " + inode.retainUntil()
+        long until = isRetained(protection)
+                ? protection.retainUntil()
+                : protection.version().retainUntil();
+        boolean clockInDoubt = clock.now().toEpochMilli() >= until;
+        return "it is locked by retention until " + Instant.ofEpochMilli(until)
                 + (clockInDoubt ? " (the host's clock has jumped; if it is right, run `varve clock --confirm`)" : "");
     }
 }

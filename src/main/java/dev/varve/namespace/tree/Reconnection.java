@@ -9,6 +9,7 @@ import dev.varve.index.Index;
 import dev.varve.index.NumberSet;
 import dev.varve.index.Row;
 import dev.varve.index.Table;
+import dev.varve.namespace.history.State;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.Entry;
 import dev.varve.namespace.inode.FileType;
@@ -70,6 +71,7 @@ final class Reconnection {
                 recount();
                 tree.folders.clear();
                 rebuildLedger();
+                recountFormerVersions();
                 addToRootLinks(-UNFINISHED);
                 return adopted;
             } finally {
@@ -218,6 +220,21 @@ final class Reconnection {
                     .add(Counter.LOGICAL_BYTES, inode.fileSize());
         });
         tree.applyStep(totals);
+    }
+
+    /** Call it after the ledger has been emptied. */
+    @GuardedBy("tree")
+    private void recountFormerVersions() throws IOException {
+        for (Counter counter : List.of(Counter.FORMER_VERSIONS, Counter.FORMER_BYTES)) {
+            tree.applyStep(new Change().add(counter, -index.count(counter)));
+        }
+        Cursor<Row> rows = index.rows(Table.FORMER_INODE.prefix());
+        for (Row row = rows.next(); row != null; row = rows.next()) {
+            poll.run();
+            Change change = new Change();
+            tree.history.count(State.inodeIn(row), 1, change);
+            tree.applyStep(change);
+        }
     }
 
     /** Counts all names afresh, now that they form a tree. */

@@ -10,11 +10,11 @@ import dev.varve.dedup.write.Admission;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
 import dev.varve.index.Index;
-import dev.varve.index.Row;
 import dev.varve.index.Setting;
 import dev.varve.index.Table;
 import dev.varve.namespace.audit.AuditEntry;
 import dev.varve.namespace.audit.AuditLog;
+import dev.varve.namespace.history.History;
 import dev.varve.namespace.inode.AttributeChange;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.Entry;
@@ -32,7 +32,6 @@ import dev.varve.namespace.rules.Policy;
 import dev.varve.namespace.rules.Sweeps;
 import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.namespace.rules.WriteOnceRules;
-import dev.varve.storage.Cursor;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -45,10 +44,7 @@ import org.jspecify.annotations.Nullable;
  * The rows of the name space, and the steps that its operations share. Its monitor is the one lock of the name space.
  * An operation holds it from its first look-up until its change is applied, but never while file content moves.
  */
-public final class Tree {
-    private static final int PAGE = 256;
-
-    public final Index index;
+public final class Tree extends Lookups {
     public final ObjectStore store;
     public final Admission admission;
     public final VolumeClock clock;
@@ -68,7 +64,7 @@ public final class Tree {
     final List<WatchedWalk> watchers = new ArrayList<>();
 
     @GuardedBy("this")
-    final FolderPaths folders;
+    public final History history;
 
     @GuardedBy("this")
     final FolderBounds bounds;
@@ -79,7 +75,7 @@ public final class Tree {
 
     public Tree(Index index, ObjectStore store, Admission admission, VolumeClock clock, Policy policy)
             throws VarveException {
-        this.index = index;
+        super(index);
         this.store = store;
         this.admission = admission;
         this.clock = clock;
@@ -89,75 +85,8 @@ public final class Tree {
         this.ledger = new Ledger(index, samples);
         this.xattrs = new Xattrs(index);
         this.totals = FolderTotals.applied(index);
-        this.folders = new FolderPaths(index);
+        this.history = new History(index, clock, rules, ledger, past);
         this.bounds = new FolderBounds(index, totals, rules);
-    }
-
-    public synchronized @Nullable Node find(VolumePath path) throws IOException {
-        if (path.isRoot()) {
-            return new Node(path, Inode.ROOT, FileType.FOLDER);
-        }
-        long folder = folders.find(path.parent());
-        Entry entry = folder == 0 ? null : Entry.find(index, folder, path.name());
-        return entry == null ? null : new Node(path, entry.inode(), entry.type());
-    }
-
-    public synchronized Node lookup(VolumePath path) throws IOException {
-        Node node = find(path);
-        if (node == null) {
-            throw notFound(path);
-        }
-        return node;
-    }
-
-    /** Whether an entry still has the path by which it was reached. */
-    public synchronized boolean isInPlace(Node node) throws IOException {
-        try {
-            return node.equals(find(node.path()));
-        } catch (VarveException e) {
-            if (e.reason() != Reason.NOT_A_FOLDER) {
-                throw e;
-            }
-            return false;
-        }
-    }
-
-    /** The folder that holds, or is to hold, a path. */
-    public synchronized Inode parent(VolumePath path) throws IOException {
-        long number = folders.find(path.parent());
-        if (number == 0) {
-            throw notFound(path.parent());
-        }
-        return inode(new Node(path.parent(), number, FileType.FOLDER));
-    }
-
-    public List<Entry> entries(long folder, @Nullable Name after, int limit) throws IOException {
-        List<Entry> entries = new ArrayList<>();
-        for (Row row : index.scan(Table.ENTRY.key(folder), after == null ? null : Entry.key(folder, after), limit)) {
-            entries.add(Entry.decode(row));
-        }
-        return entries;
-    }
-
-    public Cursor<Entry> entries(long folder) {
-        return new Cursor<>(last -> entries(folder, last == null ? null : last.name(), PAGE));
-    }
-
-    /** The stored inode, which an open draft may be ahead of. */
-    public synchronized Inode inode(Node node) throws IOException {
-        Inode inode = findInode(node.inode());
-        if (inode != null) {
-            return inode;
-        }
-        Node named = find(node.path());
-        throw named != null && named.inode() == node.inode()
-                ? node.path().failure(Reason.DAMAGED, "its inode is lost; run `varve check`")
-                : notFound(node.path());
-    }
-
-    public @Nullable Inode findInode(long number) throws IOException {
-        byte[] value = index.get(Table.INODE.key(number));
-        return value == null ? null : Inode.decode(number, value);
     }
 
     /** A new inode of the caller's, to be entered in a folder. */
@@ -168,6 +97,7 @@ public final class Tree {
         if (type == FileType.FILE) {
             inode.setProtection(rules.draft(path.name()));
         }
+        history.creating(inode, change);
         count(type, 1, change);
         return inode;
     }
@@ -204,15 +134,25 @@ public final class Tree {
 
     /** Stores an inode, with the present as its change time. */
     @GuardedBy("this")
-    void save(Inode inode, Change change) {
+    void save(Inode inode, Change change) throws IOException {
         inode.setChanged(clock.now());
         saveAsItIs(inode, change);
     }
 
     /** Stores an inode and leaves its change time, for a step that no user would see as a change. */
     @GuardedBy("this")
-    public void saveAsItIs(Inode inode, Change change) {
+    public void saveAsItIs(Inode inode, Change change) throws IOException {
+        if (inode.detachedXattrs() != null) {
+            throw new VarveException(Reason.READ_ONLY, "the past cannot be changed");
+        }
+        history.saving(inode, change);
         change.put(inode.key(), inode.encode());
+        noteProtection(inode, change);
+    }
+
+    /** For an inode that is being stored, present or former. */
+    @GuardedBy("this")
+    public void noteProtection(Inode inode, Change change) {
         if ((inode.retainUntil() != null || inode.isHeld()) && index.count(Counter.EVER_PROTECTED) == 0) {
             change.add(Counter.EVER_PROTECTED, 1);
         }
@@ -245,7 +185,7 @@ public final class Tree {
 
     /** Saves an inode and applies the change. */
     @GuardedBy("this")
-    public void apply(Inode inode, Change change) {
+    public void apply(Inode inode, Change change) throws IOException {
         save(inode, change);
         index.apply(change);
     }
@@ -262,7 +202,7 @@ public final class Tree {
         LockBound beneath = inode.type() == FileType.FOLDER ? bounds.beneath(inode.number()) : LockBound.NEVER;
         bounds.widen(folder.number(), rules.bound(inode).union(beneath));
         ledger.enter(folder.number(), inode, change);
-        change.put(Entry.key(folder.number(), name), Entry.value(folder.number(), inode));
+        change.put(Entry.key(folder.number(), name), history.entering(folder.number(), inode, change));
         folder.setLinks(folder.links() + (inode.type() == FileType.FOLDER ? 1 : 0));
         save(inode, change);
         saveModified(folder, change);
@@ -271,6 +211,7 @@ public final class Tree {
     /** Takes a name out of a folder, and saves the folder. */
     @GuardedBy("this")
     public void leave(Inode folder, Name name, Inode inode, Change change) throws IOException {
+        history.leaving(folder.number(), name, change);
         ledger.leave(folder.number(), inode, change);
         change.delete(Entry.key(folder.number(), name));
         folder.setLinks(folder.links() - (inode.type() == FileType.FOLDER ? 1 : 0));
@@ -296,7 +237,10 @@ public final class Tree {
         inode.setLinks(inode.type() == FileType.FOLDER ? 0 : inode.links() - 1);
         if (inode.links() > 0) {
             save(inode, change);
-        } else if (pinned.replace(inode.number(), true) != null) {
+            return;
+        }
+        history.deleting(inode, change);
+        if (pinned.replace(inode.number(), true) != null) {
             save(inode, change.put(Table.UNFINISHED.key(inode.number()), new byte[0]));
         } else {
             destroy(inode, change);
@@ -379,7 +323,7 @@ public final class Tree {
     }
 
     @GuardedBy("this")
-    private void saveModified(Inode folder, Change change) {
+    private void saveModified(Inode folder, Change change) throws IOException {
         Instant now = clock.now();
         folder.set(AttributeChange.times(null, now));
         folder.setChanged(now);
@@ -389,9 +333,5 @@ public final class Tree {
     private static void count(FileType type, int amount, Change change) {
         change.add(Counter.FOLDERS, type == FileType.FOLDER ? amount : 0)
                 .add(Counter.FILES, type == FileType.FILE ? amount : 0);
-    }
-
-    private static VarveException notFound(VolumePath path) {
-        return path.failure(Reason.NOT_FOUND, "no such file or folder");
     }
 }

@@ -2,6 +2,7 @@ package dev.varve.namespace.tree;
 
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
+import dev.varve.index.Row;
 import dev.varve.index.Table;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.Entry;
@@ -9,8 +10,6 @@ import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.storage.Action;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.util.Arrays;
 
 /** Puts the name space in order when a volume is made, after a crash, and after journal records were lost. */
 public final class TreeRepair {
@@ -68,8 +67,7 @@ public final class TreeRepair {
         // If the record that finished it was lost, a later one may show that it has content after all.
         boolean empty = inode.object() == 0 && inode.links() == 1;
         byte[] value = empty && Table.ENTRY.holds(entryKey) ? tree.index.get(entryKey) : null;
-        boolean named = value != null
-                && Arrays.equals(value, Entry.value(ByteBuffer.wrap(entryKey).getLong(1), inode));
+        boolean named = value != null && Entry.decode(new Row(entryKey, value)).inode() == inode.number();
         if (named) {
             change.delete(entryKey);
         }

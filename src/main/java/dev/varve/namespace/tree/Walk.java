@@ -58,7 +58,7 @@ public final class Walk {
     }
 
     /** Leaves out the entries of the folder that was just reached, and its second step. */
-    void skipFolder() {
+    public void skipFolder() {
         levels.pop();
     }
 
@@ -75,7 +75,7 @@ public final class Walk {
             if (entry == null) {
                 return new Step(levels.pop().folder, true);
             }
-            node = new Node(level.folder.path().child(entry.name()), entry.inode(), entry.type());
+            node = level.folder.child(entry);
         }
         if (node.type() == FileType.FOLDER) {
             for (Level above : levels) {
@@ -83,7 +83,7 @@ public final class Walk {
                     throw node.path().failure(Reason.DAMAGED, "the folder contains itself; run `varve check`");
                 }
             }
-            levels.push(new Level(node, tree.entries(node.inode())));
+            levels.push(new Level(node, tree.entries(node)));
         }
         return new Step(node, false);
     }

@@ -78,7 +78,7 @@ public final class WatchedWalk implements AutoCloseable {
 
     /** Hears of a rename or a link before it is applied.  */
     synchronized void moving(Node node, VolumePath to) throws IOException {
-        if (node.inode() > lastInode || !walk.isUnderWay() || !tree.isInPlace(node)) {
+        if (top.isPast() || node.inode() > lastInode || !walk.isUnderWay() || !tree.isInPlace(node)) {
             return;
         }
         boolean unmet = moved.remove(node.inode()) != null || walk.side(node.path()) == Walk.Side.AHEAD;

@@ -26,6 +26,7 @@ class MetricsFormatTest {
                 7,
                 8,
                 new VolumeStats.Saved(1, 2, 3, 4, 5, 6),
+                new VolumeStats.Former(12, 13, 14),
                 new Verifications.Summary(9, 10, 11),
                 remote,
                 List.of("late"));

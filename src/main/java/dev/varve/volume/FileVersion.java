@@ -1,0 +1,47 @@
+package dev.varve.volume;
+
+import dev.varve.FileState;
+import dev.varve.namespace.versions.Version;
+import java.time.Instant;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** One state that a path has had. Immutable. */
+public final class FileVersion {
+    private final long number;
+    private final Instant from;
+    private final @Nullable Instant until;
+    private final FileInfo info;
+
+    FileVersion(Version version, FileState state) {
+        number = version.number();
+        from = version.from();
+        until = version.until();
+        info = new FileInfo(version.node().path(), version.inode(), state, version.fingerprint());
+    }
+
+    /** From 1 for the oldest that is still kept, so the numbers move down when versions expire. */
+    public long number() {
+        return number;
+    }
+
+    /** When it began to stand. */
+    public Instant from() {
+        return from;
+    }
+
+    /** When it was superseded; empty for the present version. */
+    public Optional<Instant> until() {
+        return Optional.ofNullable(until);
+    }
+
+    /** Its size, fingerprint, retention and the rest. */
+    public FileInfo info() {
+        return info;
+    }
+
+    @Override
+    public String toString() {
+        return "version " + number + " of " + info;
+    }
+}
