@@ -17,7 +17,8 @@ import zstandard
 
 ACTIONS = dict(enumerate("delete replace retain hold release policy clock accept-loss".split(), 1))
 ACTIONS |= {16: "purge", 17: "restore"}
-FEATURES = {"versions"}
+FEATURES = {"parity", "versions"}
+KINDS = {".pack": 1, ".parity": 3}
 PRESENT = 1 << 63
 
 
@@ -39,6 +40,15 @@ def crc32c(data):
     for byte in data:
         value = CRC[(value ^ byte) & 255] ^ (value >> 8)
     return value ^ 0xFFFFFFFF
+
+
+def times(a, b):
+    """The product in GF(256)."""
+    product = 0
+    while b:
+        product ^= a if b & 1 else 0
+        a, b = (a << 1) ^ (0x11D if a & 128 else 0), b >> 1
+    return product
 
 
 def unzigzag(value):
@@ -140,6 +150,9 @@ class Volume:
         self.segments = {}
         for pack, value in self.table(3):
             self.load_pack(folder / "packs", pack, Input(value))
+        for pack, value in self.table(20):
+            if self.under(3, pack):
+                self.verify_parity(folder, f"{pack >> 32:08x}-{pack & 0xFFFFFFFF:08x}", Input(value))
 
     def envelopes(self, path, limit=None):
         """The intact ones."""
@@ -147,13 +160,13 @@ class Volume:
         identity = self.id + struct.pack(">IQ", epoch, serial)
         data, at = path.read_bytes()[:limit], 44
         if data[40:44] == struct.pack(">I", crc32c(data[:40])):
-            assert data[:40] == b"VARVE\r\n\x1a" + struct.pack(">HH", 1, 1 if path.suffix == ".pack" else 2) + identity
+            assert data[:40] == b"VARVE\r\n\x1a" + struct.pack(">HH", 1, KINDS.get(path.suffix, 2)) + identity
         while at + 16 <= len(data):
             tag, length, payload_crc, head_crc = struct.unpack_from(">4sIII", data, at)
             if head_crc == crc32c(identity + struct.pack(">Q", at) + data[at:at + 12]):
                 payload = data[at + 16:at + 16 + length]
                 if payload_crc == crc32c(payload):
-                    assert tag in (b"VFRM", b"VTAB", b"VREC")
+                    assert tag in (b"VFRM", b"VTAB", b"VREC", b"VPAR", b"VROW")
                     yield tag, Input(payload)
                     at += 15 + length
             at += 1
@@ -173,7 +186,7 @@ class Volume:
             while content.more():
                 key = key[:content.varint()] + content.sized()
                 size = content.varint()
-                assert 1 <= key[0] <= 12 or 16 <= key[0] <= 19 or 24 <= key[0] <= 27
+                assert 1 <= key[0] <= 12 or 16 <= key[0] <= 20 or 24 <= key[0] <= 27
                 rows[key] = content.raw(size - 1) if size else None
         return {key: value for key, value in sorted(rows.items()) if value is not None}
 
@@ -201,6 +214,27 @@ class Volume:
                 fingerprint = directory.raw(32)
                 if number not in dropped:
                     self.segments[number] = (size, sources[1:], fingerprint, body)
+
+    def verify_parity(self, folder, stem, row):
+        """Computes a pack's parity anew, and compares."""
+        path = folder / "parity" / f"{stem}.parity"
+        (_, description), *rows, (_, again) = self.envelopes(path)
+        length, percent, cell, stripes, count = (description.varint() for _ in range(5))
+        assert [row.varint() for _ in range(3)] == [percent, length, path.stat().st_size]
+        assert description.data == again.data and len(rows) == count
+        data, width = (folder / "packs" / f"{stem}.pack").read_bytes()[:length], cell * stripes
+        cells = data + bytes(-length % cell)
+        for j, (_, stored) in enumerate(rows):
+            total = 0
+            for i, at in enumerate(range(0, length, width)):
+                factor = next(f for f in range(256) if times(f, (255 - j) ^ i) == 1)
+                products = bytes(times(factor, byte) for byte in range(256))
+                total ^= int.from_bytes(data[at:at + width].translate(products), "little")
+            assert total.to_bytes(width, "little") == stored.data
+            cells += stored.data
+        for at in range(0, len(cells), cell):
+            assert description.raw(4) == struct.pack(">I", crc32c(cells[at:at + cell]))
+        assert description.raw(4) == struct.pack(">I", 16 + len(description.data))
 
     def rebuild(self, number, copies=True):
         """A segment; without copies, only its own bytes are right, which is all that a source is asked for."""

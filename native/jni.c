@@ -91,3 +91,18 @@ JNIEXPORT jboolean JNICALL Java_dev_varve_vector_NativeKernel_sameBytes(JNIEnv *
     unpin(env, arrays, elements, pinned, 2);
     return same;
 }
+
+JNIEXPORT void JNICALL Java_dev_varve_vector_NativeKernel_addProducts(JNIEnv *env, jclass type, jbyteArray factors,
+                                                                      jbyteArray in, jint inputs, jint in_stride,
+                                                                      jbyteArray out, jint outputs, jint out_stride,
+                                                                      jint length) {
+    (void)type;
+    const jarray arrays[] = {out, factors, in};
+    void *elements[3];
+    int pinned = pin(env, arrays, elements, 3);
+    if (pinned == 3) {
+        galois_avx2(elements[1], elements[2], (struct rows){(size_t)inputs, (size_t)in_stride}, elements[0],
+                    (struct rows){(size_t)outputs, (size_t)out_stride}, (size_t)length);
+    }
+    unpin(env, arrays, elements, pinned, 3);
+}

@@ -122,11 +122,46 @@ static void test_match(void) {
     printf("match: ok\n");
 }
 
+static uint8_t reference_product(unsigned a, unsigned b) {
+    unsigned product = 0;
+    for (; b; b >>= 1, a = a << 1 ^ (a & 0x80 ? GALOIS_POLYNOMIAL : 0)) {
+        product ^= b & 1 ? a : 0;
+    }
+    return (uint8_t)product;
+}
+
+static void test_galois(void) {
+    uint64_t seed = 4;
+    for (int round = 0; round < ROUNDS / 5; round++) {
+        size_t length = 64 * (1 + below(&seed, 3));
+        struct rows inputs = {1 + below(&seed, 16), length + below(&seed, 70)};
+        struct rows outputs = {1 + below(&seed, 16), length + below(&seed, 70)};
+        size_t size = (outputs.count - 1) * outputs.stride + length;
+        uint8_t *factors = random_bytes(&seed, inputs.count * outputs.count, SIZE_MAX);
+        uint8_t *in = random_bytes(&seed, (inputs.count - 1) * inputs.stride + length, SIZE_MAX);
+        uint8_t *out = random_bytes(&seed, size, SIZE_MAX), *expected = memcpy(malloc(size), out, size);
+        for (size_t f = 0; f < inputs.count * outputs.count; f++) {
+            for (size_t x = 0; x < length; x++) {
+                expected[f / inputs.count * outputs.stride + x] ^=
+                    reference_product(factors[f], in[f % inputs.count * inputs.stride + x]);
+            }
+        }
+        galois_avx2(factors, in, inputs, out, outputs, length);
+        require(memcmp(out, expected, size) == 0, "galois avx2", round);
+        free(expected);
+        free(out);
+        free(in);
+        free(factors);
+    }
+    printf("galois avx2: ok\n");
+}
+
 int main(void) {
     test_match();
     int cpu = cpu_features();
     test_marks("cuts scalar", marks_scalar);
     if (cpu & CPU_AVX2) {
+        test_galois();
         test_marks("cuts avx2", marks_avx2);
         test_sha256("sha256 avx2", sha256_avx2);
     }

@@ -49,4 +49,16 @@ enum { MIN_RUN = 16, MATCH_TABLE_BITS = 15, MATCH_TABLE = 1 << MATCH_TABLE_BITS 
 size_t match(const uint8_t *target, const int32_t *gaps, size_t gap_count, const uint8_t *basis, int32_t low,
              int32_t high, int32_t diagonal, int32_t *work);
 
+/* Shared with Galois.java. */
+enum { GALOIS_POLYNOMIAL = 0x11d, MAX_FACTORS = 256 };
+
+struct rows {
+    size_t count;
+    size_t stride;
+};
+
+/* Adds factors[j * inputs.count + i] times input row i to output row j, for `length` bytes, a multiple of 64. */
+void galois_avx2(const uint8_t *factors, const uint8_t *in, struct rows inputs, uint8_t *out, struct rows outputs,
+                 size_t length);
+
 #endif

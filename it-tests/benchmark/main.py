@@ -11,6 +11,7 @@ import large_index
 import maintenance
 import mounted
 import office
+import parity
 import renames
 import scale
 from measure import HOME, fresh, run, table
@@ -42,6 +43,7 @@ def main(folder, wanted):
         "increments": lambda: scale.increments(scratch),
         "scale": lambda: scale.growth(scratch),
         "maintenance": lambda: maintenance.figures(scratch),
+        "parity": lambda: parity.costs(folder / "corpus", scratch),
         "renames": lambda: renames.waits(scratch),
         "index": lambda: large_index.speeds(scratch),
         "streams": lambda: run(HOME / "it-tests/bench-streams", fresh(scratch)),

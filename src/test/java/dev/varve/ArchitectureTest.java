@@ -31,6 +31,7 @@ class ArchitectureTest {
             Set.of("gc"),
             Set.of("engine"),
             Set.of("mirror"),
+            Set.of("parity"),
             Set.of("commit"),
             Set.of("folder"),
             Set.of("namespace"),

@@ -22,6 +22,7 @@ public final class Checker {
     private final Maintenance maintenance;
     private final Listener listener;
     private final Findings findings;
+    private final ParityCheck parity;
     private final PackCheck packs;
     private final Marks marks;
     private final ContentCheck content;
@@ -52,7 +53,8 @@ public final class Checker {
         this.maintenance = engine.maintenance();
         this.listener = listener;
         this.findings = new Findings(listener);
-        this.packs = new PackCheck(engine.packs(), engine.store(), maintenance, findings);
+        this.parity = new ParityCheck(engine.parity(), engine.packs(), findings);
+        this.packs = new PackCheck(engine.packs(), engine.store(), maintenance, parity, findings);
         this.marks = new Marks(engine.store(), maintenance, new Marks.Listener() {});
         this.segments = new SegmentCheck(engine.store().segments(), maintenance);
         this.content = new ContentCheck(engine.store(), maintenance, findings);
@@ -78,6 +80,15 @@ public final class Checker {
         if (engine.committer().failure() == null) {
             maintenance.sync();
         }
+        parity.begin(mode != Mode.REPORT);
+        try {
+            return examine(scope, mode, caller, start);
+        } finally {
+            parity.end();
+        }
+    }
+
+    private CheckReport examine(Scope scope, Mode mode, Caller caller, long start) throws IOException {
         // What is cached says nothing about what the disk holds now.
         engine.store().forgetFrames();
         if (scope instanceof Scope.OldestPacks oldest) {
@@ -87,6 +98,8 @@ public final class Checker {
         } else {
             checkEverything();
         }
+        parity.checkMet();
+        advice.addAll(parity.advice());
         if (mode == Mode.REPORT) {
             advise(scope);
         } else {
@@ -200,9 +213,10 @@ public final class Checker {
             advice.add("`varve reindex` rebuilds the index; check again afterwards");
         } else if (engine.loss() != null) {
             adviseOnLoss();
-        } else if (findings.total() > findings.count(Finding.Kind.FILE) + findings.count(Finding.Kind.AUDIT_LOG)) {
+        } else if (findings.total() - parity.repairable()
+                > findings.count(Finding.Kind.FILE) + findings.count(Finding.Kind.AUDIT_LOG)) {
             advice.add("`varve check --repair` withdraws damaged data and mends the journal");
-        } else if (scope instanceof Scope.Paths && findings.total() > 0) {
+        } else if (scope instanceof Scope.Paths && findings.total() > parity.repairable()) {
             advice.add("other files may share the damaged data; `varve check` without paths names them all");
         }
     }

@@ -15,6 +15,7 @@ public record Finding(Kind kind, @Nullable VolumePath path, String message) {
         JOURNAL,
         INDEX,
         PACK,
+        PARITY,
         NAMES,
         AUDIT_LOG,
         FILE;

@@ -31,6 +31,7 @@ final class PackCheck {
     private final ObjectStore store;
     private final Maintenance maintenance;
     private final Packs packs;
+    private final ParityCheck parity;
     private final Findings findings;
     /** The packs that a repair must look at again. */
     private final NumberSet flagged = new NumberSet();
@@ -50,7 +51,8 @@ final class PackCheck {
         boolean visit(Frame frame, boolean usable) throws IOException;
     }
 
-    PackCheck(PackCatalog catalog, ObjectStore store, Maintenance maintenance, Findings findings) {
+    PackCheck(PackCatalog catalog, ObjectStore store, Maintenance maintenance, ParityCheck parity, Findings findings) {
+        this.parity = parity;
         this.catalog = catalog;
         this.store = store;
         this.maintenance = maintenance;
@@ -172,6 +174,9 @@ final class PackCheck {
         maintenance.checkNotClosing();
         PackState pack = requireNonNull(catalog.find(id));
         packs.forget(id);
+        if (from == 0 && parity.check(pack)) {
+            noteDamaged(id);
+        }
         boolean hasWithdrawn = catalog.hasWithdrawn(id);
         if (hasWithdrawn) {
             noteSuspect(id);

@@ -15,6 +15,7 @@ import dev.varve.dedup.object.StoredObject;
 import dev.varve.folder.ConfigKey;
 import dev.varve.folder.ConfigRestorer;
 import dev.varve.folder.Disk;
+import dev.varve.folder.Feature;
 import dev.varve.folder.FreeSpace;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.folder.VolumeFolder;
@@ -32,6 +33,8 @@ import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.rules.HostTime;
 import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.pack.Packs;
+import dev.varve.parity.Parity;
+import dev.varve.parity.ParityFiles;
 import dev.varve.storage.Action;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Envelopes;
@@ -67,6 +70,7 @@ public final class Engine implements Closeable {
     private final Namespace namespace;
     private final PackCatalog packs;
     private final Maintenance maintenance;
+    private final Parity parity;
     private final AtomicBoolean closed = new AtomicBoolean();
     private final AtomicBoolean discardIndex = new AtomicBoolean();
 
@@ -80,8 +84,9 @@ public final class Engine implements Closeable {
         boolean replica = mirror != null && mirror.refusal() != null;
         readOnly = replica || options.access() == EngineOptions.Access.READ_ONLY;
         Compressor compressor = own(new Compressor(config.level()));
-        disk = new Disk(
-                folder, config.id(), storage, compressor, new Packs(new Envelopes(storage, config.id()), compressor));
+        Envelopes envelopes = new Envelopes(storage, config.id());
+        ParityFiles parityFiles = new ParityFiles(envelopes, config.has(Feature.PARITY));
+        disk = new Disk(folder, config.id(), storage, compressor, new Packs(envelopes, compressor, parityFiles));
         space = new FreeSpace(folder, mirror == null ? Long.MAX_VALUE : mirror.packSize());
         if (Files.isWritable(folder)) {
             space.makeRoom();
@@ -99,9 +104,10 @@ public final class Engine implements Closeable {
         JournalWriter journal = own(recovery.newWriter(projection, own(new Compressor(JOURNAL_LEVEL))));
         committer = new Committer(disk, index, store, journal, clock, space);
         packs = new PackCatalog(index, disk.packs(), committer);
+        parity = own(new Parity(parityFiles, index, packs, committer, space, parityRights()));
         maintenance = new Maintenance(admission);
         namespace = new Namespace(index, store, admission, clock, config.policy(), folder, options.memory());
-        settings = new Settings(folder, config, index, admission, namespace.retention(), mirror, this::configure);
+        settings = new Settings(folder, config, index, admission, namespace, mirror, this::configure);
         namespace.repair().ensureRoot();
         namespace.repair().removeUnfinished();
         if (replica) {
@@ -118,10 +124,11 @@ public final class Engine implements Closeable {
             JournalFollower follower = new JournalFollower(
                     disk, projection, committer, maintenance, this::followRows, options.memory() / 16);
             mirror.start(
-                    new LocalVolume(disk, index, packs, committer, follower, clock, readOnly),
+                    new LocalVolume(disk, index, packs, committer, follower, parity, clock, readOnly),
                     options.access() == EngineOptions.Access.READ_WRITE,
                     options.background());
         }
+        parity.configure(config());
         admission.start(committer, clock, options.background());
     }
 
@@ -247,6 +254,10 @@ public final class Engine implements Closeable {
         return packs;
     }
 
+    public Parity parity() {
+        return parity;
+    }
+
     public ObjectStore store() {
         return store;
     }
@@ -312,6 +323,11 @@ public final class Engine implements Closeable {
                 if (!isReadOnly()) {
                     committer.commit(true);
                 }
+                parity.close();
+                parity.finishDue();
+                if (!isReadOnly() && parity.isEnabled()) {
+                    committer.commit(true);
+                }
                 flushIndex();
             }
             if (mirror != null && !discardIndex.get()) {
@@ -342,6 +358,16 @@ public final class Engine implements Closeable {
         disk.compressor().setLevel(config.level());
         store.configure(storeOptions(config));
         namespace.setPolicy(config.policy());
+        parity.configure(config);
+    }
+
+    /** Mending changes no content, so a read-only replica may do it. A bucket is changed only by its writer. */
+    private Parity.Rights parityRights() {
+        boolean mends = options.access() != EngineOptions.Access.READ_ONLY
+                && Files.isWritable(folder())
+                && (mirror == null || !readOnly);
+        boolean catchesUp = !readOnly && options.access() == EngineOptions.Access.READ_WRITE;
+        return new Parity.Rights(mends, !readOnly, catchesUp, mirror != null, options.background());
     }
 
     private StoreOptions storeOptions(VolumeConfig config) {

@@ -13,10 +13,14 @@ import dev.varve.index.Index;
 import dev.varve.index.Setting;
 import dev.varve.mirror.BucketMirror;
 import dev.varve.mirror.RemoteSettings;
+import dev.varve.namespace.Namespace;
 import dev.varve.namespace.Retention;
 import dev.varve.namespace.audit.AuditEntry;
 import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.storage.Cursor;
+import dev.varve.storage.Decoder;
+import dev.varve.storage.Encoder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -41,6 +45,7 @@ public final class Settings {
     private final Index index;
     private final Admission admission;
     private final Retention retention;
+    private final VolumeClock clock;
     private final @Nullable BucketMirror mirror;
     private final Cursor.Visitor<VolumeConfig> effect;
     private volatile VolumeConfig config;
@@ -66,14 +71,15 @@ public final class Settings {
             VolumeConfig config,
             Index index,
             Admission admission,
-            Retention retention,
+            Namespace namespace,
             @Nullable BucketMirror mirror,
             Cursor.Visitor<VolumeConfig> effect) {
         this.folder = folder;
         this.config = config;
         this.index = index;
         this.admission = admission;
-        this.retention = retention;
+        this.retention = namespace.retention();
+        this.clock = namespace.clock();
         this.mirror = mirror;
         this.effect = effect;
     }
@@ -122,6 +128,7 @@ public final class Settings {
                 VolumeFolder.replaceConfig(folder, edited);
             }
             record(edited, Caller.self());
+            clock.assumePassed(dueBy());
         }
     }
 
@@ -222,7 +229,16 @@ public final class Settings {
             if (!changes.isEmpty()) {
                 retention.note(AuditEntry.Action.POLICY, String.join(", ", changes), caller);
             }
-            index.apply(new Change().put(Setting.CONFIG.key(), next.encode()));
+            Change change = new Change().put(Setting.CONFIG.key(), next.encode());
+            // After a gap of unknown length the clock skips the spans of the day. A file may be waiting for longer
+            // ones.
+            if (before.policy().grace().millis() > next.policy().grace().millis()
+                    || before.policy().lockAfter().millis()
+                            > next.policy().lockAfter().millis()) {
+                long due = Math.max(dueBy(), clock.dueBy(before.policy()));
+                change.put(Setting.DUE_BY.key(), new Encoder().varint(due).toBytes());
+            }
+            index.apply(change);
         }
         if (!next.equals(config)) {
             use(next);
@@ -232,6 +248,11 @@ public final class Settings {
     private void use(VolumeConfig next) throws IOException {
         config = next;
         effect.visit(next);
+    }
+
+    private long dueBy() throws IOException {
+        byte[] row = index.get(Setting.DUE_BY.key());
+        return row == null ? 0 : new Decoder(row).varint();
     }
 
     private VolumeConfig recorded() throws IOException {

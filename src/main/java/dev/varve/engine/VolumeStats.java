@@ -1,12 +1,12 @@
 package dev.varve.engine;
 
-import org.rocksdb.Status;
 import dev.varve.VarveException;
 import dev.varve.commit.Loss;
 import dev.varve.folder.Disk;
 import dev.varve.index.Counter;
 import dev.varve.index.Index;
 import dev.varve.mirror.BucketMirror;
+import dev.varve.parity.Parity;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param auditBytes the audit log before compression
  * @param reserveBytes the space set aside for a full disk, which is no part of {@code storedBytes}
  * @param former null for a volume that keeps no versions
+ * @param parity null for a volume that never had any
  * @param remote null for a volume that has none
  * @param warnings what an operator should know, one line each
  */
@@ -36,6 +37,7 @@ public record VolumeStats(
         Saved saved,
         @Nullable Former former,
         Verifications.Summary verification,
+        Parity.@Nullable Summary parity,
         BucketMirror.@Nullable Status remote,
         List<String> warnings) {
 
@@ -75,6 +77,11 @@ public record VolumeStats(
             warnings.add(damaged + (damaged == 1 ? " pack was" : " packs were")
                     + " damaged when last checked; `varve check` names the affected files");
         }
+        Parity.Summary parity = engine.parity().summary();
+        if (parity != null && parity.percent() > 0 && parity.unprotectedPacks() > 0) {
+            warnings.add(parity.unprotectedPacks() + (parity.unprotectedPacks() == 1 ? " pack has" : " packs have")
+                    + " no parity; `varve check --repair` writes it");
+        }
         BucketMirror mirror = engine.mirror();
         BucketMirror.Status remote = mirror == null ? null : mirror.status();
         if (remote != null && remote.problem() != null) {
@@ -84,7 +91,9 @@ public record VolumeStats(
                 index.count(Counter.FILES),
                 index.count(Counter.FOLDERS),
                 index.count(Counter.LOGICAL_BYTES),
-                remote == null ? Disk.bytesIn(engine.folder()) : bytesWithRemote(engine),
+                remote == null
+                        ? Disk.bytesIn(engine.folder())
+                        : bytesWithRemote(engine) + (parity == null ? 0 : parity.bytes()),
                 engine.disk().journalBytes(),
                 engine.disk().indexBytes(),
                 index.count(Counter.AUDIT_BYTES),
@@ -103,6 +112,7 @@ public record VolumeStats(
                                 keptByFormerVersions)
                         : null,
                 verification,
+                parity,
                 remote,
                 warnings);
     }

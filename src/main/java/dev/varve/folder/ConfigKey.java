@@ -44,6 +44,10 @@ public final class ConfigKey<T> {
     public static final ConfigKey<Split> GENERALIZED =
             original("generalized", Split.NONE, VolumeConfig::parseSplit, Split::toString);
 
+    /** In per cent of each pack; 0 for none. */
+    public static final ConfigKey<Integer> PARITY = added(
+            "parity", 0, VolumeConfig::parseParity, percent -> percent == 0 ? "off" : percent + "%", Feature.PARITY);
+
     /** In the order of the file. */
     public static final List<ConfigKey<?>> ALL = List.of(
             COMPRESSION,
@@ -56,7 +60,8 @@ public final class ConfigKey<T> {
             SEAL_IDLE,
             VERIFY_SHARED,
             AUTO_GC,
-            GENERALIZED);
+            GENERALIZED,
+            PARITY);
 
     /** The keys of {@code config} that no edit may change. */
     private static final List<String> FIXED = List.of("format", "id", "segmenter", "align");

@@ -17,6 +17,8 @@ import java.util.stream.Collectors;
  * release that lacks it refuses the volume by its name.
  */
 public enum Feature {
+    /** Reed-Solomon parity beside the packs. */
+    PARITY,
     VERSIONS;
 
     /** The name in {@code config} and in heads. */

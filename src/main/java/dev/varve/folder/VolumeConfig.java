@@ -29,6 +29,7 @@ public final class VolumeConfig {
     public static final int DEFAULT_LEVEL = 3;
 
     private static final int MAX_LEVEL = 19;
+    private static final int MAX_PARITY = 50;
     private static final String SEGMENTER = "buzhash32 window 63, 16K to 256K, mean 64K";
 
     private final UUID id;
@@ -194,6 +195,17 @@ public final class VolumeConfig {
                             + " bytes, and BITS must be fewer than its bits");
         }
         return new Split(chunkBytes, bits, "be".equals(parts.group(3)));
+    }
+
+    /** The percentage for {@code 1%} to {@code 50%}, or 0 for {@code off}. */
+    public static int parseParity(String text) throws VarveException {
+        Matcher parts =
+                Pattern.compile("off|([0-9]{1,3}) *%?").matcher(text.strip().toLowerCase(Locale.ROOT));
+        int percent = !parts.matches() ? -1 : parts.group(1) == null ? 0 : Integer.parseInt(parts.group(1));
+        if (percent < 0 || percent > MAX_PARITY) {
+            throw SettingsFile.isNot(text, "valid: write a whole percentage from 1% to " + MAX_PARITY + "%, or off");
+        }
+        return percent;
     }
 
     public static int parseAlignment(String text) throws VarveException {

@@ -9,6 +9,7 @@ import dev.varve.commit.PackCatalog;
 import dev.varve.commit.Reclaimer;
 import dev.varve.dedup.ObjectStore;
 import dev.varve.engine.Engine;
+import dev.varve.folder.ConfigKey;
 import dev.varve.folder.Disk;
 import dev.varve.folder.FreeSpace;
 import dev.varve.index.NumberSet;
@@ -118,6 +119,7 @@ public final class Collector {
         if (!engine.isReadOnly()) {
             committer.commit(!dryRun);
         }
+        engine.parity().finishDue();
         long before = engine.stats().storedBytes();
         Versions versions = engine.namespace().versions();
         long expired = dryRun ? 0 : expireVersions(versions);
@@ -206,7 +208,7 @@ public final class Collector {
             packsDeleted++;
             freed += catalog.files().size(pack);
         }
-        return freed;
+        return freed + freed * engine.config().get(ConfigKey.PARITY) / 100;
     }
 
     private long collect(Survey first, long before) throws IOException {
@@ -229,6 +231,7 @@ public final class Collector {
         recount.apply();
         reclaimer.dropOrphanedSamples(maintenance);
         resampler.finish();
+        engine.parity().tidy();
         compactMetadata(Math.max(
                 deadObjects / (marks.liveObjects().size() + 1.0),
                 (deadSegments + packsDeleted + packsRewritten)

@@ -8,7 +8,9 @@ public enum Setting {
     LOSS(3),
     AUDIT_HEAD(4),
     /** The ids of the commit before and of this one, which tie an index to one history of the volume. */
-    COMMIT(5);
+    COMMIT(5),
+    /** The elapsed time by which all files that waited under longer spans than today's have sealed and locked. */
+    DUE_BY(8);
 
     private final int id;
 

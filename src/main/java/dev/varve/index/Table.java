@@ -25,6 +25,8 @@ public enum Table {
     HOLDER(17),
     FOLDER(18),
     LINK(19),
+    /** The packs that have a parity file. */
+    PARITY(20),
     /** This and the next three make up the history of a volume that keeps versions. */
     FORMER_INODE(24),
     FORMER_ENTRY(25),

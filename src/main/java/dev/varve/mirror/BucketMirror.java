@@ -7,6 +7,7 @@ import dev.varve.VarveException.Reason;
 import dev.varve.folder.VolumeFolder;
 import dev.varve.journal.JournalFile;
 import dev.varve.pack.Packs;
+import dev.varve.parity.ParityFiles;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.Failures;
 import dev.varve.storage.Storage;
@@ -126,6 +127,11 @@ public final class BucketMirror implements Closeable {
         for (long pack : volume.disk().packs().listLocal()) {
             if (volume.packs().find(pack) != null) {
                 storage.expect(Packs.name(pack));
+            }
+        }
+        for (String name : storage.listLocal(ParityFiles.FOLDER)) {
+            if (ParityFiles.packOf(name) >= 0 && volume.packs().find(ParityFiles.packOf(name)) != null) {
+                storage.expect(name);
             }
         }
         long idleAt = writing ? -1 : volume.committer().lastRecord();
@@ -283,7 +289,7 @@ public final class BucketMirror implements Closeable {
         Sides now = requireNonNull(sides);
         return !follows()
                 && !now.volume().readOnly()
-                && now.volume().committer().lastRecord() > now.idleAt();
+                && (now.volume().committer().lastRecord() > now.idleAt() || storage.hasReplaced());
     }
 
     private boolean syncs() {

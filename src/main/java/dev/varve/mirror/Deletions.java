@@ -43,7 +43,7 @@ final class Deletions {
         for (String name : tombstones.names()) {
             JournalFile pair = JournalFile.named(name);
             if (pair == null
-                    ? volume.packs().findCommitted(Packs.id(name)) != null
+                    ? volume.packs().findCommitted(RemoteStorage.packOf(name)) != null
                     : link.state().head().counts(pair)) {
                 tombstones.remove(name);
             } else if ((pair != null || Collections.binarySearch(before, name) >= 0)

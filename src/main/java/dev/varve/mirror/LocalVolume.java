@@ -6,6 +6,7 @@ import dev.varve.commit.PackCatalog;
 import dev.varve.folder.Disk;
 import dev.varve.index.Index;
 import dev.varve.namespace.rules.VolumeClock;
+import dev.varve.parity.Parity;
 
 /** The parts of an open volume that its mirror works with. */
 public record LocalVolume(
@@ -14,5 +15,6 @@ public record LocalVolume(
         PackCatalog packs,
         Committer committer,
         JournalFollower follower,
+        Parity parity,
         VolumeClock clock,
         boolean readOnly) {}

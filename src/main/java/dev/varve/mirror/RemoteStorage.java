@@ -1,5 +1,7 @@
 package dev.varve.mirror;
 
+import dev.varve.pack.Packs;
+import dev.varve.parity.ParityFiles;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.Storage;
 import java.io.Closeable;
@@ -15,7 +17,8 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /**
  * The files of a volume with a remote. The journal is always local. A pack is written locally, and stays in {@code
- * packs/} until {@link #upload} has been confirmed; from then on the bucket's is the one that counts.
+ * packs/} until {@link #upload} has been confirmed; from then on the bucket's is the one that counts. A parity
+ * file takes the same way, and so does a mended pack, which replaces the bucket's.
  */
 final class RemoteStorage implements Storage, Closeable {
     private static final String PACKS = "packs";
@@ -32,6 +35,11 @@ final class RemoteStorage implements Storage, Closeable {
 
     private final Set<String> createdHere = ConcurrentHashMap.newKeySet();
 
+    /** A name leaves early if its file is replaced during the upload, which then does not count. */
+    private final Set<String> uploading = ConcurrentHashMap.newKeySet();
+
+    private volatile boolean replaced;
+
     RemoteStorage(Path folder, Storage local, Bucket bucket, Heads heads, long cacheSize) throws IOException {
         this.folder = folder;
         this.local = local;
@@ -44,8 +52,8 @@ final class RemoteStorage implements Storage, Closeable {
     @Override
     public List<String> list(String name) throws IOException {
         Set<String> names = new TreeSet<>(local.list(name));
-        if (name.equals(PACKS)) {
-            for (Bucket.Item item : bucket.list(PACKS + "/")) {
+        if (name.equals(PACKS) || name.equals(ParityFiles.FOLDER)) {
+            for (Bucket.Item item : bucket.list(name + "/")) {
                 if (!tombstones.has(item.name())) {
                     names.add(item.name());
                     fetcher.noteSize(item.name(), item.size());
@@ -63,7 +71,7 @@ final class RemoteStorage implements Storage, Closeable {
     @Override
     public Appender create(String name) throws IOException {
         Appender file = local.create(name);
-        if (!isPack(name)) {
+        if (!isForBucket(name)) {
             return file;
         }
         createdHere.add(name);
@@ -112,10 +120,23 @@ final class RemoteStorage implements Storage, Closeable {
         local.sync(name);
     }
 
+    @Override
+    public synchronized void rename(String from, String to) throws IOException {
+        local.rename(from, to);
+        if (isForBucket(to)) {
+            waiting.put(to, local.size(to));
+            createdHere.remove(to);
+            uploading.remove(to);
+            tombstones.remove(to);
+            fetcher.forget(to);
+            replaced = true;
+        }
+    }
+
     /** The bucket's copy goes later; see {@link Uploader}. */
     @Override
     public synchronized void delete(String name) throws IOException {
-        if (isPack(name) && Files.notExists(folder.resolve(name))) {
+        if (isForBucket(name) && Files.notExists(folder.resolve(name))) {
             tombstones.add(name);
             fetcher.forget(name);
         }
@@ -150,19 +171,36 @@ final class RemoteStorage implements Storage, Closeable {
     /** Uploads the part of a pack that counts, and only then hands the file to the cache. */
     void upload(String name, long length) throws IOException {
         Path file = folder.resolve(name);
+        uploading.add(name);
         long size = Files.size(file);
         bucket.put(name, file, Math.min(length, size));
         synchronized (this) {
+            if (!uploading.remove(name)) {
+                return;
+            }
             fetcher.noteSize(name, Math.min(length, size));
             waiting.remove(name);
             createdHere.remove(name);
             if (Files.notExists(file)) {
                 tombstones.add(name);
-            } else if (size > length) {
+            } else if (size > length || ParityFiles.packOf(name) >= 0) {
                 local.delete(name);
             } else {
                 cache.adopt(Fetcher.key(name), file);
             }
+        }
+    }
+
+    /** Whether this process has mended a pack or written parity, which is to be uploaded even if it only reads. */
+    boolean hasReplaced() {
+        return replaced;
+    }
+
+    /** Gives up a file that has vanished before its upload, and that nothing depends on. */
+    synchronized void abandon(String name) {
+        if (Files.notExists(folder.resolve(name))) {
+            waiting.remove(name);
+            uploading.remove(name);
         }
     }
 
@@ -179,13 +217,18 @@ final class RemoteStorage implements Storage, Closeable {
     }
 
     private void checkInBucket(String name, NoSuchFileException missing) throws NoSuchFileException {
-        if (!isPack(name) || tombstones.has(name)) {
+        if (!isForBucket(name) || tombstones.has(name)) {
             throw missing;
         }
     }
 
-    private static boolean isPack(String name) {
-        return name.startsWith(PACKS + "/");
+    /** The pack that a file is, or whose parity it is; -1 for any other. */
+    static long packOf(String name) {
+        return Math.max(Packs.id(name), ParityFiles.packOf(name));
+    }
+
+    private static boolean isForBucket(String name) {
+        return name.startsWith(PACKS + "/") || ParityFiles.packOf(name) >= 0;
     }
 
     private final class Counted implements Appender {

@@ -1,5 +1,6 @@
 package dev.varve.mirror;
 
+import dev.varve.parity.ParityFiles;
 import dev.varve.storage.LocalStorage;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -35,6 +36,7 @@ final class Tombstones {
         LocalStorage files = new LocalStorage(root);
         List<String> names = new ArrayList<>(files.list("journal"));
         names.addAll(files.list("packs"));
+        names.addAll(files.list(ParityFiles.FOLDER));
         return names;
     }
 

@@ -11,6 +11,7 @@ import dev.varve.folder.VolumeConfig;
 import dev.varve.index.Setting;
 import dev.varve.journal.JournalFile;
 import dev.varve.pack.Packs;
+import dev.varve.parity.ParityFiles;
 import dev.varve.storage.Bucket;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -67,6 +68,10 @@ final class Uploader {
                         "the bucket keeps its state while " + loss
                                 + " here; attach a new folder, or run `varve check`");
             }
+            if (volume.parity().isEnabled()) {
+                volume.committer().commit(true);
+                volume.parity().finishDue();
+            }
             Point point = volume.committer().withFilesClosed(this::point);
             Heads.Listing listing = checkWriter();
             if (!point.head().equals(link.state().head())) {
@@ -74,6 +79,9 @@ final class Uploader {
                     continue;
                 }
                 listing = offer(point.head());
+            } else {
+                // A mended pack changes nothing in the journal.
+                uploadAll(point.packs());
             }
             link.heads.prune(listing);
             deletions.deleteExpired(point.deleted());
@@ -146,6 +154,10 @@ final class Uploader {
             try {
                 storage.upload(name, pack.getValue());
             } catch (NoSuchFileException e) {
+                if (ParityFiles.packOf(name) >= 0) {
+                    storage.abandon(name);
+                    return;
+                }
                 // One that has vanished otherwise must not be waited for, nor be left out of a head unnoticed.
                 if (volume.packs().findCommitted(Packs.id(name)) != null) {
                     throw new VarveException(
@@ -190,8 +202,10 @@ final class Uploader {
     private Map<String, Long> finishedPacks() throws IOException {
         Map<String, Long> packs = new TreeMap<>();
         for (String name : storage.waiting()) {
-            PackState state = volume.packs().findCommitted(Packs.id(name));
-            if (state != null && (state.isClosed() || !storage.wasCreatedHere(name))) {
+            PackState state = volume.packs().findCommitted(RemoteStorage.packOf(name));
+            if (state != null && ParityFiles.packOf(name) >= 0) {
+                packs.put(name, Long.MAX_VALUE);
+            } else if (state != null && (state.isClosed() || !storage.wasCreatedHere(name))) {
                 packs.put(name, state.length());
             }
         }

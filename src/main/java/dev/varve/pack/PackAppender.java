@@ -76,6 +76,7 @@ final class PackAppender {
         }
         write(file, PackTable.encode(frames), PackTable.TAG);
         listener.closed(id, file.length());
+        packs.redundancy.closed(id);
         closed.add(file);
         file = null;
         frames.clear();

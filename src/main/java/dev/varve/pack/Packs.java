@@ -33,8 +33,15 @@ public final class Packs {
     private final Envelopes envelopes;
     private final Storage storage;
     private final Compressor compressor;
+    final Redundancy redundancy;
 
     public Packs(Envelopes envelopes, Compressor compressor) {
+        this(envelopes, compressor, Redundancy.NONE);
+    }
+
+    /** A frame or a table that is damaged is read from the redundancy instead. */
+    public Packs(Envelopes envelopes, Compressor compressor, Redundancy redundancy) {
+        this.redundancy = redundancy;
         this.envelopes = envelopes;
         this.storage = envelopes.storage();
         this.compressor = compressor;
@@ -45,8 +52,18 @@ public final class Packs {
     }
 
     public static String name(long pack) {
+        return FOLDER + "/" + stem(pack) + ".pack";
+    }
+
+    /** A pack's id as it stands in the names of files. */
+    public static String stem(long pack) {
         HexFormat hex = HexFormat.of();
-        return FOLDER + "/" + hex.toHexDigits((int) (pack >>> 32)) + "-" + hex.toHexDigits((int) pack) + ".pack";
+        return hex.toHexDigits((int) (pack >>> 32)) + "-" + hex.toHexDigits((int) pack);
+    }
+
+    /** A pack's file, which need not exist. */
+    public static EnvelopeFile file(Envelopes envelopes, long pack) {
+        return envelopes.file(name(pack), Framing.PACK, (int) (pack >>> 32), pack & 0xffff_ffffL);
     }
 
     /** The ids of the pack files that exist, ascending. */
@@ -84,18 +101,24 @@ public final class Packs {
     /** Drops the cached copies of a pack's file, so that the next read comes from the disk or the bucket. */
     public void forget(long pack) {
         storage.forget(name(pack));
+        redundancy.forget(pack);
     }
 
     /** A pack file's size, or -1 if it is missing. */
     public long size(long pack) throws IOException {
+        return size(file(pack));
+    }
+
+    private static long size(EnvelopeFile file) throws IOException {
         try {
-            return storage.size(name(pack));
+            return file.storage().size(file.name());
         } catch (NoSuchFileException e) {
             return -1;
         }
     }
 
     public void delete(long pack) throws IOException {
+        redundancy.delete(pack);
         storage.delete(name(pack));
     }
 
@@ -122,17 +145,21 @@ public final class Packs {
 
     /** The frames that a pack's table lists, or null if the pack or its table is missing or damaged. */
     public @Nullable List<Frame> table(long pack) throws IOException {
-        List<Frame> frames = readTable(pack);
-        return frames == null && file(pack).recover() ? readTable(pack) : frames;
+        EnvelopeFile file = file(pack);
+        List<Frame> frames = readTable(pack, file);
+        if (frames == null && file.recover()) {
+            frames = readTable(pack, file);
+        }
+        EnvelopeFile restored = frames == null ? redundancy.restored(pack) : null;
+        return restored == null ? frames : readTable(pack, restored);
     }
 
-    private @Nullable List<Frame> readTable(long pack) throws IOException {
-        long size = size(pack);
+    private static @Nullable List<Frame> readTable(long pack, EnvelopeFile file) throws IOException {
+        long size = size(file);
         if (size < Framing.HEADER_SIZE + Framing.HEAD_SIZE + PackTable.TRAILER) {
             return null;
         }
         try {
-            EnvelopeFile file = file(pack);
             int length = ByteBuffer.wrap(file.readRaw(size - PackTable.TRAILER, PackTable.TRAILER))
                     .getInt();
             if (length < 0 || length > Math.min(size, Framing.MAX_PAYLOAD)) {
@@ -170,11 +197,18 @@ public final class Packs {
     }
 
     private List<Frame> scan(long pack) throws IOException {
+        List<Frame> frames = scan(pack, file(pack));
+        EnvelopeFile restored = redundancy.restored(pack);
+        List<Frame> more = restored == null || lengthOf(frames) >= size(restored) ? frames : scan(pack, restored);
+        return more.size() > frames.size() ? more : frames;
+    }
+
+    private static List<Frame> scan(long pack, EnvelopeFile file) throws IOException {
         List<Frame> frames = new ArrayList<>();
-        if (size(pack) < 0) {
+        if (size(file) < 0) {
             return frames;
         }
-        EnvelopeScanner scanner = file(pack).scan();
+        EnvelopeScanner scanner = file.scan();
         for (EnvelopeScanner.Envelope next = scanner.next(); next != null; next = scanner.next()) {
             if (next.tag() != PackTable.TAG) {
                 List<SegmentInfo> segments = Frame.decodeDirectory(
@@ -195,22 +229,28 @@ public final class Packs {
     }
 
     EnvelopeFile file(long pack) {
-        return envelopes.file(name(pack), Framing.PACK, (int) (pack >>> 32), pack & 0xffff_ffffL);
+        return file(envelopes, pack);
     }
 
     private Decoder payload(FrameRef frame) throws IOException {
+        EnvelopeFile file = file(frame.pack());
         try {
-            return readPayload(frame);
+            return readPayload(frame, file);
         } catch (VarveException e) {
-            if (e.reason() == Reason.DAMAGED && file(frame.pack()).recover()) {
-                return readPayload(frame);
+            if (e.reason() != Reason.DAMAGED) {
+                throw e;
             }
-            throw e;
+            Decoder again = file.recover() ? Failures.unlessDamaged(() -> readPayload(frame, file)) : null;
+            EnvelopeFile restored = again == null ? redundancy.restored(frame.pack()) : null;
+            again = restored == null ? again : Failures.unlessDamaged(() -> readPayload(frame, restored));
+            if (again == null) {
+                throw e;
+            }
+            return again;
         }
     }
 
-    private Decoder readPayload(FrameRef frame) throws IOException {
-        EnvelopeFile file = file(frame.pack());
+    private static Decoder readPayload(FrameRef frame, EnvelopeFile file) throws IOException {
         Decoder in = file.unwrap(file.readRaw(frame.offset(), frame.length()), Frame.TAG, frame.offset());
         if (in == null) {
             throw new VarveException(Reason.DAMAGED, frame + " fails its checksum");

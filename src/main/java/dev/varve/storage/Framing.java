@@ -14,12 +14,13 @@ import org.jspecify.annotations.Nullable;
  * valid in one place only. Neither a misdirected write nor a volume that is stored inside this one can be mistaken
  * for an envelope. Files are read and written through {@link EnvelopeFile}.
  *
- * @param kind {@link #PACK} or {@link #JOURNAL}
+ * @param kind {@link #PACK}, {@link #JOURNAL} or {@link #PARITY}
  */
 public record Framing(UUID volume, int kind, int epoch, long number) {
     public static final int FORMAT = 1;
     public static final int PACK = 1;
     public static final int JOURNAL = 2;
+    public static final int PARITY = 3;
     public static final int HEADER_SIZE = 44;
     /** An envelope's head: tag, payload length, payload checksum, head checksum. */
     public static final int HEAD_SIZE = 16;
@@ -79,8 +80,7 @@ public record Framing(UUID volume, int kind, int epoch, long number) {
     }
 
     /** The payload of a whole envelope that was read from {@code offset}, or null if it is damaged. */
-    @Nullable
-    Decoder verify(byte[] envelope, int tag, long offset) {
+    public @Nullable Decoder verify(byte[] envelope, int tag, long offset) {
         int length = envelope.length - HEAD_SIZE;
         ByteBuffer head = ByteBuffer.wrap(envelope);
         boolean intact = length >= 0

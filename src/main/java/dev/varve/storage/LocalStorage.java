@@ -14,6 +14,7 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -81,10 +82,7 @@ public final class LocalStorage implements Storage {
     public Appender create(String name) throws IOException {
         Path path = root.resolve(name);
         try {
-            if (!Files.isDirectory(folderOf(name))) {
-                Files.createDirectory(folderOf(name));
-                force(root);
-            }
+            makeFolderOf(name);
             Files.createFile(path);
             try {
                 return new LocalAppender(new RandomAccessFile(path.toFile(), "rw"), folderOf(name));
@@ -132,9 +130,23 @@ public final class LocalStorage implements Storage {
     }
 
     @Override
+    public void rename(String from, String to) throws IOException {
+        makeFolderOf(to);
+        Files.move(root.resolve(from), root.resolve(to), StandardCopyOption.ATOMIC_MOVE);
+        force(folderOf(to));
+    }
+
+    @Override
     public void delete(String name) throws IOException {
         if (Files.deleteIfExists(root.resolve(name))) {
             force(folderOf(name));
+        }
+    }
+
+    private void makeFolderOf(String name) throws IOException {
+        if (!Files.isDirectory(folderOf(name))) {
+            Files.createDirectory(folderOf(name));
+            force(root);
         }
     }
 

@@ -38,6 +38,9 @@ public interface Storage {
     /** Makes durable a file, and its name, that a killed process may have left unsynced. */
     void sync(String name) throws IOException;
 
+    /** Gives a synced file another name, in place of any file that has it. Atomic, and durable on return. */
+    void rename(String from, String to) throws IOException;
+
     /** Deletes a file if it exists; durable on return. */
     void delete(String name) throws IOException;
 

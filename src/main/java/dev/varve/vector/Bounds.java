@@ -27,6 +27,17 @@ final class Bounds {
         Objects.checkFromIndexSize(bFrom, length, b.length);
     }
 
+    static void checkRows(byte[] factors, Rows in, Rows out, int length) {
+        long count = (long) in.count() * out.count();
+        Objects.checkIndex(count - 1, Math.min(factors.length, Galois.MAX_FACTORS));
+        Objects.checkIndex(length % 64, 1);
+        for (Rows rows : new Rows[] {in, out}) {
+            Objects.checkIndex(rows.count() - 1, Galois.MAX_FACTORS);
+            Objects.checkFromToIndex(0, length, rows.stride());
+            Objects.checkFromIndexSize((rows.count() - 1L) * rows.stride(), length, rows.bytes().length);
+        }
+    }
+
     static void checkMessages(byte[] data, int[] offsets, int[] lengths, int count, byte[] digests) {
         Objects.checkFromIndexSize(0, 32L * count, digests.length);
         for (int i = 0; i < count; i++) {

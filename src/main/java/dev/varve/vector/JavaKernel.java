@@ -54,6 +54,12 @@ final class JavaKernel implements Kernel {
     }
 
     @Override
+    public void multiplyAdd(byte[] factors, Rows in, Rows out, int length) {
+        Bounds.checkRows(factors, in, out, length);
+        Galois.multiplyAdd(factors, in, out, length);
+    }
+
+    @Override
     public boolean same(byte[] a, int aFrom, byte[] b, int bFrom, int length) {
         Bounds.checkRanges(a, aFrom, b, bFrom, length);
         return Arrays.equals(a, aFrom, aFrom + length, b, bFrom, bFrom + length);

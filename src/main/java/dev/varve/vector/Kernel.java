@@ -37,6 +37,13 @@ public interface Kernel {
      */
     void match(byte[] target, int[] gaps, byte[] basis, int low, int high, int diagonal, Matches found);
 
+    /**
+     * Adds to the first {@code length} bytes of each output row those of every input row, multiplied in {@link Galois}
+     * arithmetic. The factor of input {@code i} for output {@code j} is {@code factors[j * in.count() + i]}; there are at
+     * most 256. The length is a multiple of 64.
+     */
+    void multiplyAdd(byte[] factors, Rows in, Rows out, int length);
+
     /** Whether two ranges hold the same bytes. The JDK's own comparison is quick only under its optimizing compiler. */
     boolean same(byte[] a, int aFrom, byte[] b, int bFrom, int length);
 }

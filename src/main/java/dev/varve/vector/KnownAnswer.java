@@ -9,6 +9,7 @@ import java.util.Arrays;
 final class KnownAnswer {
     private static final int MARKS = 0x193d78f6;
     private static final int DIGESTS = 0xf2e77d1d;
+    private static final int PRODUCTS = 0x6bd1136b;
 
     /** Enough to fill every lane, refill some, and end on few. */
     private static final int MESSAGES = 20;
@@ -22,7 +23,10 @@ final class KnownAnswer {
             state = state * 1664525 + 1013904223;
             data[i] = (byte) (state >>> 24);
         }
-        return marks(kernel, data) == MARKS && digests(kernel, data) == DIGESTS && compares(kernel, data);
+        return marks(kernel, data) == MARKS
+                && digests(kernel, data) == DIGESTS
+                && compares(kernel, data)
+                && products(kernel, data) == PRODUCTS;
     }
 
     /** A shifted copy with one byte changed is two runs, on a diagonal that has to be searched for. */
@@ -35,6 +39,13 @@ final class KnownAnswer {
         return Arrays.equals(runs, new int[] {0, 500, 7, 501, 399, 508})
                 && kernel.same(copy, 0, data, 7, 500)
                 && !kernel.same(copy, 0, data, 7, 501);
+    }
+
+    /** Five outputs are a whole group and a rest. */
+    private static int products(Kernel kernel, byte[] data) {
+        Rows out = new Rows(new byte[5 * 64], 5, 64);
+        kernel.multiplyAdd(Arrays.copyOf(data, 15), new Rows(data, 3, 100), out, 64);
+        return Arrays.hashCode(out.bytes());
     }
 
     private static int marks(Kernel kernel, byte[] data) {

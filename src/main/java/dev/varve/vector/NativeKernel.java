@@ -50,6 +50,20 @@ final class NativeKernel implements Kernel {
         return sameBytes(a, aFrom, b, bFrom, length);
     }
 
+    @Override
+    public void multiplyAdd(byte[] factors, Rows in, Rows out, int length) {
+        Bounds.checkRows(factors, in, out, length);
+        // Every other way to find cuts needs AVX2, as this does.
+        if (cuts == CutsVariant.SCALAR) {
+            Galois.multiplyAdd(factors, in, out, length);
+        } else {
+            addProducts(factors, in.bytes(), in.count(), in.stride(), out.bytes(), out.count(), out.stride(), length);
+        }
+    }
+
+    private static native void addProducts(
+            byte[] factors, byte[] in, int inputs, int inStride, byte[] out, int outputs, int outStride, int length);
+
     private static native int cpuFeatures();
 
     private static native int findRuns(

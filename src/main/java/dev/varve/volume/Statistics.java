@@ -1,6 +1,7 @@
 package dev.varve.volume;
 
 import dev.varve.engine.VolumeStats;
+import dev.varve.parity.Parity;
 import java.time.Duration;
 import java.util.List;
 
@@ -86,6 +87,18 @@ public final class Statistics {
     /** The packs that were damaged when they were last checked. */
     public long damagedPacks() {
         return stats.verification().damagedPacks();
+    }
+
+    /** What the parity takes; it is part of {@link #storedBytes}. */
+    public long parityBytes() {
+        Parity.Summary parity = stats.parity();
+        return parity == null ? 0 : parity.bytes();
+    }
+
+    /** The bytes of the packs that lack parity, on a volume that has or had any; otherwise 0. */
+    public long bytesLackingParity() {
+        Parity.Summary parity = stats.parity();
+        return parity == null ? 0 : parity.unprotectedBytes();
     }
 
     /** What an operator should know, one line each. The wording may change. */

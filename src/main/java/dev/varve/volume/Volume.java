@@ -278,7 +278,7 @@ public final class Volume implements Closeable {
         return check(scope(paths), Checker.Mode.REPORT, listener);
     }
 
-    /** Checks, then withdraws damaged data, so that storing a good copy under any name heals it, and mends the journal. */
+    /** Checks, mends packs from their parity and writes the parity that is missing. Then it withdraws other damaged data, so that storing a good copy under any name heals it, and mends the journal. */
     public CheckResult repair(Consumer<? super Damage> listener) throws IOException {
         return check(new Scope.Everything(), Checker.Mode.REPAIR, listener);
     }

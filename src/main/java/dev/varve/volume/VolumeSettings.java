@@ -50,6 +50,11 @@ public final class VolumeSettings {
         return with(ConfigKey.GENERALIZED, new Split(chunkBytes, bits, order.equals(ByteOrder.BIG_ENDIAN)));
     }
 
+    /** Keeps 1 to 50 per cent of parity, so that damaged sectors heal by themselves; 0 for none. */
+    public VolumeSettings withParity(int percent) {
+        return with(ConfigKey.PARITY, Argument.checked(() -> VolumeConfig.parseParity(percent + "%")));
+    }
+
     /** How long a file written through a mount stays a draft once closed. Files stored by this API are sealed at once. */
     public VolumeSettings withGrace(Duration grace) {
         return with(ConfigKey.GRACE, span(grace));

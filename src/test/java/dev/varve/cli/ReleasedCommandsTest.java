@@ -108,12 +108,13 @@ class ReleasedCommandsTest extends OnWorkbench {
         json("rm", "./v /gone");
         json("retain", "./v /a --for 1d");
         json("hold", "./v /");
-        json("set", "./v auto-gc off");
+        json("set", "./v parity 5%");
         json("ls", "./v -R").findValues("type").forEach(type -> lines.add("ls: value type " + type.asText()));
         for (String command : List.of("stats", "log", "clock", "gc", "reindex")) {
             json(command, "./v");
         }
         TestVolume.copyFolder(bench.folder.resolve("v"), bench.folder.resolve("damaged"));
+        TestVolume.deleteFolder(bench.folder.resolve("damaged/parity"));
         try (Stream<Path> packs = Files.list(bench.folder.resolve("damaged/packs"))) {
             TestVolume.flipBit(packs.findFirst().orElseThrow(), 100_000);
         }

@@ -89,6 +89,8 @@ class SetCommandTest extends OnWorkbench {
                 "lock-exclude | a, b | 2 | separate globs with /",
                 "lock-exclude | 'a\nretain=0' | 2 | lock-exclude: ",
                 "url | s3://other/v | 2 | edit it in VOLUME/remote",
+                "parity | 51% | 2 | from 1% to 50%",
+                "parity | 0.05 | 2 | a whole percentage",
                 "cache | 1 | 2 | cache: write a size",
                 "cache | 1G | 1 | has none"
             })

@@ -37,6 +37,9 @@ final class FaultyStorage implements Storage {
     volatile Predicate<String> failsRead = name -> false;
     volatile Predicate<String> isFull = name -> false;
 
+    /** An offset at which no pack can be read, until one is replaced. */
+    volatile long badSector = -1;
+
     interface Step {
         void take(String description) throws IOException;
     }
@@ -92,6 +95,9 @@ final class FaultyStorage implements Storage {
         if (failsRead.test(name)) {
             throw new IOException("Input/output error");
         }
+        if (name.startsWith("packs/") && position <= badSector && badSector < position + length) {
+            throw new IOException("Input/output error");
+        }
         return real.read(name, position, into, offset, length);
     }
 
@@ -103,6 +109,18 @@ final class FaultyStorage implements Storage {
         }
         if (!skipsSync.test(name)) {
             synced.put(name, real.size(name));
+        }
+    }
+
+    @Override
+    public synchronized void rename(String from, String to) throws IOException {
+        beforeStep.take("rename " + from + " to " + to);
+        real.rename(from, to);
+        badSector = to.startsWith("packs/") ? -1 : badSector;
+        synced.remove(to);
+        Long length = synced.remove(from);
+        if (length != null) {
+            synced.put(to, Math.max(0, length));
         }
     }
 

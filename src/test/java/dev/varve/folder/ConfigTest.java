@@ -4,6 +4,7 @@ import static dev.varve.volume.TestVolume.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.varve.FileState;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.namespace.rules.Policy;
@@ -13,6 +14,7 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -145,6 +147,39 @@ class ConfigTest {
             List<String> log = new ArrayList<>();
             volume.namespace().audit().forEach(entry -> log.add(entry.detail()));
             assertThat(log).singleElement().asString().contains("retain = 9y");
+        }
+    }
+
+    @Test
+    void aShorterWaitDelaysNoLockWhenTheDateGoesBack() throws IOException {
+        try (TestVolume volume = TestVolume.existing(folder, false)) {
+            volume.put("/waiting", new byte[1]);
+            volume.engine().settings().set("lock-after", "0", TestVolume.CALLER);
+            assertThat(volume.state("/waiting")).isEqualTo(FileState.SEALED);
+            volume.close();
+            volume.time.reboot(Duration.ofDays(-1));
+            volume.open();
+            assertThat(volume.state("/waiting")).isEqualTo(FileState.LOCKED);
+        }
+    }
+
+    @Test
+    void anEditTurnsNoFeatureOnOrOff() throws IOException {
+        Files.writeString(folder.resolve("config"), text + "parity = 5%\n");
+        assertThatThrownBy(() -> VolumeFolder.read(folder)).hasMessageContaining("use `varve set`");
+        Files.writeString(folder.resolve("config"), text);
+        try (TestVolume volume = TestVolume.existing(folder, false)) {
+            assertThat(volume.engine()
+                            .settings()
+                            .set("parity", "5%", TestVolume.CALLER)
+                            .turnedOn())
+                    .containsExactly("parity");
+            Files.writeString(folder.resolve("config"), text);
+            volume.reopen();
+            assertThat(folder.resolve("config"))
+                    .content()
+                    .contains("features = parity\n")
+                    .doesNotContain("5%");
         }
     }
 

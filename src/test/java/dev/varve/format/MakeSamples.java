@@ -57,6 +57,7 @@ class MakeSamples {
         volume("remote", SampleMishaps::remote);
         volume("interrupted", SampleMishaps::interrupted);
         volume("versions", SampleHistory::versions);
+        volume("parity", SampleParity::fill);
 
         for (String name : List.of("plain", "archive")) {
             new Sample(name).copyTo(scratch.resolve(name));

@@ -144,6 +144,11 @@ public final class Decoders {
         }
 
         @Override
+        public void rename(String from, String to) {
+            throw new UnsupportedOperationException();
+        }
+
+        @Override
         public List<String> list(String folder) {
             throw new UnsupportedOperationException();
         }

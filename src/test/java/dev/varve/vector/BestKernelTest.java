@@ -19,7 +19,7 @@ class BestKernelTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"marks", "sha256", "match", "same"})
+    @ValueSource(strings = {"marks", "sha256", "match", "same", "products"})
     void aKernelThatMiscomputesIsReplacedByTheTwin(String fault) {
         assertThat(BestKernel.checked(new Faulty(fault))).isInstanceOf(JavaKernel.class);
     }
@@ -58,6 +58,12 @@ class BestKernelTest {
         public void match(byte[] target, int[] gaps, byte[] basis, int low, int high, int diagonal, Matches found) {
             Kernels.TWIN.match(target, gaps, basis, low, high, diagonal, found);
             found.work[Matches.TABLE + 1] += fault.equals("match") ? 1 : 0;
+        }
+
+        @Override
+        public void multiplyAdd(byte[] factors, Rows in, Rows out, int length) {
+            Kernels.TWIN.multiplyAdd(factors, in, out, length);
+            out.bytes()[0] ^= (byte) (fault.equals("products") ? 1 : 0);
         }
 
         @Override

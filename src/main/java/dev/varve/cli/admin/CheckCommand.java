@@ -29,7 +29,9 @@ public final class CheckCommand implements Command {
                         "--for",
                         "SPAN",
                         "Verify the packs that were verified longest ago, and stop after this long, such as 30m or 2h. The next run goes on from there.")
-                .flag("--repair", "Withdraw damaged data, so that storing a good copy heals it, and mend the journal.")
+                .flag(
+                        "--repair",
+                        "Mend packs from parity and write the parity that is missing; withdraw other damaged data, so that storing a good copy heals it; and mend the journal.")
                 .flag("--accept-loss", "With --repair: give up journal records that are lost from both copies.")
                 .json()
                 .notes(

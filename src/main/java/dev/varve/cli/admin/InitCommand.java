@@ -9,6 +9,7 @@ import dev.varve.dedup.split.Split;
 import dev.varve.engine.Engine;
 import dev.varve.engine.EngineOptions;
 import dev.varve.engine.Remotes;
+import dev.varve.folder.ConfigKey;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.path.Glob;
 import dev.varve.namespace.path.Name;
@@ -32,6 +33,10 @@ public final class InitCommand implements Command {
                         "--versions",
                         "SPAN",
                         "Let files be overwritten, and keep what is overwritten, renamed or deleted for this long, or forever.")
+                .option(
+                        "--parity",
+                        "PERCENT",
+                        "Keep this much parity, 1%% to 50%%, so that damaged sectors heal. It does not replace a second copy.")
                 .option("--grace", "SPAN", "Seal a file this long after its last writer closes it (default: 5s).")
                 .option(
                         "--seal-idle",
@@ -68,7 +73,8 @@ public final class InitCommand implements Command {
                         input.value("--compression", VolumeConfig::parseCompression, VolumeConfig.DEFAULT_LEVEL),
                         !input.flag("--no-deviations"),
                         policy)
-                .withSplit(input.value("--generalized", VolumeConfig::parseSplit, Split.NONE));
+                .withSplit(input.value("--generalized", VolumeConfig::parseSplit, Split.NONE))
+                .with(ConfigKey.PARITY, input.value("--parity", VolumeConfig::parseParity, 0));
         EngineOptions options = EngineOptions.of(EngineOptions.Access.READ_WRITE);
         if (input.has("--remote")) {
             Remotes.create(input.volume(), config, RemoteOptions.read(input, "--remote"), options);

@@ -4,6 +4,7 @@ import dev.varve.cli.command.Words;
 import dev.varve.engine.Verifications;
 import dev.varve.engine.VolumeStats;
 import dev.varve.mirror.BucketMirror;
+import dev.varve.parity.Parity;
 import java.nio.file.Path;
 import java.util.HexFormat;
 
@@ -46,6 +47,12 @@ final class Metrics {
             metrics.gauge("former_versions_logical_bytes", "The sizes of all former versions.", former.logicalBytes());
             metrics.gauge(
                     "former_versions_kept_bytes", "Stored bytes that only former versions keep.", former.keptBytes());
+        }
+        Parity.Summary parity = stats.parity();
+        if (parity != null) {
+            metrics.gauge("parity_percent", "The parity that new packs get.", parity.percent());
+            metrics.gauge("parity_bytes", "What the parity takes.", parity.bytes());
+            metrics.gauge("parity_unprotected_bytes", "Bytes of packs that have no parity.", parity.unprotectedBytes());
         }
         BucketMirror.Status remote = stats.remote();
         if (remote != null) {

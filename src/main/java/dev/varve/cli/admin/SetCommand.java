@@ -88,6 +88,12 @@ public final class SetCommand implements Command {
         } else if (outcome.changed() && OF_LOCKING.contains(outcome.key())) {
             console.println("it applies to files stored from now on; the others keep the protection that they have");
         }
+        if (outcome.changed() && outcome.key().equals(ConfigKey.PARITY.name())) {
+            console.println(
+                    outcome.value().equals("off")
+                            ? "new packs get no parity; the others keep what they have"
+                            : "new packs get it at once; `varve check --repair` writes what the others lack");
+        }
         for (String feature : outcome.turnedOn()) {
             console.println("the feature " + feature + " is on for good; a release that lacks it refuses the volume");
         }

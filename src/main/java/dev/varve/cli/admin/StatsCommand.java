@@ -10,7 +10,9 @@ import dev.varve.cli.command.Words;
 import dev.varve.control.StatsRequest;
 import dev.varve.engine.Verifications;
 import dev.varve.engine.VolumeStats;
+import dev.varve.folder.ConfigKey;
 import dev.varve.mirror.BucketMirror;
+import dev.varve.parity.Parity;
 import java.io.IOException;
 import java.util.Map;
 
@@ -51,6 +53,15 @@ public final class StatsCommand implements Command {
                         .number("kept_bytes", former.keptBytes())
                         .end();
             }
+            Parity.Summary parity = stats.parity();
+            if (parity != null) {
+                json.object("parity")
+                        .number("percent", parity.percent())
+                        .number("bytes", parity.bytes())
+                        .number("unprotected_packs", parity.unprotectedPacks())
+                        .number("unprotected_bytes", parity.unprotectedBytes())
+                        .end();
+            }
             BucketMirror.Status remote = stats.remote();
             if (remote != null) {
                 json.object("remote")
@@ -88,6 +99,14 @@ public final class StatsCommand implements Command {
             console.println(Words.row("  versions", Words.size(former.keptBytes())) + "  kept only by "
                     + Words.count(former.versions(), "former version", "former versions") + ", of "
                     + Words.size(former.logicalBytes()) + " logical size");
+        }
+        Parity.Summary parity = stats.parity();
+        if (parity != null) {
+            console.println(Words.row("  parity", Words.size(parity.bytes())) + "  "
+                    + ConfigKey.PARITY.print(parity.percent())
+                    + (parity.unprotectedPacks() == 0
+                            ? ""
+                            : "; " + Words.size(parity.unprotectedBytes()) + " of packs have none"));
         }
         console.println("saved by");
         for (Map.Entry<String, Long> level : Words.levels(stats.saved()).entrySet()) {

@@ -28,7 +28,8 @@ public final class VolumeClock {
 
     private final HostTime host;
     private final String bootId;
-    private final long elapsedAtZero;
+    private final boolean gapUnknown;
+    private volatile long elapsedAtZero;
     private volatile long trustedAtZero;
 
     /** Continues from a stored reading, or starts a new clock. If the gap is unknown, files that were due to seal or lock have. */
@@ -39,6 +40,7 @@ public final class VolumeClock {
         long wall = host.now().toEpochMilli();
         long elapsed = 1;
         long trusted = wall;
+        boolean unknown = false;
         if (stored != null) {
             Decoder in = new Decoder(stored);
             elapsed = in.varint();
@@ -52,6 +54,7 @@ public final class VolumeClock {
                             wallGap,
                             policy.grace().millis()
                                     + (wallGap < 0 ? policy.lockAfter().millis() : 0));
+            unknown = !sameBoot && wallGap < 0;
             trusted += sameBoot ? gap : 0;
             if (!sameBoot && wall > trusted && wall - trusted <= PLAUSIBLE_DOWNTIME) {
                 // Only the downtime is believed, and not a jump that the volume had doubted before it.
@@ -62,6 +65,7 @@ public final class VolumeClock {
                 trusted = sameBoot ? Math.min(trusted, wall) : wall;
             }
         }
+        gapUnknown = unknown;
         elapsedAtZero = elapsed - uptime;
         trustedAtZero = trusted - uptime;
     }
@@ -112,6 +116,18 @@ public final class VolumeClock {
     /** Milliseconds since the volume was made, or more; never less than before. */
     public long elapsed() {
         return elapsedAtZero + host.uptime();
+    }
+
+    /** The elapsed time by which a file that is closed now has sealed and locked. */
+    public long dueBy(Policy policy) {
+        return elapsed() + policy.grace().millis() + policy.lockAfter().millis();
+    }
+
+    /** At opening: if it is unknown how long the volume was closed, this elapsed time counts as having come. */
+    public void assumePassed(long moment) {
+        if (gapUnknown) {
+            elapsedAtZero = Math.max(elapsedAtZero, moment - host.uptime());
+        }
     }
 
     /** Takes the host's clock as right. */

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.varve.engine.Verifications;
 import dev.varve.engine.VolumeStats;
 import dev.varve.mirror.BucketMirror;
+import dev.varve.parity.Parity;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -28,6 +29,7 @@ class MetricsFormatTest {
                 new VolumeStats.Saved(1, 2, 3, 4, 5, 6),
                 new VolumeStats.Former(12, 13, 14),
                 new Verifications.Summary(9, 10, 11),
+                new Parity.Summary(5, 12, 1, 13),
                 remote,
                 List.of("late"));
         String text = Metrics.of(Path.of("/a \"b\"\\\nc\u001b} ü"), stats);
@@ -52,6 +54,7 @@ class MetricsFormatTest {
                         "varve_oldest_verification_age_seconds" + volume + "} 9\n",
                         "varve_unverified_bytes" + volume + "} 10\n",
                         "varve_damaged_packs" + volume + "} 11\n",
+                        "varve_parity_unprotected_bytes" + volume + "} 13\n",
                         "varve_warnings" + volume + "} 1\n",
                         "varve_remote_info" + volume + ",url=\"s3://b/\\\"p\\\"\",role=\"writer\"} 1\n",
                         "varve_remote_synced" + volume + "} 0\n");
