@@ -41,7 +41,7 @@ public final class InitCommand implements Command {
                 .option(
                         "--seal-idle",
                         "SPAN",
-                        "Seal a file that is open but has not been written for this long, as NFS servers need (default: off).")
+                        "Seal a file that is open but has not been written for this long, for servers that keep files open (default: off).")
                 .option(
                         "--retain",
                         "SPAN",
