@@ -17,7 +17,7 @@ import zstandard
 
 ACTIONS = dict(enumerate("delete replace retain hold release policy clock accept-loss".split(), 1))
 ACTIONS |= {16: "purge", 17: "restore"}
-FEATURES = {"parity", "versions"}
+FEATURES = {"parity", "replica", "versions"}
 KINDS = {".pack": 1, ".parity": 3}
 PRESENT = 1 << 63
 
@@ -139,7 +139,7 @@ class Inode:
 class Volume:
     def __init__(self, folder):
         journal = sorted((folder / "journal").iterdir())
-        heads = sorted(folder.glob("heads/*.head"))
+        heads = sorted(folder.glob("heads/*.head")) or sorted(folder.glob("replica/state.a"))
         config = settings(heads[-1] if heads else folder / "config")
         if heads:
             ends = {end[:16]: end for end in config["ends"].split()}
@@ -147,6 +147,12 @@ class Volume:
             journal = [path for path, stem in stems.items() if config["oldest"] <= stem <= ends.get(stem[:16], "")]
         self.id = uuid.UUID(config["id"]).bytes
         self.rows = self.replay(journal)
+        if (folder / "mends").exists():
+            mends = (folder / "mends").read_bytes()
+            assert mends[-4:] == struct.pack(">I", crc32c(mends[:-4]))
+            mends = Input(mends)
+            mends.varint()
+            self.rows = self.applied(self.rows, [mends.sized()])
         self.segments = {}
         for pack, value in self.table(3):
             self.load_pack(folder / "packs", pack, Input(value))
@@ -177,12 +183,16 @@ class Volume:
             for _, record in self.envelopes(path):
                 number = record.varint()
                 records[number] = (record.varint(), record.compressed())
-        rows, last = {}, max(records)
-        for number in range(records[last][0], last + 1):
+        numbers = range(records[max(records)][0], max(records) + 1)
+        for number in numbers:
             if number not in records:
                 print(f"journal record {number} is lost", file=sys.stderr)
-                continue
-            content, key = Input(records[number][1]), b""
+        return self.applied({}, [records[number][1] for number in numbers if number in records])
+
+    @staticmethod
+    def applied(rows, changes):
+        for change in changes:
+            content, key = Input(change), b""
             while content.more():
                 key = key[:content.varint()] + content.sized()
                 size = content.varint()

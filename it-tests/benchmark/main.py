@@ -13,6 +13,7 @@ import mounted
 import office
 import parity
 import renames
+import replicas
 import scale
 from measure import HOME, fresh, run, table
 
@@ -44,6 +45,7 @@ def main(folder, wanted):
         "scale": lambda: scale.growth(scratch),
         "maintenance": lambda: maintenance.figures(scratch),
         "parity": lambda: parity.costs(folder / "corpus", scratch),
+        "replicas": lambda: replicas.figures(folder / "corpus", scratch),
         "renames": lambda: renames.waits(scratch),
         "index": lambda: large_index.speeds(scratch),
         "streams": lambda: run(HOME / "it-tests/bench-streams", fresh(scratch)),

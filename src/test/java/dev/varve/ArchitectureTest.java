@@ -27,6 +27,7 @@ class ArchitectureTest {
             Set.of("fuse", "control", "report"),
             Set.of("transfer", "estimate", "dataset"),
             Set.of("volume"),
+            Set.of("replica"),
             Set.of("check", "capacity"),
             Set.of("gc"),
             Set.of("engine"),

@@ -21,6 +21,10 @@ public record CheckReport(
         long findings,
         long damagedFiles,
         List<String> advice) {
+    public CheckReport withAdvice(List<String> other) {
+        return new CheckReport(files, segments, bytes, packs, packsLeft, findings, damagedFiles, other);
+    }
+
     public boolean isClean() {
         return findings == 0;
     }

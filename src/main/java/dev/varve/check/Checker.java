@@ -7,11 +7,13 @@ import dev.varve.engine.Engine;
 import dev.varve.engine.Verifications;
 import dev.varve.gc.Marks;
 import dev.varve.index.Counter;
+import dev.varve.index.NumberSet;
 import dev.varve.index.Projection;
 import dev.varve.mirror.BucketMirror;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Failures;
+import dev.varve.storage.Work;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -46,6 +48,9 @@ public final class Checker {
         void found(Finding finding) throws IOException;
 
         default void progress(long bytesDone, long bytes) throws IOException {}
+
+        /** Hears once, before any repair, which packs are damaged and which segments cannot be read. */
+        default void damaged(NumberSet packs, NumberSet segments) {}
     }
 
     private Checker(Engine engine, Listener listener) {
@@ -54,7 +59,7 @@ public final class Checker {
         this.listener = listener;
         this.findings = new Findings(listener);
         this.parity = new ParityCheck(engine.parity(), engine.packs(), findings);
-        this.packs = new PackCheck(engine.packs(), engine.store(), maintenance, parity, findings);
+        this.packs = new PackCheck(engine.packs(), engine.store(), maintenance, parity, findings, engine.isReadOnly());
         this.marks = new Marks(engine.store(), maintenance, new Marks.Listener() {});
         this.segments = new SegmentCheck(engine.store().segments(), maintenance);
         this.content = new ContentCheck(engine.store(), maintenance, findings);
@@ -70,7 +75,8 @@ public final class Checker {
             throws IOException {
         // The wait for other maintenance counts towards a scrub's time.
         long start = engine.time().uptime();
-        return engine.maintenance().run(() -> new Checker(engine, listener).run(scope, mode, caller, start));
+        Work<CheckReport> check = () -> new Checker(engine, listener).run(scope, mode, caller, start);
+        return mode == Mode.REPORT ? engine.maintenance().run(check) : engine.repair(check);
     }
 
     private CheckReport run(Scope scope, Mode mode, Caller caller, long start) throws IOException {
@@ -100,13 +106,17 @@ public final class Checker {
         }
         parity.checkMet();
         advice.addAll(parity.advice());
+        listener.damaged(packs.damaged(), segments.damaged());
         if (mode == Mode.REPORT) {
             advise(scope);
         } else {
             repair(scope, mode, caller);
         }
         if (findings.count(Finding.Kind.FILE) > 0) {
-            advice.add("to heal the damaged files, store a good copy of each again, under any name");
+            advice.add(
+                    engine.isReadOnly()
+                            ? "`varve check --repair --from` with another copy of the volume heals the damaged files"
+                            : "to heal the damaged files, run `varve check --repair --from` with a replica, or store a good copy of each again, under any name");
         }
         return new CheckReport(
                 files,
@@ -235,6 +245,12 @@ public final class Checker {
         }
         withdraw(scope instanceof Scope.Everything);
         if (!(scope instanceof Scope.Everything)) {
+            return;
+        }
+        if (engine.isReadOnly()) {
+            if (findings.count(Finding.Kind.JOURNAL) + findings.count(Finding.Kind.NAMES) > 0) {
+                advice.add("a replica cannot write its journal; add `--from` with its volume, or promote it first");
+            }
             return;
         }
         Loss loss = engine.loss();

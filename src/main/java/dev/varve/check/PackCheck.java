@@ -33,6 +33,9 @@ final class PackCheck {
     private final Packs packs;
     private final ParityCheck parity;
     private final Findings findings;
+
+    /** Then no new data is stored, so it does not matter that an intact frame is withdrawn. */
+    private final boolean readOnly;
     /** The packs that a repair must look at again. */
     private final NumberSet flagged = new NumberSet();
 
@@ -51,8 +54,15 @@ final class PackCheck {
         boolean visit(Frame frame, boolean usable) throws IOException;
     }
 
-    PackCheck(PackCatalog catalog, ObjectStore store, Maintenance maintenance, ParityCheck parity, Findings findings) {
+    PackCheck(
+            PackCatalog catalog,
+            ObjectStore store,
+            Maintenance maintenance,
+            ParityCheck parity,
+            Findings findings,
+            boolean readOnly) {
         this.parity = parity;
+        this.readOnly = readOnly;
         this.catalog = catalog;
         this.store = store;
         this.maintenance = maintenance;
@@ -67,7 +77,7 @@ final class PackCheck {
 
     /** Reports what is counted over all packs, once they have been checked. */
     void summarize() throws IOException {
-        if (hasRecovered()) {
+        if (hasRecovered() && !readOnly) {
             findings.add(
                     Finding.Kind.PACK, "data that was withdrawn as damaged is intact again, but not yet back in use");
         }
@@ -107,6 +117,10 @@ final class PackCheck {
 
     void noteSuspect(long pack) {
         suspects.add(pack);
+    }
+
+    NumberSet damaged() {
+        return damaged;
     }
 
     boolean isDamaged(long pack) {

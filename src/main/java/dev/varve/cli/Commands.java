@@ -3,8 +3,11 @@ package dev.varve.cli;
 import dev.varve.cli.admin.CheckCommand;
 import dev.varve.cli.admin.GcCommand;
 import dev.varve.cli.admin.InitCommand;
+import dev.varve.cli.admin.PromoteCommand;
+import dev.varve.cli.admin.ReceiveCommand;
 import dev.varve.cli.admin.ReindexCommand;
 import dev.varve.cli.admin.RemoteCommand;
+import dev.varve.cli.admin.ReplicateCommand;
 import dev.varve.cli.admin.SetCommand;
 import dev.varve.cli.admin.StatsCommand;
 import dev.varve.cli.capacity.DuCommand;
@@ -54,6 +57,9 @@ enum Commands {
     ESTIMATE("Estimate from a sample what files would take up in a volume."),
     ANALYZE("Compare four kinds of deduplication on files, exactly."),
     REMOTE("Keep a volume in S3-compatible object storage."),
+    REPLICATE("Make or update a second copy: in a folder, over ssh or in a bucket."),
+    PROMOTE("Make a replica a writable volume."),
+    RECEIVE("Serve a replica's folder; replicate runs it through ssh."),
     RETAIN("Lock entries until a date."),
     HOLD("Set or release a legal hold."),
     LOG("Show the history of deletions, retention and holds."),
@@ -89,6 +95,9 @@ enum Commands {
             case ESTIMATE -> new EstimateCommand();
             case ANALYZE -> new AnalyzeCommand();
             case REMOTE -> new RemoteCommand();
+            case REPLICATE -> new ReplicateCommand();
+            case PROMOTE -> new PromoteCommand();
+            case RECEIVE -> new ReceiveCommand();
             case RETAIN -> new RetainCommand();
             case HOLD -> new HoldCommand();
             case LOG -> new LogCommand();

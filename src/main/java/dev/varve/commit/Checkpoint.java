@@ -32,6 +32,7 @@ public final class Checkpoint {
     /** Call it as maintenance. */
     public static void write(Disk disk, Projection projection, Committer committer, Maintenance maintenance)
             throws IOException {
+        maintenance.beforeChange();
         Checkpoint checkpoint = new Checkpoint(projection);
         JournalFile first = committer.startNewPair();
         int parts = 0;
@@ -45,7 +46,7 @@ public final class Checkpoint {
         for (JournalFile file : disk.journalFiles()) {
             for (String name : first.isAfter(file) ? file.names() : List.<String>of()) {
                 maintenance.checkNotClosing();
-                disk.storage().delete(name);
+                committer.pins().delete(name);
             }
         }
     }

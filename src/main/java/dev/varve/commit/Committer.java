@@ -4,6 +4,8 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.ObjectStore;
+import dev.varve.dedup.segments.PackLoader;
+import dev.varve.dedup.segments.PackState;
 import dev.varve.folder.Disk;
 import dev.varve.folder.FreeSpace;
 import dev.varve.folder.VolumeFolder;
@@ -40,6 +42,10 @@ public final class Committer {
     private final JournalWriter journal;
     private final VolumeClock clock;
     private final FreeSpace space;
+    private final Pins pins;
+
+    /** Then nothing is ever written to the journal, and changes stay in memory. */
+    private final boolean readOnly;
     /** Fair, so that a sync gets in between the parts of a checkpoint. */
     private final Lock lock = new ReentrantLock(true);
 
@@ -61,6 +67,9 @@ public final class Committer {
     @GuardedBy("lock")
     private boolean packOpen;
 
+    @GuardedBy("lock")
+    private boolean sessionBegun;
+
     /** Brief work that needs the journal to stand still. It is given the numbers of the first and the last record. */
     public interface AtJournalEnd<T> {
         T run(long start, long last) throws IOException;
@@ -75,7 +84,13 @@ public final class Committer {
     public record Snapshot(Projection.Snapshot rows, long start) {}
 
     public Committer(
-            Disk disk, Index index, ObjectStore store, JournalWriter journal, VolumeClock clock, FreeSpace space)
+            Disk disk,
+            Index index,
+            ObjectStore store,
+            JournalWriter journal,
+            VolumeClock clock,
+            FreeSpace space,
+            boolean readOnly)
             throws IOException {
         this.disk = disk;
         this.index = index;
@@ -84,7 +99,14 @@ public final class Committer {
         this.journal = journal;
         this.clock = clock;
         this.space = space;
+        this.pins = new Pins(disk, space);
+        this.readOnly = readOnly;
         this.lastCommit = index.get(Setting.COMMIT.key());
+    }
+
+    /** Every pack and journal file that the volume no longer needs is deleted through these. */
+    public Pins pins() {
+        return pins;
     }
 
     /** Why the volume has stopped writing, or null. */
@@ -170,6 +192,16 @@ public final class Committer {
         journal.follow(last, start);
     }
 
+    /** Gives the index the segments of a pack whose file has come back. */
+    void reload(PackState pack) throws IOException {
+        Projection projection = index.projection();
+        atJournalEnd((start, last) -> {
+            projection.write(new PackLoader(disk.packs(), projection).load(pack.id(), pack, false), last);
+            return last;
+        });
+        projection.flush();
+    }
+
     /** Makes the next record the first of a pair of files, and returns that pair. */
     JournalFile startNewPair() throws IOException {
         return atJournalEnd((start, last) -> {
@@ -213,7 +245,11 @@ public final class Committer {
             checkAlive();
             long number = begun.incrementAndGet();
             storeFrozen();
-            if (index.pendingWeight() > 0 || (closePack && packOpen)) {
+            if (!readOnly && (index.pendingWeight() > 0 || (closePack && packOpen))) {
+                if (!sessionBegun) {
+                    index.apply(History.begin(journal.last() + 1));
+                    sessionBegun = true;
+                }
                 byte[] id = Lineage.next(lastCommit);
                 index.apply(
                         new Change().put(Setting.CLOCK.key(), clock.encode()).put(Setting.COMMIT.key(), id));

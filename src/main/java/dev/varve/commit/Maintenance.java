@@ -3,7 +3,9 @@ package dev.varve.commit;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.write.Admission;
+import dev.varve.storage.Action;
 import dev.varve.storage.Work;
+import java.io.Closeable;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.Lock;
@@ -14,6 +16,9 @@ public final class Maintenance {
     private final Admission admission;
     private final Lock turn = new ReentrantLock();
     private final AtomicBoolean closing = new AtomicBoolean();
+
+    /** Set while a repair of a replica has the turn. */
+    private volatile boolean changesAllowed;
 
     public Maintenance(Admission admission) {
         this.admission = admission;
@@ -52,7 +57,22 @@ public final class Maintenance {
     /** Comes before each change: it fails if the volume is closing or read-only, and waits if commits lag behind. */
     public void beforeChange() throws IOException {
         checkNotClosing();
-        admission.admitSmall();
+        if (!changesAllowed) {
+            admission.admitSmall();
+        }
+    }
+
+    /** Runs work that may change a read-only volume in memory, and then {@code save}, whether or not the work fails. */
+    <T> T allowingChanges(Work<T> work, Action save) throws IOException {
+        return run(() -> {
+            boolean before = changesAllowed;
+            changesAllowed = true;
+            try (Closeable saving = save::run) {
+                return work.run();
+            } finally {
+                changesAllowed = before;
+            }
+        });
     }
 
     /** Makes all changes so far durable. */

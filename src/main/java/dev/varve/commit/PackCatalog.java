@@ -12,6 +12,7 @@ import dev.varve.pack.Packs;
 import dev.varve.storage.Cursor;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -70,8 +71,23 @@ public final class PackCatalog {
         // A replay could not tell what a pack held once its file is gone, so the index must not need one.
         committer.flush(false);
         for (long pack : packs) {
-            files.delete(pack);
+            deleteFile(pack);
         }
+    }
+
+    /** Deletes the file of a pack that the journal does not list, as soon as no replication needs it. */
+    public void deleteFile(long pack) throws IOException {
+        committer.pins().delete(Packs.name(pack));
+    }
+
+    /** Takes a pack back into use whose file has been replaced by a whole one. */
+    public void takeBack(PackState pack) throws IOException {
+        committer.reload(pack);
+        index.forEach(Table.WITHDRAWN.key(pack.id()), row -> {
+            if (Arrays.equals(row.value(), UNREADABLE)) {
+                index.apply(new Change().delete(row.key()));
+            }
+        });
     }
 
     /** The keys of each segment of a frame. */

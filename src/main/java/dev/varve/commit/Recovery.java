@@ -21,6 +21,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -42,7 +43,10 @@ public final class Recovery implements Closeable {
     private boolean replayed;
     private @Nullable Path temporary;
 
-    /** A volume with a bucket gives the newest pair and record that are known to be there; others give null and 0. */
+    /**
+     * A volume with a bucket gives the newest pair and record that are known to be there. A replica gives null and its
+     * last record, and others give null and 0.
+     */
     public Recovery(Disk disk, long memory, @Nullable JournalFile floor, long uploaded) throws IOException {
         this.disk = disk;
         this.memory = memory;
@@ -151,9 +155,11 @@ public final class Recovery implements Closeable {
     public void skipUsedNumbers(Index index) throws IOException {
         long recorded = index.count(Counter.LAST_PACK);
         long epochStart = (long) newest.epoch() << 32;
-        List<Long> packs = index.get(Setting.LOSS.key()) == null
-                ? disk.packs().listLocal()
-                : disk.packs().list();
+        List<Long> packs = new ArrayList<>(
+                index.get(Setting.LOSS.key()) == null
+                        ? disk.packs().listLocal()
+                        : disk.packs().list());
+        packs.removeIf(pack -> pack > Mends.BASE);
         long used = Math.max(epochStart, packs.isEmpty() ? 0 : packs.get(packs.size() - 1));
         long unrecorded = Math.max(0, used - Math.max(recorded, epochStart));
         byte[] state = index.get(Table.PACK.key(recorded));

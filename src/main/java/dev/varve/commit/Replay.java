@@ -108,7 +108,7 @@ public final class Replay {
                 loss.and(Loss.decode(projection.get(Setting.LOSS.key()))).encode());
         for (long pack : disk.packs().list()) {
             PackState state = state(pack);
-            if (state == null || !state.isClosed()) {
+            if (pack < Mends.BASE && (state == null || !state.isClosed())) {
                 PackState whole = new PackState(pack, disk.packs().size(pack), false);
                 delta.put(whole.key(), whole.encode());
                 packs.add(pack);

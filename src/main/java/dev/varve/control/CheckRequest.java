@@ -22,7 +22,11 @@ public record CheckRequest(Scope scope, Checker.Mode mode) implements Request<Fi
 
     @Override
     public CheckReport run(Engine engine, Caller caller, Client<Finding> client) throws IOException {
-        return Checker.run(engine, scope, mode, caller, new Checker.Listener() {
+        return Checker.run(engine, scope, mode, caller, listener(client));
+    }
+
+    static Checker.Listener listener(Client<Finding> client) {
+        return new Checker.Listener() {
             @Override
             public void found(Finding finding) throws IOException {
                 client.item(finding);
@@ -32,6 +36,6 @@ public record CheckRequest(Scope scope, Checker.Mode mode) implements Request<Fi
             public void progress(long bytesDone, long bytes) throws IOException {
                 client.progress(bytesDone, bytes);
             }
-        });
+        };
     }
 }

@@ -1,5 +1,6 @@
 package dev.varve.control;
 
+import dev.varve.replica.Target;
 import dev.varve.storage.Gauge;
 import dev.varve.transfer.Problem;
 import dev.varve.transfer.TreeSink;
@@ -17,6 +18,11 @@ public interface Client<I> extends Problem.Listener, Gauge {
     /** Gives the tree that the command wants stored. */
     default void upload(TreeSink sink) throws IOException {
         throw new IOException("this command has no tree to give");
+    }
+
+    /** The other copy of the volume that the command has named. The command closes it. */
+    default Target target() throws IOException {
+        throw new IOException("this command has no target");
     }
 
     /** Takes the tree that the command asked for. */

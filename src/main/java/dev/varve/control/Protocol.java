@@ -47,7 +47,9 @@ final class Protocol {
         BROKEN(17),
         /** The content came with an earlier name. */
         REPEATED(18),
-        END(19);
+        END(19),
+        /** A call on the command's target, or the answer to one. */
+        TARGET(30);
 
         private static final List<Kind> ALL = List.of(values());
 

@@ -2,6 +2,7 @@ package dev.varve.control;
 
 import dev.varve.control.Protocol.Kind;
 import dev.varve.namespace.inode.Caller;
+import dev.varve.replica.TargetServer;
 import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
 import dev.varve.transfer.Problem;
@@ -16,6 +17,8 @@ final class RemoteCall<I, R> {
     private final Client<I> client;
     private final Protocol.Signature signature;
     private volatile @Nullable IOException uploadFailure;
+
+    private @Nullable TargetServer target;
 
     RemoteCall(Wire wire, Request<I, R> request, Client<I> client) {
         this.wire = wire;
@@ -36,6 +39,7 @@ final class RemoteCall<I, R> {
                     case ITEM -> client.item((I) wire.decode(signature.item()));
                     case UPLOAD -> Tasks.daemon("varve-upload", this::upload).start();
                     case DOWNLOAD -> client.download(new TreeReceiver(wire, this::next, client));
+                    case TARGET -> serveTarget();
                     case RESULT -> {
                         return (R) wire.decode(signature.result());
                     }
@@ -44,6 +48,17 @@ final class RemoteCall<I, R> {
             }
         } catch (Wire.LostException e) {
             throw Objects.requireNonNullElse(uploadFailure, e);
+        }
+    }
+
+    private void serveTarget() throws IOException {
+        target = target == null ? new TargetServer(client.target()) : target;
+        byte[] answer = target.answer(wire.bytes());
+        try {
+            wire.send(Kind.TARGET, answer, 0, answer.length);
+            wire.flush();
+        } catch (Wire.LostException ignored) {
+            // An owner that has failed waits for no answers. Its reason is among the frames still to be read.
         }
     }
 

@@ -5,6 +5,8 @@ import dev.varve.VarveException.Reason;
 import dev.varve.control.Protocol.Kind;
 import dev.varve.engine.Engine;
 import dev.varve.namespace.inode.Caller;
+import dev.varve.replica.Target;
+import dev.varve.replica.TargetProxy;
 import dev.varve.transfer.Problem;
 import dev.varve.transfer.TreeSink;
 import dev.varve.transfer.TreeSource;
@@ -87,6 +89,11 @@ final class Service<I> implements Client<I> {
         wire.send(Kind.UPLOAD);
         wire.flush();
         new TreeReceiver(wire, wire::next, this).sendTo(sink);
+    }
+
+    @Override
+    public Target target() {
+        return new TargetProxy(new TargetChannel(wire), "");
     }
 
     @Override

@@ -110,13 +110,19 @@ final class Wire implements Closeable {
         return type.cast(decode(type));
     }
 
-    /** This frame as a value. */
-    Object decode(Type type) throws IOException {
+    /** This frame as it is. */
+    byte[] bytes() throws IOException {
         if (unread > MAX_VALUE) {
             throw Protocol.violation();
         }
         byte[] bytes = new byte[unread];
         ((ByteSource) this::read).readFully(bytes, 0, bytes.length);
+        return bytes;
+    }
+
+    /** This frame as a value. */
+    Object decode(Type type) throws IOException {
+        byte[] bytes = bytes();
         try {
             Object value = Codec.read(new Decoder(bytes), type);
             if (value != null) {

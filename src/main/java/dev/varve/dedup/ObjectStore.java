@@ -144,6 +144,11 @@ public final class ObjectStore implements Closeable {
                         packs -> new Cut(index.freeze(), packs.sync(), packs.packOpen()));
     }
 
+    /** Writes out all segments and closes the open pack, durably, but leaves the index's changes as they are. */
+    public void closePack() throws IOException {
+        segments().lock().drained(() -> packWriter.drain(true), sync -> sync).run();
+    }
+
     /** Forgets cached frames and what was known of their health. */
     public void forgetFrames() {
         segments().forgetFrames();

@@ -10,7 +10,6 @@ import dev.varve.folder.FreeSpace;
 import dev.varve.index.Change;
 import dev.varve.index.Index;
 import dev.varve.index.Setting;
-import dev.varve.mirror.BucketMirror;
 import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
@@ -32,7 +31,7 @@ final class AdmissionControl implements Admission {
 
     private final Index index;
     private final FreeSpace space;
-    private final @Nullable BucketMirror mirror;
+    private final Role role;
     private final boolean readOnly;
     private final long maxWeight;
     private final Semaphore wake = new Semaphore(0);
@@ -42,8 +41,8 @@ final class AdmissionControl implements Admission {
     /** Whether the last commit failed for a reason that may pass. */
     private volatile boolean failing;
 
-    AdmissionControl(Index index, FreeSpace space, @Nullable BucketMirror mirror, boolean readOnly, long memory) {
-        this.mirror = mirror;
+    AdmissionControl(Index index, FreeSpace space, Role role, boolean readOnly, long memory) {
+        this.role = role;
         this.index = index;
         this.space = space;
         this.readOnly = readOnly;
@@ -63,9 +62,7 @@ final class AdmissionControl implements Admission {
         if (failing) {
             sync();
         }
-        if (mirror != null) {
-            mirror.awaitRoom();
-        }
+        role.awaitRoom();
         if (!space.admit(bytes)) {
             sync();
             space.require(bytes);
@@ -112,7 +109,7 @@ final class AdmissionControl implements Admission {
 
     private void checkWritable() throws IOException {
         checkOpen();
-        VarveException refusal = mirror == null ? null : mirror.refusal();
+        VarveException refusal = role.refusal();
         if (refusal != null) {
             throw Failures.again(refusal);
         }

@@ -1,12 +1,12 @@
 package dev.varve.engine;
 
-import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.commit.Checkpoint;
 import dev.varve.commit.Committer;
 import dev.varve.commit.JournalFollower;
 import dev.varve.commit.Loss;
 import dev.varve.commit.Maintenance;
+import dev.varve.commit.Mends;
 import dev.varve.commit.PackCatalog;
 import dev.varve.commit.Recovery;
 import dev.varve.dedup.ObjectStore;
@@ -27,6 +27,7 @@ import dev.varve.index.Setting;
 import dev.varve.journal.JournalWriter;
 import dev.varve.mirror.BucketMirror;
 import dev.varve.mirror.LocalVolume;
+import dev.varve.mirror.Replica;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.audit.AuditEntry;
 import dev.varve.namespace.inode.Caller;
@@ -39,13 +40,12 @@ import dev.varve.storage.Action;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Envelopes;
 import dev.varve.storage.Storage;
+import dev.varve.storage.Work;
 import dev.varve.vector.Kernel;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -55,12 +55,14 @@ public final class Engine implements Closeable {
     /** Metadata is small and stored three times, so it gets a little more effort than data. */
     private static final int JOURNAL_LEVEL = 5;
 
-    private final Deque<AutoCloseable> owned;
+    private final Resources owned;
     private final EngineOptions options;
     private final boolean readOnly;
     private final Settings settings;
     private final Disk disk;
-    private final @Nullable BucketMirror mirror;
+    private final Role role;
+    private final Replicas replicas;
+    private final Mends mends;
     private final FreeSpace space;
     private final Projection projection;
     private final Index index;
@@ -74,44 +76,45 @@ public final class Engine implements Closeable {
     private final AtomicBoolean closed = new AtomicBoolean();
     private final AtomicBoolean discardIndex = new AtomicBoolean();
 
-    private Engine(Path folder, VolumeConfig config, EngineOptions options, boolean rebuild, Deque<AutoCloseable> owned)
+    private Engine(Path folder, VolumeConfig config, EngineOptions options, boolean rebuild, Resources owned)
             throws IOException {
         this.owned = owned;
         this.options = options;
         Storage local = options.storage().apply(folder);
-        mirror = BucketMirror.isSetUp(folder) ? own(BucketMirror.open(folder, local)) : null;
+        role = Role.open(folder, config, local, owned);
+        BucketMirror mirror = role.mirror();
         Storage storage = mirror == null ? local : mirror.storage();
-        boolean replica = mirror != null && mirror.refusal() != null;
-        readOnly = replica || options.access() == EngineOptions.Access.READ_ONLY;
-        Compressor compressor = own(new Compressor(config.level()));
+        replicas = new Replicas(folder);
+        boolean follows = role.refusal() != null;
+        readOnly = follows || options.access() == EngineOptions.Access.READ_ONLY;
+        Compressor compressor = owned.add(new Compressor(config.level()));
         Envelopes envelopes = new Envelopes(storage, config.id());
         ParityFiles parityFiles = new ParityFiles(envelopes, config.has(Feature.PARITY));
-        disk = new Disk(folder, config.id(), storage, compressor, new Packs(envelopes, compressor, parityFiles));
-        space = new FreeSpace(folder, mirror == null ? Long.MAX_VALUE : mirror.packSize());
+        disk = new Disk(
+                folder, config.id(), storage, compressor, new Packs(envelopes, compressor, parityFiles), role::counts);
+        space = new FreeSpace(folder, role.largestPack());
         if (Files.isWritable(folder)) {
             space.makeRoom();
         }
-        Recovery recovery = own(new Recovery(
-                disk,
-                options.memory() / 8,
-                mirror == null ? null : mirror.floor(),
-                mirror == null ? 0 : mirror.lastRecord()));
-        projection = own(recovery.openIndex(options.access() == EngineOptions.Access.READ_WRITE, rebuild));
+        Recovery recovery = owned.add(role.recovery(disk, options.memory() / 8));
+        projection = owned.add(
+                recovery.openIndex(options.access() == EngineOptions.Access.READ_WRITE, rebuild || role.needsIndex()));
         index = new Index(projection);
-        admission = new AdmissionControl(index, space, mirror, isReadOnly(), options.memory());
-        store = own(new ObjectStore(index, disk.packs(), storeOptions(config), admission));
+        admission = new AdmissionControl(index, space, role, isReadOnly(), options.memory());
+        store = owned.add(new ObjectStore(index, disk.packs(), storeOptions(config), admission));
         VolumeClock clock = new VolumeClock(options.time(), index.get(Setting.CLOCK.key()), config.policy());
-        JournalWriter journal = own(recovery.newWriter(projection, own(new Compressor(JOURNAL_LEVEL))));
-        committer = new Committer(disk, index, store, journal, clock, space);
+        JournalWriter journal = owned.add(recovery.newWriter(projection, owned.add(new Compressor(JOURNAL_LEVEL))));
+        committer = new Committer(disk, index, store, journal, clock, space, readOnly);
+        mends = new Mends(disk, index, store);
         packs = new PackCatalog(index, disk.packs(), committer);
-        parity = own(new Parity(parityFiles, index, packs, committer, space, parityRights()));
+        parity = owned.add(new Parity(parityFiles, index, packs, committer, space, parityRights()));
         maintenance = new Maintenance(admission);
         namespace = new Namespace(index, store, admission, clock, config.policy(), folder, options.memory());
         settings = new Settings(folder, config, index, admission, namespace, mirror, this::configure);
         namespace.repair().ensureRoot();
         namespace.repair().removeUnfinished();
-        if (replica) {
-            settings.followJournal();
+        if (follows) {
+            settings.followJournal(role.replica() != null);
         } else {
             settings.adoptEdits(readOnly);
         }
@@ -119,15 +122,12 @@ public final class Engine implements Closeable {
             namespace.versions().begin();
             recovery.skipUsedNumbers(index);
             recovery.restoreSecondCopy(committer);
+            mends.adopt(committer);
         }
-        if (mirror != null) {
-            JournalFollower follower = new JournalFollower(
-                    disk, projection, committer, maintenance, this::followRows, options.memory() / 16);
-            mirror.start(
-                    new LocalVolume(disk, index, packs, committer, follower, parity, clock, readOnly),
-                    options.access() == EngineOptions.Access.READ_WRITE,
-                    options.background());
-        }
+        loadMends();
+        JournalFollower follower =
+                new JournalFollower(disk, projection, committer, maintenance, this::followRows, options.memory() / 16);
+        role.start(new LocalVolume(disk, index, packs, committer, follower, parity, clock, readOnly), options);
         parity.configure(config());
         admission.start(committer, clock, options.background());
     }
@@ -161,14 +161,13 @@ public final class Engine implements Closeable {
             ConfigRestorer.restoreIfUnusable(folder, options.storage());
         }
         VolumeFolder.read(folder);
-        Deque<AutoCloseable> owned = new ArrayDeque<>();
+        Resources owned = new Resources();
         try {
-            VolumeLock lock = new VolumeLock(folder);
-            owned.push(lock);
+            VolumeLock lock = owned.add(new VolumeLock(folder));
             // Until the lock was taken, its last owner could still change the settings.
             return new Engine(lock.folder(), VolumeFolder.read(folder), options, rebuild, owned);
         } catch (IOException | RuntimeException | Error e) {
-            release(owned);
+            owned.release();
             throw e;
         }
     }
@@ -193,7 +192,24 @@ public final class Engine implements Closeable {
 
     /** Null for a volume that has no remote. */
     public @Nullable BucketMirror mirror() {
-        return mirror;
+        return role.mirror();
+    }
+
+    /** Null unless this folder is a replica. */
+    public @Nullable Replica replica() {
+        return role.replica();
+    }
+
+    /** The replicas that have been made from this folder. */
+    public Replicas replicas() {
+        return replicas;
+    }
+
+    /** Runs a repair as maintenance. A replica allows that too, and keeps the changes beside its journal. */
+    public <T> T repair(Work<T> work) throws IOException {
+        return replica() != null && role.mayMend(folder(), options)
+                ? mends.keep(maintenance, work)
+                : maintenance.run(work);
     }
 
     public Namespace namespace() {
@@ -272,9 +288,7 @@ public final class Engine implements Closeable {
 
     /** Waits while too much is still to upload. */
     public void awaitUploads() throws IOException {
-        if (mirror != null) {
-            mirror.awaitRoom();
-        }
+        role.awaitRoom();
     }
 
     /** Has the index deleted when the volume closes, so that the next open rebuilds it. */
@@ -293,9 +307,7 @@ public final class Engine implements Closeable {
     public void endMaintenance() {
         if (maintenance.beginClosing()) {
             projection.cancelCompaction();
-            if (mirror != null) {
-                mirror.endJournalDownloads();
-            }
+            role.endMaintenance();
         }
     }
 
@@ -304,9 +316,7 @@ public final class Engine implements Closeable {
     public void close() throws IOException {
         if (!closed.getAndSet(true)) {
             endMaintenance();
-            if (mirror != null) {
-                mirror.stop();
-            }
+            role.stop();
             maintenance.runLast(() -> {
                 shutDown();
                 return true;
@@ -330,17 +340,12 @@ public final class Engine implements Closeable {
                 }
                 flushIndex();
             }
-            if (mirror != null && !discardIndex.get()) {
-                mirror.finish();
-            } else if (mirror != null && !isReadOnly() && !mirror.status().synced()) {
-                throw new VarveException(
-                        Reason.UNAVAILABLE, "the last changes are not in the bucket; run `varve remote sync`");
-            }
+            role.finish(readOnly, discardIndex.get());
         } finally {
             if (discardIndex.get()) {
                 projection.discard();
             }
-            release(owned);
+            owned.release();
         }
     }
 
@@ -361,13 +366,10 @@ public final class Engine implements Closeable {
         parity.configure(config);
     }
 
-    /** Mending changes no content, so a read-only replica may do it. A bucket is changed only by its writer. */
     private Parity.Rights parityRights() {
-        boolean mends = options.access() != EngineOptions.Access.READ_ONLY
-                && Files.isWritable(folder())
-                && (mirror == null || !readOnly);
         boolean catchesUp = !readOnly && options.access() == EngineOptions.Access.READ_WRITE;
-        return new Parity.Rights(mends, !readOnly, catchesUp, mirror != null, options.background());
+        return new Parity.Rights(
+                role.mayMend(folder(), options), !readOnly, catchesUp, mirror() != null, options.background());
     }
 
     private StoreOptions storeOptions(VolumeConfig config) {
@@ -384,22 +386,13 @@ public final class Engine implements Closeable {
     /** Applies rows of the writer's journal, among which may be its settings. */
     private void followRows(Action change) throws IOException {
         namespace.repair().replaceRows(change);
-        settings.followJournal();
+        settings.followJournal(role.replica() != null);
+        loadMends();
     }
 
-    private <T extends AutoCloseable> T own(T resource) {
-        owned.push(resource);
-        return resource;
-    }
-
-    private static void release(Deque<AutoCloseable> owned) {
-        while (!owned.isEmpty()) {
-            try {
-                owned.pop().close();
-            } catch (Exception e) {
-                // All that mattered was synced before; the rest must still be released.
-                LoggerFactory.getLogger(Engine.class).warn("cannot release a resource: {}", e.toString());
-            }
+    private void loadMends() throws IOException {
+        if (replica() != null) {
+            mends.load();
         }
     }
 }

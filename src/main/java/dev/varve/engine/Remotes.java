@@ -2,6 +2,7 @@ package dev.varve.engine;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.folder.Feature;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.folder.VolumeFolder;
 import dev.varve.journal.JournalFile;
@@ -9,6 +10,8 @@ import dev.varve.mirror.BucketMirror;
 import dev.varve.mirror.BucketSetup;
 import dev.varve.mirror.BucketSetup.Mode;
 import dev.varve.mirror.RemoteSettings;
+import dev.varve.mirror.Replica;
+import dev.varve.mirror.ReplicaFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -33,6 +36,10 @@ public final class Remotes {
             throw new VarveException(Reason.EXISTS, VolumeFolder.shown(folder) + " has a remote already");
         }
         try (Engine engine = Engine.open(folder, options)) {
+            Replica replica = engine.replica();
+            if (replica != null) {
+                throw replica.refusal();
+            }
             List<JournalFile> journal = engine.disk().journalFiles();
             BucketSetup.claim(
                     folder,
@@ -45,15 +52,42 @@ public final class Remotes {
         sync(folder, options);
     }
 
-    /** Makes a folder for the volume in a bucket, from its journal and its packs' tables. */
-    public static void attach(Path folder, RemoteSettings settings, Mode mode, EngineOptions options)
+    /**
+     * Makes a folder for the volume in a bucket, from its journal and its packs' tables, and returns what it has become.
+     * A replica is only followed, unless it is taken over.
+     */
+    public static Mode attach(Path folder, RemoteSettings settings, Mode mode, EngineOptions options)
             throws IOException {
         VolumeFolder.checkVacant(folder);
-        BucketSetup.fetch(
+        Mode made = BucketSetup.fetch(
                 folder, settings, mode, () -> Engine.reindex(folder, options).close());
-        if (mode != Mode.FOLLOW) {
-            takeOver(folder, mode == Mode.TAKE_OVER, options);
+        if (made != Mode.FOLLOW) {
+            takeOver(folder, made == Mode.TAKE_OVER, options);
         }
+        return made;
+    }
+
+    /** Makes a replica in a folder, which must not be in use, a writable volume. */
+    public static void promote(Path folder, EngineOptions options) throws IOException {
+        if (!VolumeFolder.read(folder).has(Feature.REPLICA) && !ReplicaFiles.areIn(folder)) {
+            throw notAReplica(folder);
+        }
+        try (Engine engine = Engine.open(folder, options)) {
+            Replica replica = engine.replica();
+            if (replica == null) {
+                throw notAReplica(folder);
+            }
+            replica.promote(engine::config);
+        }
+    }
+
+    private static VarveException notAReplica(Path folder) {
+        return new VarveException(
+                Reason.INVALID,
+                VolumeFolder.shown(folder) + " is not a replica"
+                        + (BucketMirror.isSetUp(folder)
+                                ? "; `varve remote take-over` makes a follower the writer"
+                                : ""));
     }
 
     /** Makes a follower that is not in use the writer, and fences the old one off. */

@@ -31,6 +31,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -136,8 +137,8 @@ public final class Settings {
      * For a folder that only follows another's journal: takes the settings from there. Its file gets them too, or
      * becoming the writer would bring back the old ones.
      */
-    void followJournal() throws IOException {
-        VolumeConfig recorded = recorded();
+    void followJournal(boolean replica) throws IOException {
+        VolumeConfig recorded = recorded().withFeatures(replica ? Set.of(Feature.REPLICA) : Set.of());
         if (!recorded.equals(config)) {
             if (Files.isWritable(folder)) {
                 VolumeFolder.replaceConfig(folder, recorded);
@@ -203,7 +204,7 @@ public final class Settings {
                             + " what they protect; keep `versions = " + before.text(ConfigKey.VERSIONS)
                             + "`, or choose a shorter span");
         }
-        return wanted.withFeatures(before.features());
+        return wanted.withFeatures(before.features()).without(Feature.REPLICA);
     }
 
     private VarveException fixed(String key, Object value) {

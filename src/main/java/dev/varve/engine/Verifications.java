@@ -134,11 +134,10 @@ public final class Verifications {
         out.varint(position.pack).varint(position.offset).varint(position.time).varint(queue.size());
         queue.forEach((pack, entry) ->
                 out.varint(pack).varint(entry.verified).varint(entry.time).varint(entry.damaged ? 1 : 0));
-        out.fixed(Integer.toUnsignedLong(Crc32c.of(out.array(), 0, out.size())), Integer.BYTES);
         try {
             // A check that was killed may have left it, and may have been root's.
             Files.deleteIfExists(disk.folder().resolve(NAME + ".new"));
-            VolumeFolder.replace(disk.folder().resolve(NAME), out.toBytes());
+            VolumeFolder.replace(disk.folder().resolve(NAME), Crc32c.appended(out));
             return null;
         } catch (IOException e) {
             return Failures.describe(e);
@@ -177,10 +176,8 @@ public final class Verifications {
         byte[] bytes = Files.isRegularFile(file) && Files.size(file) <= MAX_FILE_BYTES
                 ? Files.readAllBytes(file)
                 : new byte[0];
-        Decoder in = new Decoder(bytes);
-        int end = bytes.length - Integer.BYTES;
-        if (!Arrays.equals(in.raw(header().length), header())
-                || (int) new Decoder(bytes, end, Integer.BYTES).fixed(Integer.BYTES) != Crc32c.of(bytes, 0, end)) {
+        Decoder in = Crc32c.verified(bytes, NAME);
+        if (!Arrays.equals(in.raw(header().length), header())) {
             throw Decoder.malformed(NAME);
         }
         listedAt = in.varint();

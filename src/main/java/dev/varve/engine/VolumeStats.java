@@ -6,9 +6,11 @@ import dev.varve.folder.Disk;
 import dev.varve.index.Counter;
 import dev.varve.index.Index;
 import dev.varve.mirror.BucketMirror;
+import dev.varve.mirror.Replica;
 import dev.varve.parity.Parity;
 import java.io.IOException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +25,8 @@ import org.jspecify.annotations.Nullable;
  * @param former null for a volume that keeps no versions
  * @param parity null for a volume that never had any
  * @param remote null for a volume that has none
+ * @param replicas those that have been made from this folder
+ * @param stateAgeSeconds for a replica in a folder, how long ago its volume was in the state that it holds; else null
  * @param warnings what an operator should know, one line each
  */
 public record VolumeStats(
@@ -39,7 +43,11 @@ public record VolumeStats(
         Verifications.Summary verification,
         Parity.@Nullable Summary parity,
         BucketMirror.@Nullable Status remote,
+        List<ReplicaAge> replicas,
+        @Nullable Long stateAgeSeconds,
         List<String> warnings) {
+    /** How long ago the volume was in the state that a replica holds. The other fields are a {@link Replicas.Entry}'s. */
+    public record ReplicaAge(String target, String endpoint, long ageSeconds) {}
 
     /** The bytes saved, by level. */
     public record Saved(long object, long segment, long block, long deviation, long zero, long compression) {}
@@ -87,6 +95,12 @@ public record VolumeStats(
         if (remote != null && remote.problem() != null) {
             warnings.add(remote.problem());
         }
+        Replica replica = engine.replica();
+        String problem = replica == null ? null : replica.problem();
+        Instant state = replica == null ? null : replica.time();
+        if (problem != null) {
+            warnings.add(problem);
+        }
         return new VolumeStats(
                 index.count(Counter.FILES),
                 index.count(Counter.FOLDERS),
@@ -114,7 +128,15 @@ public record VolumeStats(
                 verification,
                 parity,
                 remote,
+                engine.replicas().list().stream()
+                        .map(one -> new ReplicaAge(one.target(), one.endpoint(), age(one.time(), engine)))
+                        .toList(),
+                state == null ? null : age(state, engine),
                 warnings);
+    }
+
+    private static long age(Instant time, Engine engine) {
+        return Math.max(0, Duration.between(time, engine.time().now()).toSeconds());
     }
 
     private static long bytesWithRemote(Engine engine) throws IOException {

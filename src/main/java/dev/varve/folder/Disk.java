@@ -17,9 +17,12 @@ import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.Predicate;
 
 /** The parts of an open volume that deal with its files, shared by recovery, commit, collection and checking. */
-public record Disk(Path folder, UUID id, Storage storage, Compressor compressor, Packs packs) {
+public record Disk(
+        Path folder, UUID id, Storage storage, Compressor compressor, Packs packs, Predicate<JournalFile> counts) {
+
     public Envelopes envelopes() {
         return packs.envelopes();
     }
@@ -52,8 +55,9 @@ public record Disk(Path folder, UUID id, Storage storage, Compressor compressor,
         Files.deleteIfExists(index);
     }
 
+    /** The pairs that count. A replica may hold others, of an earlier state or of one that is still being sent. */
     public List<JournalFile> journalFiles() throws IOException {
-        return JournalFile.list(storage);
+        return JournalFile.list(storage).stream().filter(counts).toList();
     }
 
     /** Reads the records after number {@code after}. */

@@ -19,6 +19,8 @@ import java.util.stream.Collectors;
 public enum Feature {
     /** Reed-Solomon parity beside the packs. */
     PARITY,
+    /** It marks a folder or a bucket rather than the volume: the journal never has it, and promotion takes it away. */
+    REPLICA,
     VERSIONS;
 
     /** The name in {@code config} and in heads. */

@@ -145,6 +145,12 @@ public final class VolumeConfig {
         return new VolumeConfig(id, alignment, all, values);
     }
 
+    public VolumeConfig without(Feature feature) {
+        Set<Feature> rest = new HashSet<>(features);
+        rest.remove(feature);
+        return new VolumeConfig(id, alignment, rest, values);
+    }
+
     public VolumeConfig withId(UUID other) {
         return new VolumeConfig(other, alignment, features, values);
     }

@@ -53,12 +53,16 @@ public final class VolumeFolder {
                 journal.sync(copy);
             }
             write(folder, config.encode());
-            // New folders above the volume must survive a power cut too.
-            for (Path above = lock.folder().getParent();
-                    above != null && Files.isReadable(above) && Files.isWritable(above);
-                    above = above.getParent()) {
-                LocalStorage.force(above);
-            }
+            forceAbove(lock.folder());
+        }
+    }
+
+    /** Makes a new folder, and any new ones above it, survive a power cut. */
+    public static void forceAbove(Path folder) throws IOException {
+        for (Path above = folder.getParent();
+                above != null && Files.isReadable(above) && Files.isWritable(above);
+                above = above.getParent()) {
+            LocalStorage.force(above);
         }
     }
 

@@ -143,6 +143,9 @@ public final class Collector {
                     + (survey.damage().unknownSourcesUpTo() > 0 ? ", with all garbage older than the damage" : "")
                     + "; `varve check` names the files: store them again or delete them");
         }
+        if (!dryRun && committer.pins().holdsBack()) {
+            notes.add("a replica is being updated, and some space is freed only when that has ended");
+        }
         return new GcReport(
                 dryRun,
                 expired + due[0],
@@ -215,7 +218,7 @@ public final class Collector {
         Survey survey = first;
         engine.disk().deleteScratchIndex();
         for (long pack : survey.debris()) {
-            catalog.files().delete(pack);
+            catalog.deleteFile(pack);
             packsDeleted++;
         }
         long deadObjects = new Sweeper(store, reclaimer, maintenance, marks, survey).dropObjects(horizon.object());

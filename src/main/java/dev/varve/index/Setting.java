@@ -9,6 +9,8 @@ public enum Setting {
     AUDIT_HEAD(4),
     /** The ids of the commit before and of this one, which tie an index to one history of the volume. */
     COMMIT(5),
+    /** Not a value but the start of many keys: one for each opening of the volume that changed it. */
+    SESSION(6),
     /** The elapsed time by which all files that waited under longer spans than today's have sealed and locked. */
     DUE_BY(8);
 

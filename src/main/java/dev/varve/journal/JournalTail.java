@@ -15,8 +15,9 @@ import org.jspecify.annotations.Nullable;
  * @param newest the newest intact record
  * @param doubled whether both copies have it
  * @param lostMore whether a later record was stored and is now damaged in both copies
+ * @param length where the newest record ends in the files of its pair
  */
-public record JournalTail(JournalRecord newest, boolean doubled, boolean lostMore) {
+public record JournalTail(JournalRecord newest, boolean doubled, boolean lostMore, long length) {
     /** Finds the end of the journal, or returns null if it has no intact record. */
     public static @Nullable JournalTail find(Envelopes envelopes, List<JournalFile> files) throws IOException {
         boolean lostMore = false;
@@ -29,7 +30,11 @@ public record JournalTail(JournalRecord newest, boolean doubled, boolean lostMor
             lostMore |= second.size() > Math.max(first.intactEnd(), second.intactEnd());
             JournalRecord newest = first.intactEnd() >= second.intactEnd() ? first.last() : second.last();
             if (newest != null) {
-                return new JournalTail(newest, first.intactEnd() == second.intactEnd(), lostMore);
+                return new JournalTail(
+                        newest,
+                        first.intactEnd() == second.intactEnd(),
+                        lostMore,
+                        Math.max(first.intactEnd(), second.intactEnd()));
             }
         }
         return null;

@@ -231,6 +231,16 @@ public final class BucketMirror implements Closeable {
         return refusal() == null ? new JournalCopy(link).differences() : List.of();
     }
 
+    /** Whether this folder follows a bucket that is a replica, and so has no writer. */
+    public boolean followsReplica() {
+        return follows() && requireNonNull(sides).follower().followsReplica();
+    }
+
+    /** Replaces a damaged pack of a bucket that has no writer to do so. */
+    public void replaceInBucket(String name, byte[] whole) throws IOException {
+        link.bucket.put(name, whole);
+    }
+
     public Status status() throws IOException {
         LocalVolume volume = requireNonNull(sides).volume();
         RemoteState state = link.state();

@@ -44,19 +44,21 @@ public final class BucketSetup {
         }
     }
 
-    /** Makes a follower's folder from the journal in a bucket, and lets {@code buildIndex} finish it. */
-    public static void fetch(Path folder, RemoteSettings settings, Mode mode, Action buildIndex) throws IOException {
+    /** Makes a follower's folder from the journal in a bucket, and lets {@code buildIndex} finish it. Returns what the folder is to become: a replica gets a writer only by being taken over. */
+    public static Mode fetch(Path folder, RemoteSettings settings, Mode mode, Action buildIndex) throws IOException {
         try (Link link = new Link(folder, settings.resolved(), RemoteState.following(Head.none(new UUID(0, 0))))) {
             Heads.Newest newest = link.heads.newest(null);
-            if (mode == Mode.WRITE) {
+            Mode granted = mode == Mode.WRITE && newest.isReplica() ? Mode.FOLLOW : mode;
+            if (granted == Mode.WRITE) {
                 Follower.checkReleased(newest, settings);
-            } else if (mode == Mode.FOLLOW && !newest.settled()) {
+            } else if (granted == Mode.FOLLOW && !newest.settled()) {
                 throw new VarveException(
                         Reason.BUSY,
                         "a takeover of " + settings.address().url()
                                 + " is under way; try again, or finish it with --take-over");
             }
             build(link, newest, buildIndex);
+            return granted;
         }
     }
 
@@ -87,7 +89,7 @@ public final class BucketSetup {
         }
     }
 
-    private static void deleteTree(File file) {
+    static void deleteTree(File file) {
         for (File entry : Objects.requireNonNullElse(file.listFiles(), new File[0])) {
             deleteTree(entry);
         }

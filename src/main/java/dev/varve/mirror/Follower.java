@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 final class Follower {
     private final Link link;
     private final LocalVolume volume;
-    private Heads.@Nullable Newest known;
+    private volatile Heads.@Nullable Newest known;
 
     Follower(Link link, LocalVolume volume) {
         this.link = link;
@@ -49,6 +49,12 @@ final class Follower {
         }
         apply(pinned, 0);
         link.save(new RemoteState(RemoteState.Role.WRITER, claim, 0, pinned));
+    }
+
+    /** Whether the bucket was a replica when it was last seen. */
+    boolean followsReplica() {
+        Heads.Newest last = known;
+        return last != null && last.isReplica() && last.settled();
     }
 
     static void checkReleased(Heads.Newest newest, RemoteSettings settings) throws VarveException {
@@ -95,7 +101,7 @@ final class Follower {
                                     link.save(new RemoteState(RemoteState.Role.FOLLOWER, "", serial, head));
                                 }
                             },
-                            () -> journal.dropBefore(head.oldest()));
+                            () -> JournalCopy.dropBefore(volume, head.oldest()));
         }
     }
 }

@@ -21,7 +21,7 @@ import java.util.stream.Collectors;
  * @param ends the last pair that counts of each epoch, so that what a superseded writer adds does not
  * @param released whether the writer has given up its role
  */
-record Head(UUID id, int epoch, long record, JournalFile oldest, List<JournalFile> ends, boolean released) {
+public record Head(UUID id, int epoch, long record, JournalFile oldest, List<JournalFile> ends, boolean released) {
     private static final JournalFile START = new JournalFile(0, 0, 0);
 
     static Head none(UUID id) {
@@ -34,7 +34,7 @@ record Head(UUID id, int epoch, long record, JournalFile oldest, List<JournalFil
         return new Head(id, epoch, record, files.get(0), List.copyOf(ends.values()), released);
     }
 
-    static Head parse(SettingsFile file) throws VarveException {
+    public static Head parse(SettingsFile file) throws VarveException {
         return new Head(
                 file.take("id", VolumeConfig::parseId),
                 file.take("epoch", Head::parseNumber).intValue(),
@@ -51,16 +51,16 @@ record Head(UUID id, int epoch, long record, JournalFile oldest, List<JournalFil
         return Long.parseLong(text);
     }
 
-    JournalFile newest() {
+    public JournalFile newest() {
         return ends.get(ends.size() - 1);
     }
 
-    boolean counts(JournalFile file) {
+    public boolean counts(JournalFile file) {
         return !oldest.isAfter(file)
                 && ends.stream().anyMatch(end -> end.epoch() == file.epoch() && !file.isAfter(end));
     }
 
-    String encode() {
+    public String encode() {
         return String.join(
                 "\n",
                 "id = " + id,

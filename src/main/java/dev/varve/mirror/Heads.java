@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A successor writes its claim and then reads the newest head; a writer publishes a head and then looks for claims.
  * So a head that was followed by no claim is part of every later state, and what it made obsolete may be deleted.
  */
-final class Heads {
+public final class Heads {
     static final String FOLDER = "heads/";
 
     private static final Pattern HEAD = Pattern.compile("heads/[0-7][0-9a-f]{7}-[0-7][0-9a-f]{15}\\.head");
@@ -45,21 +45,25 @@ final class Heads {
     private volatile String start = "";
 
     /** Names in the folder, in order. */
-    record Listing(List<String> heads, List<String> claims) {
-        int newestEpoch() {
+    public record Listing(List<String> heads, List<String> claims) {
+        public int newestEpoch() {
             return claims.isEmpty() ? 0 : epochOf(claims.get(claims.size() - 1));
         }
 
         /** Empty if there is none. */
-        String newestHead() {
+        public String newestHead() {
             return heads.isEmpty() ? "" : heads.get(heads.size() - 1);
         }
     }
 
     /** {@code settled} unless someone has claimed a later epoch, and may have begun from an earlier head. */
-    record Newest(String name, Head head, boolean settled) {}
+    public record Newest(String name, Head head, Set<Feature> features, boolean settled) {
+        public boolean isReplica() {
+            return features.contains(Feature.REPLICA);
+        }
+    }
 
-    Heads(Bucket bucket, BucketAddress address) {
+    public Heads(Bucket bucket, BucketAddress address) {
         this.bucket = bucket;
         this.address = address;
     }
@@ -73,11 +77,11 @@ final class Heads {
         return HexFormat.fromHexDigits(name, FOLDER.length(), FOLDER.length() + 8);
     }
 
-    static long serialOf(String head) {
+    public static long serialOf(String head) {
         return HexFormat.fromHexDigitsToLong(head, FOLDER.length() + 9, FOLDER.length() + 25);
     }
 
-    static String headName(int epoch, long serial) {
+    public static String headName(int epoch, long serial) {
         return stem(epoch, serial) + ".head";
     }
 
@@ -89,7 +93,7 @@ final class Heads {
     }
 
     /** The heads that are left, and the claims from their epochs on. */
-    Listing list() throws IOException {
+    public Listing list() throws IOException {
         String after = start;
         Listing listing = listAfter(after);
         if (!after.isEmpty() && (listing.heads().isEmpty() || listing.claims().isEmpty())) {
@@ -110,7 +114,7 @@ final class Heads {
     }
 
     /** The newest head. It is not fetched if it is still the one that is {@code known}. */
-    Newest newest(@Nullable Newest known) throws IOException {
+    public Newest newest(@Nullable Newest known) throws IOException {
         for (int tries = 1; ; tries++) {
             Listing listing = list();
             String name = listing.newestHead();
@@ -118,8 +122,8 @@ final class Heads {
                 throw noVolume();
             }
             try {
-                Head head = known != null && known.name().equals(name) ? known.head() : read(name);
-                return new Newest(name, head, listing.newestEpoch() <= epochOf(name));
+                Newest found = known != null && known.name().equals(name) ? known : read(name);
+                return new Newest(name, found.head(), found.features(), listing.newestEpoch() <= epochOf(name));
             } catch (NoSuchFileException e) {
                 // The writer has replaced it since the listing.
                 if (tries == TRIES) {
@@ -131,7 +135,7 @@ final class Heads {
     }
 
     /** Claims an epoch, and returns the claim's name. Of several that try at once, at most one succeeds. */
-    String claim(int epoch) throws IOException {
+    public String claim(int epoch) throws IOException {
         String name = stem(epoch, new SecureRandom().nextLong()) + ".claim";
         bucket.put(name, (Instant.now() + "\n").getBytes(UTF_8));
         if (list().claims().stream().anyMatch(other -> epochOf(other) >= epoch && !other.equals(name))) {
@@ -141,13 +145,16 @@ final class Heads {
         return name;
     }
 
-    void publish(Head head, Set<Feature> features, long serial) throws IOException {
-        String format = ("format = " + Framing.FORMAT + "\nfeatures = " + Feature.list(features)).strip();
-        bucket.put(headName(head.epoch(), serial), (format + "\n" + head.encode()).getBytes(UTF_8));
+    public void publish(Head head, Set<Feature> features, long serial) throws IOException {
+        bucket.put(headName(head.epoch(), serial), text(head, features).getBytes(UTF_8));
+    }
+
+    static String text(Head head, Set<Feature> features) {
+        return ("format = " + Framing.FORMAT + "\nfeatures = " + Feature.list(features)).strip() + "\n" + head.encode();
     }
 
     /** Deletes all heads but the last two. Claims stay, since they are what tells an old writer to stop. */
-    void prune(Listing listing) throws IOException {
+    public void prune(Listing listing) throws IOException {
         for (String name :
                 listing.heads().subList(0, Math.max(0, listing.heads().size() - KEPT))) {
             bucket.delete(name);
@@ -158,10 +165,10 @@ final class Heads {
         return Bucket.refusal(address + " holds no Varve volume");
     }
 
-    private Head read(String name) throws IOException {
+    private Newest read(String name) throws IOException {
         SettingsFile file = new SettingsFile(bucket.read(name, 0, MAX_HEAD), address.url() + "/" + name);
-        file.takeFormat();
-        return Head.parse(file);
+        Set<Feature> features = file.takeFormat();
+        return new Newest(name, Head.parse(file), features, false);
     }
 
     private static String stem(int epoch, long number) {

@@ -77,12 +77,11 @@ final class JournalCopy {
     }
 
     /** Deletes the folder's files that a checkpoint has replaced. */
-    void dropBefore(JournalFile oldest) throws IOException {
-        LocalStorage local = new LocalStorage(link.folder);
-        for (String name : local.list(JOURNAL)) {
+    static void dropBefore(LocalVolume volume, JournalFile oldest) throws IOException {
+        for (String name : volume.disk().storage().listLocal(JOURNAL)) {
             JournalFile pair = JournalFile.named(name);
             if (pair != null && oldest.isAfter(pair)) {
-                local.delete(name);
+                volume.committer().pins().delete(name);
             }
         }
     }

@@ -144,7 +144,7 @@ public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, 
         return new RemoteSettings(S3Bucket.resolve(address), cache, syncEvery, keepDeleted, timeout);
     }
 
-    Bucket connect() {
+    public Bucket connect() {
         return S3Bucket.open(address, Duration.ofMillis(timeout.millis()));
     }
 

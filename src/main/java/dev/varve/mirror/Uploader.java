@@ -141,9 +141,13 @@ final class Uploader {
                             .toList(),
                     this::uploadPair);
         }
-        // A checkpoint deletes from the oldest pair on, so if that is still there, none was missed.
+        // A checkpoint deletes from the oldest pair on, but passes over those that a replication keeps.
         return whole
-                && point.head().oldest().names().stream().anyMatch(name -> Files.exists(link.folder.resolve(name)));
+                && point.journal().stream()
+                        .filter(pair -> pair.isAfter(published)
+                                || pair.equals(point.head().oldest()))
+                        .allMatch(pair ->
+                                pair.names().stream().anyMatch(name -> Files.exists(link.folder.resolve(name))));
     }
 
     /** False if a collection has deleted some of the packs meanwhile. */

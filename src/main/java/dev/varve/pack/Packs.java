@@ -93,6 +93,11 @@ public final class Packs {
         return ids;
     }
 
+    /** The pack as its redundancy restores it, or null if it has none. */
+    public @Nullable EnvelopeFile restored(long pack) throws IOException {
+        return redundancy.restored(pack);
+    }
+
     /** Announces that a pack's table is about to be read. */
     public void prefetchTable(long pack) {
         storage.prefetchEnd(name(pack));
@@ -228,7 +233,7 @@ public final class Packs {
         return out.size() == out.array().length ? out.array() : out.toBytes();
     }
 
-    EnvelopeFile file(long pack) {
+    public EnvelopeFile file(long pack) {
         return file(envelopes, pack);
     }
 

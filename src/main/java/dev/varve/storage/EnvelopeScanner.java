@@ -80,7 +80,7 @@ public final class EnvelopeScanner {
     }
 
     /** Reads a range, with zeros for the sectors that the disk refuses. A file that cannot be opened is an error. */
-    private void read(long from, byte[] into, int length) throws IOException {
+    public void read(long from, byte[] into, int length) throws IOException {
         try {
             file.storage().read(file.name(), from, into, 0, length);
         } catch (NoSuchFileException | FileNotFoundException e) {

@@ -73,10 +73,19 @@ public record Framing(UUID volume, int kind, int epoch, long number) {
     }
 
     /** The payload length in the head at {@code bytes[at]}, or -1 if that is no valid head for {@code offset}. */
-    int payloadLength(byte[] bytes, int at, long offset) {
+    public int payloadLength(byte[] bytes, int at, long offset) {
         ByteBuffer head = ByteBuffer.wrap(bytes);
         int length = head.getInt(at + 4);
         return length >= 0 && length <= MAX_PAYLOAD && head.getInt(at + 12) == headCrc(bytes, at, offset) ? length : -1;
+    }
+
+    /** The length of the envelope at {@code bytes[at]} if it ends by {@code end} and is intact for {@code offset}, or 0. */
+    public int intactLength(byte[] bytes, int at, int end, long offset) {
+        int length = end - at < HEAD_SIZE ? -1 : payloadLength(bytes, at, offset);
+        boolean intact = length >= 0
+                && length <= end - at - HEAD_SIZE
+                && ByteBuffer.wrap(bytes).getInt(at + 8) == Crc32c.of(bytes, at + HEAD_SIZE, length);
+        return intact ? HEAD_SIZE + length : 0;
     }
 
     /** The payload of a whole envelope that was read from {@code offset}, or null if it is damaged. */

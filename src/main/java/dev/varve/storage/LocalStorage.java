@@ -131,8 +131,12 @@ public final class LocalStorage implements Storage {
 
     @Override
     public void rename(String from, String to) throws IOException {
-        makeFolderOf(to);
-        Files.move(root.resolve(from), root.resolve(to), StandardCopyOption.ATOMIC_MOVE);
+        try {
+            makeFolderOf(to);
+            Files.move(root.resolve(from), root.resolve(to), StandardCopyOption.ATOMIC_MOVE);
+        } catch (IOException e) {
+            throw explain(e, root);
+        }
         force(folderOf(to));
     }
 
@@ -143,7 +147,8 @@ public final class LocalStorage implements Storage {
         }
     }
 
-    private void makeFolderOf(String name) throws IOException {
+    /** Of two threads that need a new folder, the second waits until it is durable. */
+    private synchronized void makeFolderOf(String name) throws IOException {
         if (!Files.isDirectory(folderOf(name))) {
             Files.createDirectory(folderOf(name));
             force(root);

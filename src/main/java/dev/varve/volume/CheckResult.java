@@ -7,7 +7,14 @@ import java.util.List;
 public final class CheckResult {
     private final CheckReport report;
 
+    private final long damagedFilesLeft;
+
     CheckResult(CheckReport report) {
+        this(report, report.damagedFiles());
+    }
+
+    CheckResult(CheckReport report, long damagedFilesLeft) {
+        this.damagedFilesLeft = damagedFilesLeft;
         this.report = report;
     }
 
@@ -24,6 +31,11 @@ public final class CheckResult {
     /** The names under which content cannot be read whole. */
     public long damagedFiles() {
         return report.damagedFiles();
+    }
+
+    /** Those that a repair from another copy could not heal. For any other call, it is {@link #damagedFiles}. */
+    public long damagedFilesLeft() {
+        return damagedFilesLeft;
     }
 
     /** The content that was read and verified, shared segments counting once. */

@@ -4,6 +4,10 @@ import dev.varve.engine.VolumeStats;
 import dev.varve.parity.Parity;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.BinaryOperator;
 
 /** A volume's totals at one moment, as {@code varve stats} shows them. Immutable. */
 public final class Statistics {
@@ -99,6 +103,26 @@ public final class Statistics {
     public long bytesLackingParity() {
         Parity.Summary parity = stats.parity();
         return parity == null ? 0 : parity.unprotectedBytes();
+    }
+
+    /**
+     * For each replica that was made from this folder, how long ago the volume was in the state that it holds. A key is a
+     * {@link ReplicaTarget#toString}; of buckets that differ only in their server, the oldest counts.
+     */
+    public Map<String, Duration> replicaAges() {
+        Map<String, Duration> ages = new TreeMap<>();
+        for (VolumeStats.ReplicaAge replica : stats.replicas()) {
+            ages.merge(
+                    replica.target(),
+                    Duration.ofSeconds(replica.ageSeconds()),
+                    BinaryOperator.maxBy(Duration::compareTo));
+        }
+        return ages;
+    }
+
+    /** For a replica in a folder: how long ago its volume was in the state that it holds. */
+    public Optional<Duration> stateAge() {
+        return Optional.ofNullable(stats.stateAgeSeconds()).map(Duration::ofSeconds);
     }
 
     /** What an operator should know, one line each. The wording may change. */

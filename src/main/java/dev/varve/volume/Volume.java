@@ -15,12 +15,14 @@ import dev.varve.engine.Remotes;
 import dev.varve.gc.AutoCollector;
 import dev.varve.gc.Collector;
 import dev.varve.mirror.BucketMirror;
+import dev.varve.mirror.Replica;
 import dev.varve.namespace.Attributes;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.replica.Target;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -36,7 +38,6 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.ServiceLoader;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
@@ -218,7 +219,7 @@ public final class Volume implements Closeable {
     }
 
     /**
-     * Returns once the volume's bucket holds every change so far or, on a follower, once this folder does. Without it,
+     * Returns once the volume's bucket holds every change so far or, on a follower or a replica, once this folder does. Without it,
      * that happens in the background. A volume that has no bucket needs no sync, though it does no harm.
      */
     public void sync() throws IOException {
@@ -227,6 +228,36 @@ public final class Volume implements Closeable {
         if (mirror != null) {
             mirror.sync();
         }
+        Replica replica = engine.replica();
+        if (replica != null) {
+            replica.catchUp();
+        }
+    }
+
+    /**
+     * Makes or updates a replica, while other calls go on. After a failure the replica holds its earlier state. {@link
+     * Reason#REFUSED} if the target is another volume, has diverged or is ahead.
+     */
+    public ReplicationResult replicate(ReplicaTarget target) throws IOException {
+        return target.update(engine);
+    }
+
+    /** Takes a replica that has been given up off {@link Statistics#replicaAges}. {@link Reason#NOT_FOUND} if it is not there. */
+    public void forgetReplica(ReplicaTarget target) throws IOException {
+        engine.maintenance().checkNotClosing();
+        engine.replicas().forget(target.address().name(), target.address().endpoint());
+    }
+
+    /** Makes a replica, which must not be open, a writable volume. */
+    public static void promote(ReplicaTarget replica) throws IOException {
+        try (Target target = replica.address().open()) {
+            target.promote();
+        }
+    }
+
+    /** Whether this folder is a replica, which refuses every change with {@link Reason#READ_ONLY}. */
+    public boolean isReplica() {
+        return engine.replica() != null;
     }
 
     /** The editable settings by key, as {@code varve set} shows them. */
@@ -270,12 +301,12 @@ public final class Volume implements Closeable {
      * It always makes some progress. If it finds damage, it names the affected files as far as the time allows.
      */
     public CheckResult check(Duration time, Consumer<? super Damage> listener) throws IOException {
-        return check(scope(time), Checker.Mode.REPORT, listener);
+        return check(Scopes.of(time), Checker.Mode.REPORT, listener);
     }
 
     /** Verifies only these files and folders, from the disk. {@link Reason#NOT_FOUND} if one does not exist. */
     public CheckResult check(Collection<String> paths, Consumer<? super Damage> listener) throws IOException {
-        return check(scope(paths), Checker.Mode.REPORT, listener);
+        return check(Scopes.of(paths), Checker.Mode.REPORT, listener);
     }
 
     /** Checks, mends packs from their parity and writes the parity that is missing. Then it withdraws other damaged data, so that storing a good copy under any name heals it, and mends the journal. */
@@ -283,14 +314,19 @@ public final class Volume implements Closeable {
         return check(new Scope.Everything(), Checker.Mode.REPAIR, listener);
     }
 
+    /** Like {@link #repair(Consumer)}, and heals from a replica of this volume or, on a replica, from its volume. */
+    public CheckResult repair(ReplicaTarget from, Consumer<? super Damage> listener) throws IOException {
+        return from.repair(engine, caller, listener);
+    }
+
     /** Like {@link #check(Duration, Consumer)}, and then withdraws the damaged data that it has found. */
     public CheckResult repair(Duration time, Consumer<? super Damage> listener) throws IOException {
-        return check(scope(time), Checker.Mode.REPAIR, listener);
+        return check(Scopes.of(time), Checker.Mode.REPAIR, listener);
     }
 
     /** Like {@link #check(Collection, Consumer)}, and then withdraws the damaged data that it has found. */
     public CheckResult repair(Collection<String> paths, Consumer<? super Damage> listener) throws IOException {
-        return check(scope(paths), Checker.Mode.REPAIR, listener);
+        return check(Scopes.of(paths), Checker.Mode.REPAIR, listener);
     }
 
     /**
@@ -332,22 +368,6 @@ public final class Volume implements Closeable {
                 volume.close();
             }
         }
-    }
-
-    private static Scope scope(Duration time) throws VarveException {
-        if (time.isNegative()) {
-            throw new VarveException(Reason.INVALID, "the time for a check must not be negative");
-        }
-        // The limit is 68 years, which keeps the deadline from overflowing.
-        return new Scope.OldestPacks(Math.min(TimeUnit.MILLISECONDS.convert(time), Integer.MAX_VALUE * 1000L));
-    }
-
-    private Scope scope(Collection<String> paths) throws VarveException {
-        List<VolumePath> parsed = new ArrayList<>();
-        for (String path : paths) {
-            parsed.add(parse(path));
-        }
-        return new Scope.Paths(parsed);
     }
 
     private CheckResult check(Scope scope, Checker.Mode mode, Consumer<? super Damage> listener) throws IOException {

@@ -110,6 +110,9 @@ class ReleasedCommandsTest extends OnWorkbench {
         json("hold", "./v /");
         json("set", "./v parity 5%");
         json("ls", "./v -R").findValues("type").forEach(type -> lines.add("ls: value type " + type.asText()));
+        json("replicate", "./v ./replica");
+        json("stats", "./replica");
+        json("check", "./replica --repair --from ./v");
         for (String command : List.of("stats", "log", "clock", "gc", "reindex")) {
             json(command, "./v");
         }
@@ -157,6 +160,8 @@ class ReleasedCommandsTest extends OnWorkbench {
         varve("init ./r --remote " + address.url() + " --endpoint " + address.endpoint() + " --region "
                         + address.region())
                 .succeeded();
+        BucketAddress second = S3Server.newAddress(S3Server.PORT);
+        json("replicate", "./r " + second.url() + " --endpoint " + second.endpoint());
         json("stats", "./r");
     }
 

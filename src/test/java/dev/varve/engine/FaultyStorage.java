@@ -21,7 +21,7 @@ import java.util.function.Predicate;
  * Real files, with a record of what has been synced. It reports every step that changes the disk, can show what a
  * power cut at that step might leave, and can refuse writes or syncs.
  */
-final class FaultyStorage implements Storage {
+public final class FaultyStorage implements Storage {
     private static final int SECTOR = 512;
 
     private final Path folder;
@@ -31,31 +31,32 @@ final class FaultyStorage implements Storage {
 
     private Map<String, byte[]> lastDeleted = Map.of();
 
-    volatile Step beforeStep = description -> {};
-    volatile Predicate<String> skipsSync = name -> false;
+    public volatile Step beforeStep = description -> {};
+    public volatile Predicate<String> skipsSync = name -> false;
     volatile Predicate<String> failsSync = name -> false;
     volatile Predicate<String> failsRead = name -> false;
-    volatile Predicate<String> isFull = name -> false;
+    public volatile Predicate<String> isFull = name -> false;
 
     /** An offset at which no pack can be read, until one is replaced. */
     volatile long badSector = -1;
 
-    interface Step {
+    public interface Step {
         void take(String description) throws IOException;
     }
 
-    FaultyStorage(Path folder) {
+    public FaultyStorage(Path folder) {
         this.folder = folder;
         this.real = new LocalStorage(folder);
     }
 
     /** Copies the volume as a power cut might leave it: what was not synced is kept, dropped, torn or scrambled,
      * and the last delete may be undone. */
-    synchronized void powerCutImage(Path target, Random random) throws IOException {
+    public synchronized void powerCutImage(Path target, Random random) throws IOException {
         TestVolume.copyFolder(folder, target);
         for (Map.Entry<String, byte[]> file : lastDeleted.entrySet()) {
-            if (random.nextBoolean()) {
-                Files.write(target.resolve(file.getKey()), file.getValue());
+            Path undone = target.resolve(file.getKey());
+            if (random.nextBoolean() && Files.isDirectory(undone.getParent())) {
+                Files.write(undone, file.getValue());
             }
         }
         for (Map.Entry<String, Long> file : new TreeMap<>(synced).entrySet()) {

@@ -58,6 +58,7 @@ class MakeSamples {
         volume("interrupted", SampleMishaps::interrupted);
         volume("versions", SampleHistory::versions);
         volume("parity", SampleParity::fill);
+        volume("replica", SampleReplica::make);
 
         for (String name : List.of("plain", "archive")) {
             new Sample(name).copyTo(scratch.resolve(name));

@@ -33,10 +33,10 @@ import org.apache.commons.codec.digest.DigestUtils;
  * All that can be read from a volume, as lines of ASCII. Released manifests are in this form, so it cannot change.
  * it-tests/read-volume.py prints the same {@code entry}, {@code audit} and {@code at} lines.
  */
-final class Manifest {
+public final class Manifest {
     private Manifest() {}
 
-    static List<String> of(TestVolume volume) throws IOException {
+    public static List<String> of(TestVolume volume) throws IOException {
         List<String> lines = new ArrayList<>(entries(volume));
         Namespace namespace = volume.namespace();
         for (Node node : nodes(volume, volume.node("/"))) {

@@ -183,7 +183,7 @@ final class SampleKinds {
             note(of(counter), index.count(counter) != 0 || stored.count(counter) != 0);
         }
         for (Setting setting : Setting.values()) {
-            note(of(setting), index.get(setting.key()) != null);
+            note(of(setting), !index.scan(setting.key(), null, 1).isEmpty());
         }
         volume.namespace().audit().forEach(entry -> found.add(of(entry.action())));
         ObjectTable objects = volume.engine().store().objects();

@@ -124,6 +124,13 @@ class SamplesTest {
 
     /** Writes, deletes, collects and rebuilds; what was there must stay as it was. */
     private static void useOn(TestVolume volume) throws IOException {
+        if (volume.engine().replica() != null) {
+            List<String> shown = Manifest.entries(volume);
+            volume.close();
+            Remotes.promote(volume.folder, volume.options());
+            volume.open();
+            assertThat(Manifest.entries(volume)).isEqualTo(shown);
+        }
         if (volume.engine().loss() != null) {
             volume.check(Checker.Mode.ACCEPT_LOSS);
         }

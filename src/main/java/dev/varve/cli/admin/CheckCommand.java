@@ -14,8 +14,12 @@ import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.UsageException;
 import dev.varve.cli.command.Words;
 import dev.varve.control.CheckRequest;
+import dev.varve.control.RepairRequest;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.rules.Span;
+import dev.varve.replica.Restorer;
+import dev.varve.replica.Target;
+import dev.varve.replica.TargetAddress;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -33,6 +37,11 @@ public final class CheckCommand implements Command {
                         "--repair",
                         "Mend packs from parity and write the parity that is missing; withdraw other damaged data, so that storing a good copy heals it; and mend the journal.")
                 .flag("--accept-loss", "With --repair: give up journal records that are lost from both copies.")
+                .option(
+                        "--from",
+                        "TARGET",
+                        "With --repair: heal from a replica, or a replica from its volume. " + TargetOptions.FORMS);
+        TargetOptions.describe(syntax)
                 .json()
                 .notes(
                         "Without PATH or --for, it reads everything and verifies every fingerprint, the journal and the index. Without --repair it changes nothing but its note of when each pack was verified. The exit code is 3 if it finds damage, whether or not it repairs it.");
@@ -42,10 +51,16 @@ public final class CheckCommand implements Command {
     public void run(Input input, Console console) throws IOException {
         Checker.Mode mode = mode(input.flag("--repair"), input.flag("--accept-loss"));
         Scope scope = scope(input);
+        if (!input.has("--from")) {
+            input.refuse(TargetOptions.FOR_SSH, "needs --from");
+            input.refuse(TargetOptions.FOR_S3, "needs --from");
+        }
         Printer printer = new Printer(console, input.flag("--json"));
-        CheckReport report = printer.ask(input.volume(), new CheckRequest(scope, mode));
+        Restorer.Report restored = input.has("--from") ? restore(input, scope, mode, printer) : null;
+        CheckReport report =
+                restored != null ? restored.found() : printer.ask(input.volume(), new CheckRequest(scope, mode));
         if (input.flag("--json")) {
-            printer.json()
+            Json json = printer.json()
                     .end()
                     .flag("clean", report.isClean())
                     .number("files", report.files())
@@ -53,9 +68,13 @@ public final class CheckCommand implements Command {
                     .number("segments", report.segments())
                     .number("verified_bytes", report.bytes())
                     .number("packs", report.packs())
-                    .number("packs_left", report.packsLeft())
-                    .texts("advice", report.advice())
-                    .end();
+                    .number("packs_left", report.packsLeft());
+            if (restored != null) {
+                json.number("restored_files", restored.restoredFiles())
+                        .number("healed_segments", restored.healedSegments())
+                        .number("damaged_files_left", restored.damagedFilesLeft());
+            }
+            json.texts("advice", report.advice()).end();
         } else {
             String verdict = report.isClean()
                     ? "no damage"
@@ -70,6 +89,19 @@ public final class CheckCommand implements Command {
         }
         if (!report.isClean()) {
             console.fail(Exit.DAMAGE);
+        }
+    }
+
+    private static Restorer.Report restore(Input input, Scope scope, Checker.Mode mode, Printer printer)
+            throws IOException {
+        if (mode == Checker.Mode.REPORT) {
+            throw new UsageException("--from needs --repair");
+        }
+        input.refuse(List.of("--for"), "and --from exclude each other");
+        TargetAddress address = TargetOptions.read(input, "--from");
+        TargetOptions.checkApart(address, input.volume());
+        try (Target from = address.open()) {
+            return printer.ask(input.volume(), new RepairRequest(scope, mode, address.name()), from);
         }
     }
 

@@ -58,7 +58,26 @@ final class Metrics {
         if (remote != null) {
             metrics.remote(remote);
         }
+        metrics.replicas(stats);
         return metrics.text.toString();
+    }
+
+    private void replicas(VolumeStats stats) {
+        String name = "replica_age_seconds";
+        if (!stats.replicas().isEmpty()) {
+            describe(name, "How long ago the volume was in the state that a replica holds.");
+        }
+        for (VolumeStats.ReplicaAge replica : stats.replicas()) {
+            String target = label("target", replica.target());
+            sample(
+                    name,
+                    replica.ageSeconds(),
+                    replica.endpoint().isEmpty() ? target : target + "," + label("endpoint", replica.endpoint()));
+        }
+        Long age = stats.stateAgeSeconds();
+        if (age != null) {
+            gauge("replica_state_age_seconds", "On a replica: how long ago its volume was in this state.", age);
+        }
     }
 
     private void saved(VolumeStats.Saved saved) {

@@ -42,7 +42,11 @@ public final class RemoteCommand implements Command {
             }
             case "attach" -> {
                 Input attach = reparse(input, action, "URL", "VOLUME");
-                Remotes.attach(attach.volume(), RemoteOptions.read(attach, "URL"), mode(attach), options);
+                BucketSetup.Mode mode = mode(attach);
+                if (Remotes.attach(attach.volume(), RemoteOptions.read(attach, "URL"), mode, options) != mode) {
+                    console.println(
+                            "attached read-only, since the bucket holds a replica; `varve remote take-over` makes this folder its writer");
+                }
             }
             case "sync" ->
                 Reporter.ask(console, "sync", reparse(input, action, "VOLUME").volume(), new SyncRequest());

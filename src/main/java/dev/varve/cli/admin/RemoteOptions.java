@@ -17,21 +17,31 @@ final class RemoteOptions {
     private RemoteOptions() {}
 
     static Syntax describe(Syntax syntax) {
+        return describeServer(syntax)
+                .option("--cache", "SIZE", "The most that packs may take on the local disk (default: 10G).");
+    }
+
+    static Syntax describeServer(Syntax syntax) {
         return syntax.option(
                         "--endpoint",
                         "URL",
                         "The S3 server, such as https://s3.example.org (default: AWS_ENDPOINT_URL, or Amazon's).")
-                .option("--region", "REGION", "The bucket's region (default: AWS_REGION, the profile's, or us-east-1).")
-                .option("--cache", "SIZE", "The most that packs may take on the local disk (default: 10G).");
+                .option(
+                        "--region",
+                        "REGION",
+                        "The bucket's region (default: AWS_REGION, the profile's, or us-east-1).");
     }
 
     /** {@code url} is the key of the option or parameter that names the bucket. */
     static RemoteSettings read(Input input, String url) throws VarveException {
         return RemoteSettings.of(
-                new BucketAddress(
-                        input.value(url, BucketAddress::parseUrl, ""),
-                        input.value("--endpoint", BucketAddress::parseEndpoint, ""),
-                        input.value("--region", BucketAddress::parseRegion, "")),
-                input.value("--cache", RemoteSettings::parseCache, RemoteSettings.DEFAULT_CACHE));
+                address(input, url), input.value("--cache", RemoteSettings::parseCache, RemoteSettings.DEFAULT_CACHE));
+    }
+
+    static BucketAddress address(Input input, String url) {
+        return new BucketAddress(
+                input.value(url, BucketAddress::parseUrl, ""),
+                input.value("--endpoint", BucketAddress::parseEndpoint, ""),
+                input.value("--region", BucketAddress::parseRegion, ""));
     }
 }

@@ -74,6 +74,7 @@ public final class StatsCommand implements Command {
                         .number("cache_limit_bytes", remote.cacheLimit())
                         .end();
             }
+            replicas(stats, json);
             json.texts("warnings", stats.warnings()).end();
         } else if (input.flag("--prometheus")) {
             console.print(Metrics.of(input.volume().toRealPath(), stats));
@@ -81,6 +82,22 @@ public final class StatsCommand implements Command {
             print(stats, console);
         }
         console.warnAfterResult(stats.warnings());
+    }
+
+    private static void replicas(VolumeStats stats, Json json) throws IOException {
+        json.array("replicas");
+        for (VolumeStats.ReplicaAge replica : stats.replicas()) {
+            json.object()
+                    .text("target", replica.target())
+                    .text("endpoint", replica.endpoint().isEmpty() ? null : replica.endpoint())
+                    .number("age_seconds", replica.ageSeconds())
+                    .end();
+        }
+        json.end();
+        Long age = stats.stateAgeSeconds();
+        if (age != null) {
+            json.number("replica_state_age_seconds", age);
+        }
     }
 
     private static void print(VolumeStats stats, Console console) throws IOException {
@@ -124,6 +141,15 @@ public final class StatsCommand implements Command {
             console.println(Words.row("  to upload", Words.size(remote.pendingBytes())));
             console.println(
                     Words.row("  cache", Words.size(remote.cacheBytes())) + "  of " + Words.size(remote.cacheLimit()));
+        }
+        Long age = stats.stateAgeSeconds();
+        if (age != null) {
+            console.println(Words.row("this replica", Words.duration(age)) + "  old");
+        }
+        for (VolumeStats.ReplicaAge replica : stats.replicas()) {
+            console.println(Words.row("replica", Words.duration(replica.ageSeconds())) + "  old, "
+                    + TargetOptions.shown(replica.target())
+                    + (replica.endpoint().isEmpty() ? "" : " at " + replica.endpoint()));
         }
     }
 }

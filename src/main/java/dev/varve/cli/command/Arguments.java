@@ -77,7 +77,7 @@ public final class Arguments {
     }
 
     /** Whether the argument's bytes were all UTF-8. */
-    static boolean isText(String argument) {
+    public static boolean isText(String argument) {
         return Arrays.equals(bytes(argument), argument.getBytes(UTF_8));
     }
 }

@@ -4,9 +4,11 @@ import dev.varve.control.Client;
 import dev.varve.control.Connection;
 import dev.varve.control.Request;
 import dev.varve.engine.EngineOptions.Access;
+import dev.varve.replica.Target;
 import dev.varve.transfer.Problem;
 import java.io.IOException;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes a request of a volume for a command, and shows its problems and progress. A command whose request streams
@@ -15,6 +17,7 @@ import java.nio.file.Path;
 public class Reporter<I> implements Client<I> {
     private final Console console;
     private final Progress progress;
+    private @Nullable Target target;
 
     /** {@code activity} is what a progress bar is called. */
     public Reporter(Console console, String activity) {
@@ -32,6 +35,17 @@ public class Reporter<I> implements Client<I> {
         try (progress) {
             return connection.call(request, this);
         }
+    }
+
+    /** Makes a request that works with another copy of the volume. */
+    public final <R> R ask(Path volume, Request<I, R> request, Target other) throws IOException {
+        target = other;
+        return ask(volume, request);
+    }
+
+    @Override
+    public final Target target() throws IOException {
+        return target == null ? Client.super.target() : target;
     }
 
     /** Makes a request that streams no items. */

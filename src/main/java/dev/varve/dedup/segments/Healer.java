@@ -69,6 +69,11 @@ public final class Healer {
         return false;
     }
 
+    /** Stores a segment whole, from bytes that are known to be its own. Returns false if a writer has just done so. */
+    public boolean healWith(long number, byte[] bytes, SegmentPrint print) throws IOException {
+        return storeWhole(segments.version(number), bytes, print);
+    }
+
     /** It has no run of zeros, because other recipes may copy any byte that an earlier version had as its own. */
     private static Recipe whole(Piece good) {
         return Recipe.of(List.of(), good.length(), Run.Kind.OWN);

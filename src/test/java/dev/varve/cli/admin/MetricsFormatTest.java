@@ -31,6 +31,10 @@ class MetricsFormatTest {
                 new Verifications.Summary(9, 10, 11),
                 new Parity.Summary(5, 12, 1, 13),
                 remote,
+                List.of(
+                        new VolumeStats.ReplicaAge("/r", "", 12),
+                        new VolumeStats.ReplicaAge("s3://b", "https://e", 13)),
+                14L,
                 List.of("late"));
         String text = Metrics.of(Path.of("/a \"b\"\\\nc\u001b} ü"), stats);
         String volume = "{volume=\"/a \\\"b\\\"\\\\\\nc\\\\x1b} ü\"";
@@ -57,6 +61,9 @@ class MetricsFormatTest {
                         "varve_parity_unprotected_bytes" + volume + "} 13\n",
                         "varve_warnings" + volume + "} 1\n",
                         "varve_remote_info" + volume + ",url=\"s3://b/\\\"p\\\"\",role=\"writer\"} 1\n",
+                        "varve_replica_age_seconds" + volume + ",target=\"/r\"} 12\n",
+                        "varve_replica_age_seconds" + volume + ",target=\"s3://b\",endpoint=\"https://e\"} 13\n",
+                        "varve_replica_state_age_seconds" + volume + "} 14\n",
                         "varve_remote_synced" + volume + "} 0\n");
     }
 }

@@ -1,0 +1,96 @@
+package dev.varve.mirror;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.commit.History;
+import dev.varve.folder.Feature;
+import dev.varve.folder.SettingsFile;
+import dev.varve.folder.VolumeConfig;
+import dev.varve.journal.JournalFile;
+import dev.varve.storage.Crc32c;
+import java.time.Instant;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Which state of its volume a replica holds. It is a head with further keys, and the same text in a folder and in a
+ * bucket. Reading it takes nothing but the text.
+ *
+ * @param features those of the volume, and {@link Feature#REPLICA} until the replica is promoted
+ * @param stamp what ties the state to one history of the volume
+ * @param lastPack no pack of this state has a greater id, and every pack of a later state that this one lacks has
+ * @param lastSegment the same for the segments' numbers
+ * @param time when the volume was last known to be in this state
+ */
+public record ReplicaState(
+        Set<Feature> features, Head head, History.Stamp stamp, long lastPack, long lastSegment, Instant time) {
+    /**
+     * A replica's head has an epoch this far beyond that of its files. So whoever takes its bucket over uses names that
+     * no run of replication does, even one that was cut short after the volume had changed its writer.
+     */
+    private static final int EPOCH_GAP = 1024;
+
+    private static final String CHECKSUM = "checksum = ";
+
+    /** The state that consists of these journal files. */
+    public static ReplicaState of(
+            VolumeConfig config,
+            List<JournalFile> journal,
+            History.Stamp stamp,
+            long lastPack,
+            long lastSegment,
+            Instant time) {
+        int epoch = journal.get(journal.size() - 1).epoch() + EPOCH_GAP;
+        return new ReplicaState(
+                config.withFeatures(Set.of(Feature.REPLICA)).features(),
+                Head.of(config.id(), epoch, stamp.record(), journal, false),
+                stamp,
+                lastPack,
+                lastSegment,
+                time);
+    }
+
+    /** Null for text that is damaged, or that is no replica's state. */
+    public static @Nullable ReplicaState decode(byte[] bytes, String origin) throws VarveException {
+        int end = bytes.length - checksumLine(bytes, 0).length();
+        if (end < 0 || !new String(bytes, end, bytes.length - end, UTF_8).equals(checksumLine(bytes, end))) {
+            return null;
+        }
+        SettingsFile file = new SettingsFile(bytes, origin);
+        Set<Feature> features = file.takeFormat();
+        Head head = Head.parse(file);
+        return new ReplicaState(
+                features,
+                head,
+                new History.Stamp(head.record(), take(file, "session"), take(file, "record-checksum")),
+                take(file, "last-pack"),
+                take(file, "last-segment"),
+                Instant.ofEpochMilli(take(file, "time")));
+    }
+
+    public byte[] encode() {
+        String text = Heads.text(head, features) + "session = " + stamp.session() + "\nrecord-checksum = "
+                + stamp.checksum() + "\nlast-pack = " + lastPack + "\nlast-segment = " + lastSegment + "\ntime = "
+                + time.toEpochMilli() + "\n";
+        byte[] bytes = text.getBytes(UTF_8);
+        return (text + checksumLine(bytes, bytes.length)).getBytes(UTF_8);
+    }
+
+    private static String checksumLine(byte[] bytes, int length) {
+        return CHECKSUM + HexFormat.of().toHexDigits(Crc32c.of(bytes, 0, length)) + "\n";
+    }
+
+    private static long take(SettingsFile file, String key) throws VarveException {
+        return file.take(key, text -> {
+            try {
+                return Long.parseLong(text);
+            } catch (NumberFormatException e) {
+                throw new VarveException(Reason.INVALID, "not a number", e);
+            }
+        });
+    }
+}
