@@ -15,6 +15,7 @@ import parity
 import renames
 import replicas
 import scale
+import versions
 from measure import HOME, fresh, run, table
 
 SETS = list(compare.TARGETS)
@@ -47,6 +48,7 @@ def main(folder, wanted):
         "parity": lambda: parity.costs(folder / "corpus", scratch),
         "replicas": lambda: replicas.figures(folder / "corpus", scratch),
         "renames": lambda: renames.waits(scratch),
+        "versions": lambda: versions.costs(folder / "corpus", scratch),
         "index": lambda: large_index.speeds(scratch),
         "streams": lambda: run(HOME / "it-tests/bench-streams", fresh(scratch)),
         "kernels": lambda: run(HOME / "it-tests/bench-kernels"),

@@ -57,6 +57,10 @@ final class Extensions {
 
     /** Serves the request and returns true, or makes it one that libfuse knows and returns false. */
     boolean serve(Request request) {
+        if (PastNodes.isChangedBy(request)) {
+            replies.send(request, -Errno.EROFS);
+            return true;
+        }
         switch (request.opcode()) {
             case Opcode.FORGET -> Errors.status(() -> nodes.forget(request.subject(), request.longAt(0)));
             case Opcode.BATCH_FORGET -> forgetBatch(request);

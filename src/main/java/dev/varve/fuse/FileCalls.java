@@ -90,7 +90,8 @@ final class FileCalls {
         Node node = nodes.current(request.subject(), request);
         boolean writable = isForWriting(info);
         try {
-            int bits = writable ? FileInfo.DIRECT_IO : keepsCache(node) ? FileInfo.KEEP_CACHE : 0;
+            // What a recent moment shows can change when a draft does, while each handle keeps the content it opened.
+            int bits = writable || node.isPast() ? FileInfo.DIRECT_IO : keepsCache(node) ? FileInfo.KEEP_CACHE : 0;
             register(charged(node.path(), writable, () -> namespace.files().open(node, writable)), info, bits);
         } catch (VarveException e) {
             // It was replaced just now. ESTALE makes the kernel look it up again.

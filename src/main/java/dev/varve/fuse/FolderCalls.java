@@ -30,7 +30,7 @@ final class FolderCalls {
         Node folder = nodes.current(request.subject(), request);
         long handle = lastHandle.incrementAndGet();
         HandleCharge charge = HandleCharge.of(budget, folder.path(), false);
-        listings.put(handle, new Listing(namespace, nodes, offsets, folder, charge));
+        listings.put(handle, new Listing(namespace, nodes, offsets, request.subject(), folder, charge));
         return handle;
     }
 

@@ -29,6 +29,7 @@ final class Listing {
     private final Namespace namespace;
     private final Nodes nodes;
     private final Offsets offsets;
+    private final long number;
     private final Node folder;
 
     /** The last name that was given out, so that reading on does not depend on what {@link Offsets} remembers. */
@@ -36,10 +37,11 @@ final class Listing {
 
     private long listed;
 
-    Listing(Namespace namespace, Nodes nodes, Offsets offsets, Node folder, HandleCharge charge) {
+    Listing(Namespace namespace, Nodes nodes, Offsets offsets, long number, Node folder, HandleCharge charge) {
         this.namespace = namespace;
         this.nodes = nodes;
         this.offsets = offsets;
+        this.number = number;
         this.folder = folder;
         this.charge = charge;
     }
@@ -48,26 +50,26 @@ final class Listing {
     synchronized void read(long offset, Replies.Page page) throws IOException {
         if (offset == 0) {
             listed = 0;
-            page.add(new Entry(SELF, folder.inode(), FileType.FOLDER), Offsets.AFTER_SELF, null);
+            page.add(new Entry(SELF, number, FileType.FOLDER), Offsets.AFTER_SELF, null);
         }
         if (offset <= Offsets.AFTER_SELF) {
-            long parent = namespace.parentOf(folder);
+            long parent = folder.isPast() ? PastNodes.parentOf(number) : namespace.parentOf(folder);
             page.add(new Entry(PARENT, parent == 0 ? Inode.ROOT : parent, FileType.FOLDER), Offsets.AFTER_PARENT, null);
         }
         Name after = offset <= Offsets.AFTER_PARENT ? null : nameBefore(offset);
-        for (Entry entry : namespace.list(folder, after, page.room())) {
+        for (Entry entry : nodes.list(number, folder, after, page.room())) {
             if (!page.fits(entry)) {
                 break;
             }
             Inode inode = page.takesNodes() && listed++ < WITH_ATTRIBUTES ? attributes(entry) : null;
-            page.add(entry, offsets.give(folder.inode(), entry.name()), inode);
+            page.add(entry, offsets.give(number, entry.name()), inode);
             pageEnd = entry.name();
         }
     }
 
     private @Nullable Inode attributes(Entry entry) {
         try {
-            return nodes.give(folder.inode(), entry);
+            return nodes.give(number, entry);
         } catch (IOException e) {
             // Damage to one entry must not hide the others. The kernel will look this one up, and be told then.
             return null;
@@ -76,15 +78,15 @@ final class Listing {
 
     /** Null if the name was deleted long ago. The listing then starts again, which repeats entries but misses none. */
     private @Nullable Name nameBefore(long offset) throws IOException {
-        Name name = pageEnd != null && offsets.after(folder.inode(), pageEnd) == offset
+        Name name = pageEnd != null && offsets.after(number, pageEnd) == offset
                 ? pageEnd
                 : offsets.nameBefore(offset);
         if (name != null) {
             return name;
         }
-        Cursor<Entry> entries = namespace.entries(folder);
+        Cursor<Entry> entries = new Cursor<>(last -> nodes.list(number, folder, last == null ? null : last.name(), 256));
         for (Entry entry = entries.next(); entry != null; entry = entries.next()) {
-            if (offsets.after(folder.inode(), entry.name()) == offset) {
+            if (offsets.after(number, entry.name()) == offset) {
                 return entry.name();
             }
         }

@@ -1,5 +1,6 @@
 package dev.varve.fuse;
 
+import java.util.List;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -41,15 +42,20 @@ final class Nodes {
 
     private final Namespace namespace;
     private final NodeTable table;
+    private final PastNodes past;
 
     Nodes(Namespace namespace, long memory) {
         this.namespace = namespace;
         this.table = new NodeTable(memory);
+        this.past = new PastNodes(namespace);
     }
 
     /** The attributes of a folder's entry, which the kernel is about to be given; null if there is no such entry. */
     @Nullable
     Inode lookUp(long folder, Name name) throws IOException {
+        if (PastNodes.covers(folder)) {
+            return past.lookUp(folder, name);
+        }
         for (Entry entry = namespace.find(folder, name); entry != null; entry = namespace.find(folder, name)) {
             Inode inode = give(folder, entry);
             if (inode != null) {
@@ -63,12 +69,20 @@ final class Nodes {
         if (namespace.findInode(folder) == null) {
             throw stale();
         }
-        return null;
+        return past.lookUp(folder, name);
+    }
+
+    /** Some of a folder's entries after a name, with the numbers of their nodes; none only at the end. */
+    List<Entry> list(long number, Node folder, @Nullable Name after, int limit) throws IOException {
+        return PastNodes.covers(number) ? past.list(number, after, limit) : namespace.list(folder, after, limit);
     }
 
     /** The attributes of an entry that the kernel is about to be given; null, and it is not, if they are gone. */
     @Nullable
     Inode give(long folder, Entry entry) throws IOException {
+        if (PastNodes.covers(folder)) {
+            return past.find(entry);
+        }
         Inode inode = namespace.findInode(entry.inode());
         return inode == null ? null : give(folder, entry.name(), inode);
     }
@@ -90,6 +104,9 @@ final class Nodes {
 
     /** A node's attributes, even if it was deleted while open. */
     Inode stat(long number) throws IOException {
+        if (PastNodes.covers(number)) {
+            return past.stat(number);
+        }
         Inode inode = namespace.findInode(number);
         if (inode == null) {
             return stat(node(number));
@@ -110,6 +127,9 @@ final class Nodes {
 
     /** A node, with the path by which it was last reached. That may no longer lead to it. */
     Node node(long number) throws IOException {
+        if (PastNodes.covers(number)) {
+            return past.node(number);
+        }
         if (number == Inode.ROOT) {
             return ROOT;
         }

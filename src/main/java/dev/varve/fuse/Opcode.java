@@ -17,6 +17,7 @@ final class Opcode {
     static final int RELEASE = 18;
     static final int FSYNC = 20;
     static final int SETXATTR = 21;
+    static final int REMOVEXATTR = 24;
     static final int INIT = 26;
     static final int OPENDIR = 27;
     static final int READDIR = 28;

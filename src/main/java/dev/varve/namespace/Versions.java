@@ -1,5 +1,6 @@
 package dev.varve.namespace;
 
+import dev.varve.namespace.path.Name;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.index.Table;
@@ -83,6 +84,11 @@ public final class Versions {
                     Reason.NOT_FOUND, "no such file or folder at " + time + (caveat == null ? "" : "; " + caveat));
         }
         return node;
+    }
+
+    /** The entry of a name in a folder, at the folder's moment; null if there was none. */
+    public @Nullable Node find(Node folder, Name name) throws IOException {
+        return tree.find(folder, name);
     }
 
     /** A path's version of this number. */
