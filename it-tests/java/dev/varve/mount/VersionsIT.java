@@ -1,9 +1,9 @@
 package dev.varve.mount;
 
+import java.io.IOException;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
-import java.io.IOException;
 import org.junit.jupiter.api.Test;
 
 /** Writing over sealed files, and {@code .varve/at}, on a real mount. */

@@ -11,6 +11,7 @@ import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.ledger.Totals;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.storage.Failures;
 import dev.varve.storage.Gauge;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -88,8 +89,8 @@ public final class Capacity {
         }
         Effort.Method method = work() <= Effort.QUICK ? Effort.Method.EXACT : Effort.Method.SKETCH;
         // A stale sketch is still better than a walk of a large volume at every look at its totals.
-        return engine.stats(
-                usage(List.of(), new Effort(method, Effort.QUICK), true).keptByFormerVersions());
+        Answer answer = Failures.unlessDamaged(() -> usage(List.of(), new Effort(method, Effort.QUICK), true));
+        return engine.stats(answer == null ? 0 : answer.keptByFormerVersions());
     }
 
     /** The usage of the root and of the largest folders and files; each comes after the folder that holds it. */

@@ -119,7 +119,7 @@ public final class Engine implements Closeable {
             settings.adoptEdits(readOnly);
         }
         if (!isReadOnly()) {
-            namespace.versions().begin();
+            namespace.versions().followPolicy();
             recovery.skipUsedNumbers(index);
             recovery.restoreSecondCopy(committer);
             mends.adopt(committer);
@@ -362,7 +362,7 @@ public final class Engine implements Closeable {
     private void configure(VolumeConfig config) throws IOException {
         disk.compressor().setLevel(config.level());
         store.configure(storeOptions(config));
-        namespace.setPolicy(config.policy());
+        namespace.setPolicy(config.policy(), !isReadOnly());
         parity.configure(config);
     }
 

@@ -78,13 +78,12 @@ final class Listing {
 
     /** Null if the name was deleted long ago. The listing then starts again, which repeats entries but misses none. */
     private @Nullable Name nameBefore(long offset) throws IOException {
-        Name name = pageEnd != null && offsets.after(number, pageEnd) == offset
-                ? pageEnd
-                : offsets.nameBefore(offset);
+        Name name = pageEnd != null && offsets.after(number, pageEnd) == offset ? pageEnd : offsets.nameBefore(offset);
         if (name != null) {
             return name;
         }
-        Cursor<Entry> entries = new Cursor<>(last -> nodes.list(number, folder, last == null ? null : last.name(), 256));
+        Cursor<Entry> entries =
+                new Cursor<>(last -> nodes.list(number, folder, last == null ? null : last.name(), 256));
         for (Entry entry = entries.next(); entry != null; entry = entries.next()) {
             if (offsets.after(number, entry.name()) == offset) {
                 return entry.name();

@@ -1,31 +1,32 @@
 package dev.varve.fuse;
 
-import java.util.ArrayList;
-import dev.varve.namespace.inode.Caller;
-import dev.varve.namespace.rules.Dates;
-import dev.varve.namespace.inode.Entry;
-import dev.varve.libc.Errno;
-import dev.varve.storage.Failures;
-import dev.varve.namespace.inode.FileType;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import java.util.HashMap;
-import java.io.IOException;
+import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
+import dev.varve.libc.Errno;
+import dev.varve.namespace.Namespace;
+import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.inode.Entry;
+import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
+import dev.varve.namespace.inode.Moment;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.Name;
+import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.rules.Dates;
+import dev.varve.storage.Failures;
+import java.io.IOException;
 import java.time.Instant;
+import java.time.LocalDate;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.time.LocalDate;
 import java.util.Map;
-import dev.varve.namespace.inode.Moment;
-import dev.varve.namespace.path.Name;
-import dev.varve.namespace.Namespace;
-import dev.varve.namespace.inode.Node;
 import org.jspecify.annotations.Nullable;
-import dev.varve.VarveException.Reason;
-import dev.varve.VarveException;
-import dev.varve.namespace.path.VolumePath;
-import static java.util.Objects.requireNonNull;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /**
  * The read-only folders {@code .varve/at/DATE}, which show the tree of any moment. A node's number there holds the number
@@ -73,8 +74,15 @@ final class PastNodes {
     static boolean isChangedBy(Request request) {
         return switch (request.opcode()) {
             case Opcode.LINK, Opcode.RENAME, Opcode.RENAME2 -> covers(request.subject()) || covers(request.longAt(0));
-            case Opcode.SETATTR, Opcode.SETXATTR, Opcode.REMOVEXATTR, Opcode.CREATE, Opcode.MKNOD, Opcode.MKDIR,
-                    Opcode.SYMLINK, Opcode.UNLINK, Opcode.RMDIR -> covers(request.subject());
+            case Opcode.SETATTR,
+                    Opcode.SETXATTR,
+                    Opcode.REMOVEXATTR,
+                    Opcode.CREATE,
+                    Opcode.MKNOD,
+                    Opcode.MKDIR,
+                    Opcode.SYMLINK,
+                    Opcode.UNLINK,
+                    Opcode.RMDIR -> covers(request.subject());
             default -> false;
         };
     }
@@ -83,7 +91,9 @@ final class PastNodes {
     @Nullable
     Inode lookUp(long folder, Name name) throws IOException {
         if (!covers(folder)) {
-            boolean top = folder == Inode.ROOT && name.equals(TOP_NAME) && namespace.versions().areKept();
+            boolean top = folder == Inode.ROOT
+                    && name.equals(TOP_NAME)
+                    && namespace.versions().areKept();
             return top ? stat(TOP) : null;
         }
         if (folder == TOP) {
@@ -124,7 +134,8 @@ final class PastNodes {
         }
         List<Entry> entries = new ArrayList<>();
         if (folder == AT) {
-            for (LocalDate day : namespace.versions().days(after == null ? null : LocalDate.parse(after.toString()), limit)) {
+            for (LocalDate day :
+                    namespace.versions().days(after == null ? null : LocalDate.parse(after.toString()), limit)) {
                 Name name = Name.of(day.toString());
                 entries.add(new Entry(name, rootOf(name), FileType.FOLDER));
             }
@@ -199,7 +210,8 @@ final class PastNodes {
         views.put(++lastView, new View(date, time));
         viewsByName.put(date, lastView);
         if (views.size() > KEPT_VIEWS) {
-            viewsByName.remove(requireNonNull(views.remove(views.keySet().iterator().next())).date);
+            viewsByName.remove(
+                    requireNonNull(views.remove(views.keySet().iterator().next())).date);
         }
         return lastView;
     }

@@ -123,9 +123,10 @@ public final class Collector {
         long before = engine.stats().storedBytes();
         Versions versions = engine.namespace().versions();
         long expired = dryRun ? 0 : expireVersions(versions);
+        Predicate<State> isDue = versions.due();
         long[] due = {0};
         mark(state -> {
-            boolean goes = dryRun && versions.isDue(state);
+            boolean goes = dryRun && isDue.test(state);
             due[0] += goes ? 1 : 0;
             return !goes;
         });

@@ -12,7 +12,9 @@ public enum Setting {
     /** Not a value but the start of many keys: one for each opening of the volume that changed it. */
     SESSION(6),
     /** The elapsed time by which all files that waited under longer spans than today's have sealed and locked. */
-    DUE_BY(8);
+    DUE_BY(8),
+    /** The spans for which versions are and were to be kept. */
+    VERSION_SPANS(16);
 
     private final int id;
 

@@ -67,11 +67,13 @@ public final class Namespace {
         versions = new Versions(tree, names, attributes, reservations);
     }
 
-    /** For the files that seal from now on. */
-    public void setPolicy(Policy policy) throws VarveException {
+    /** For the files that seal from now on. A volume that is not {@code writable} gets its history from its writer. */
+    public void setPolicy(Policy policy, boolean writable) throws IOException {
         synchronized (tree) {
             tree.rules.setPolicy(policy);
-            tree.history.begin();
+            if (writable) {
+                tree.history.followPolicy();
+            }
         }
     }
 

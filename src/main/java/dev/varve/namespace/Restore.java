@@ -41,6 +41,9 @@ final class Restore {
     private final Tree tree;
     private final Names names;
     private final Attributes attributes;
+    /** Whether all names of that moment are known, so that any other is a newer one. */
+    private final boolean whole;
+
     private final Caller caller;
     private final Cursor.Visitor<VarveException> refusals;
 
@@ -50,7 +53,6 @@ final class Restore {
     /** By the number of the past inode. */
     private final Map<Long, Linked> linked = new HashMap<>();
 
-    private boolean whole;
     private boolean tooManyLinks;
     private long restored;
     private long removed;
@@ -58,16 +60,22 @@ final class Restore {
 
     private record Linked(Node first, long namesLeft) {}
 
-    Restore(Tree tree, Names names, Attributes attributes, Caller caller, Cursor.Visitor<VarveException> refusals) {
+    Restore(
+            Tree tree,
+            Names names,
+            Attributes attributes,
+            boolean whole,
+            Caller caller,
+            Cursor.Visitor<VarveException> refusals) {
         this.tree = tree;
         this.names = names;
         this.attributes = attributes;
+        this.whole = whole;
         this.caller = caller;
         this.refusals = refusals;
     }
 
     Versions.Restored run(Node top, VolumePath target, Instant before) throws IOException {
-        whole = top.type() != FileType.FOLDER || top.moment() >= tree.past.wholeFrom();
         checkTarget(top, target);
         tree.admission.admit(0);
         synchronized (tree) {

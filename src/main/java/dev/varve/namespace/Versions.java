@@ -1,15 +1,16 @@
 package dev.varve.namespace;
 
-import dev.varve.namespace.path.Name;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.index.Table;
+import dev.varve.namespace.history.Spans;
 import dev.varve.namespace.history.State;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Moment;
 import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.tree.Tree;
 import dev.varve.namespace.versions.Expiry;
@@ -23,6 +24,7 @@ import java.io.IOException;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The history of a volume that keeps versions. On any other, what asks for a past state fails. Thread-safe. */
@@ -54,10 +56,10 @@ public final class Versions {
         return tree.past.exists();
     }
 
-    /** Starts the history if the policy asks for one. For a volume that may be written. */
-    public void begin() {
+    /** Starts the history, or notes its new span, if the policy asks for that. For a volume that may be written. */
+    public void followPolicy() throws IOException {
         synchronized (tree) {
-            tree.history.begin();
+            tree.history.followPolicy();
         }
     }
 
@@ -132,9 +134,9 @@ public final class Versions {
     }
 
     /** Why the tree of a time may lack entries, or null if it is whole. */
-    public @Nullable String caveat(Instant time) {
+    public @Nullable String caveat(Instant time) throws IOException {
         long whole = tree.past.wholeFrom();
-        return Moment.of(time) >= whole
+        return Moment.of(time) >= whole || Spans.read(tree.index).shelters(Moment.of(time), tree.rules::hasPassed)
                 ? null
                 : "the history is whole only from " + Moment.toInstant(whole) + " on, so entries may be missing";
     }
@@ -160,7 +162,9 @@ public final class Versions {
             throws IOException {
         Reservations.Lease lease = reservations.keep(Moment.of(time));
         try (lease) {
-            return new Restore(tree, names, attributes, caller, refusals).run(lookup(path, time), target, now());
+            Node top = lookup(path, time);
+            boolean whole = top.type() != FileType.FOLDER || caveat(time) == null;
+            return new Restore(tree, names, attributes, whole, caller, refusals).run(top, target, now());
         }
     }
 
@@ -177,9 +181,9 @@ public final class Versions {
         return new Expiry(tree, reservations, poll).run();
     }
 
-    /** Whether {@link #expire} would remove a file's former state. */
-    public boolean isDue(State state) {
-        return Expiry.isDue(tree, state);
+    /** Tells whether {@link #expire} would remove a file's former state. */
+    public Predicate<State> due() throws IOException {
+        return new Expiry(tree, reservations, () -> {})::isDue;
     }
 
     private static VarveException neverThere(VolumePath path) {

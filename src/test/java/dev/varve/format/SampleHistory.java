@@ -62,6 +62,7 @@ final class SampleHistory {
             volume.delete("/b");
             namespace.retention().hold(path("/b"), true, CALLER);
             volume.time.pass(Duration.ofDays(1));
+            volume.engine().settings().set("versions", "20d", CALLER);
             Versioned.restore(volume, "/a", locked, "/restored");
         }
     }

@@ -10,11 +10,14 @@ import dev.varve.engine.Engine;
 import dev.varve.engine.EngineOptions;
 import dev.varve.engine.Remotes;
 import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.versions.Versioned;
 import dev.varve.storage.s3.FlakyProxy;
 import dev.varve.storage.s3.S3Server;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
@@ -38,6 +41,25 @@ class FollowerTest extends RemoteScenario {
         assertThat(proxy.requests)
                 .filteredOn(request -> request.endsWith(".claim"))
                 .hasSize(1);
+    }
+
+    @Test
+    void aFollowerReadsThePastOnceTheWriterKeepsVersions() throws IOException {
+        writer.put("/d/file", random(1, 200_000));
+        sync(writer);
+        TestVolume follower = attach(BucketSetup.Mode.FOLLOW);
+        writer.engine().settings().set("versions", "30d", TestVolume.CALLER);
+        Instant then = Versioned.mark(writer);
+        writer.delete("/d");
+        writer.gc();
+        sync(writer);
+        sync(follower);
+
+        Node past = follower.namespace().versions().lookup(TestVolume.path("/d/file"), then);
+        assertThat(Versioned.read(follower, past)).isEqualTo(random(1, 200_000));
+        assertFails(Reason.READ_ONLY, () -> Versioned.restore(follower, "/d", then, "/d"));
+        assertFails(Reason.READ_ONLY, () -> Versioned.purge(follower, "/d"));
+        follower.assertClean();
     }
 
     @Test

@@ -94,6 +94,11 @@ public final class SetCommand implements Command {
                             ? "new packs get no parity; the others keep what they have"
                             : "new packs get it at once; `varve check --repair` writes what the others lack");
         }
+        if (outcome.changed()
+                && outcome.key().equals(ConfigKey.VERSIONS.name())
+                && outcome.turnedOn().isEmpty()) {
+            console.println("what was stored under a longer span keeps that; `varve rm --versions` frees it sooner");
+        }
         for (String feature : outcome.turnedOn()) {
             console.println("the feature " + feature + " is on for good; a release that lacks it refuses the volume");
         }

@@ -5,6 +5,7 @@ import dev.varve.dedup.object.StoredObject;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
 import dev.varve.index.Index;
+import dev.varve.index.Setting;
 import dev.varve.index.Table;
 import dev.varve.namespace.inode.Entry;
 import dev.varve.namespace.inode.FileType;
@@ -51,14 +52,24 @@ public final class History {
         this.past = past;
     }
 
-    /** Starts the history, if the policy asks for one and there is none yet. */
-    public void begin() {
-        if (rules.policy().keepsVersions() && !past.exists()) {
-            long start = now();
+    /** Starts the history, if the policy asks for one and there is none yet, and notes a change of its span. */
+    public void followPolicy() throws IOException {
+        if (!rules.policy().keepsVersions()) {
+            return;
+        }
+        long now = now();
+        Change change = new Change();
+        if (!past.exists()) {
             // What was deleted before now is unknown, unless the volume is new.
             boolean used = index.count(Counter.LAST_INODE) > Inode.ROOT;
-            index.apply(new Change().add(Counter.HISTORY_START, start).add(Counter.HISTORY_WHOLE, used ? start : 0));
+            change.add(Counter.HISTORY_START, now).add(Counter.HISTORY_WHOLE, used ? now : 0);
         }
+        Spans before = Spans.read(index);
+        Spans spans = before.with(rules.policy().versions(), now, past.wholeFrom());
+        if (!spans.equals(before)) {
+            change.put(Setting.VERSION_SPANS.key(), spans.encode());
+        }
+        index.apply(change);
     }
 
     /** The moment that has all changes so far, and none that are still to come. */

@@ -58,10 +58,9 @@ public final class WriteOnceRules {
         return inode.protection().hold() || isRetained(inode.protection());
     }
 
-    /** Whether the time is up for a version that was superseded then. */
-    public boolean hasExpired(Instant superseded) {
-        Span span = policy.versions();
-        return span.amount() > 0 && !span.after(superseded).isAfter(clock.trusted());
+    /** Whether a time has come by the host's clock and by the volume's. */
+    public boolean hasPassed(Instant time) {
+        return !time.isAfter(clock.trusted());
     }
 
     /** When an entry is frozen, for as long as its protection stays as it is. */

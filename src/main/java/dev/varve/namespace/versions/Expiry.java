@@ -9,6 +9,7 @@ import dev.varve.index.Row;
 import dev.varve.index.Table;
 import dev.varve.namespace.history.Ending;
 import dev.varve.namespace.history.Naming;
+import dev.varve.namespace.history.Spans;
 import dev.varve.namespace.history.State;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Moment;
@@ -26,6 +27,7 @@ public final class Expiry {
     private final Tree tree;
     private final Reservations reservations;
     private final Action poll;
+    private final Spans spans;
 
     /** The folders that were searched, and those among them with something locked beneath. */
     private final NumberSet searched = new NumberSet();
@@ -37,15 +39,16 @@ public final class Expiry {
     private long oldestLocked = Moment.PRESENT;
 
     /** {@code poll} runs often, and may throw to end the work. */
-    public Expiry(Tree tree, Reservations reservations, Action poll) {
+    public Expiry(Tree tree, Reservations reservations, Action poll) throws IOException {
+        this.spans = Spans.read(tree.index);
         this.tree = tree;
         this.reservations = reservations;
         this.poll = poll;
     }
 
     /** Whether a former state would go if it were a file's. */
-    public static boolean isDue(Tree tree, State state) {
-        return tree.rules.hasExpired(state.ending().time()) && tree.rules.state(state.inode()) != FileState.LOCKED;
+    public boolean isDue(State state) {
+        return isUp(state.from(), state.ending()) && tree.rules.state(state.inode()) != FileState.LOCKED;
     }
 
     /** Returns how many former states it removed. */
@@ -56,8 +59,8 @@ public final class Expiry {
         Reservations.Lease lease = reservations.run();
         try (lease) {
             // States go first, so that an interruption leaves none without a name.
-            forEachExpired(Table.FORMER_INODE, row -> expire(State.decode(row)));
-            forEachExpired(Table.FORMER_ENTRY, row -> expire(Naming.decode(row)));
+            forEachOld(Table.FORMER_INODE, row -> expire(State.decode(row)));
+            forEachOld(Table.FORMER_ENTRY, row -> expire(Naming.decode(row)));
             expireTimes();
             expireDays();
         }
@@ -82,10 +85,11 @@ public final class Expiry {
         return false;
     }
 
-    private void forEachExpired(Table table, Cursor.Visitor<Row> visitor) throws IOException {
+    /** Visits the rows that the present span no longer keeps. A former span or a lock still may. */
+    private void forEachOld(Table table, Cursor.Visitor<Row> visitor) throws IOException {
         tree.index.forEach(table.prefix(), row -> {
             poll.run();
-            if (tree.rules.hasExpired(Ending.of(row).time())) {
+            if (isUp(Moment.PRESENT, Ending.of(row))) {
                 visitor.visit(row);
             }
         });
@@ -93,13 +97,16 @@ public final class Expiry {
 
     private void expire(State seen) throws IOException {
         long number = seen.inode().number();
-        if (!isDue(tree, seen)) {
+        if (!isUp(seen.from(), seen.ending())) {
+            return;
+        }
+        if (!isDue(seen)) {
             oldestLocked = Math.min(oldestLocked, seen.from());
         } else if (seen.inode().type() != FileType.FOLDER || !isNeeded(number)) {
             tree.admission.admitSmall();
             synchronized (tree) {
                 State state = tree.history.reread(seen);
-                if (state != null && isDue(tree, state) && isFree(number, state.until())) {
+                if (state != null && isDue(state) && isFree(number, state.until())) {
                     Change change = endHistoryAt(state.until());
                     tree.history.drop(state, change);
                     tree.index.apply(change);
@@ -111,7 +118,8 @@ public final class Expiry {
 
     private void expire(Naming naming) throws IOException {
         long number = naming.entry().inode();
-        if (naming.entry().type() == FileType.FOLDER ? isNeeded(number) : leadsToLocked(tree, naming, poll)) {
+        if (!isUp(naming.from(), naming.ending())
+                || (naming.entry().type() == FileType.FOLDER ? isNeeded(number) : leadsToLocked(tree, naming, poll))) {
             return;
         }
         tree.admission.admitSmall();
@@ -125,25 +133,28 @@ public final class Expiry {
     /** These also go with the last state of their inode, which matters where versions are kept for ever. */
     private void expireTimes() throws IOException {
         long inode = 0;
+        long from = 0;
         boolean orphaned = false;
         Cursor<Row> rows = tree.index.rows(Table.FORMER_TIMES.prefix());
         for (Row row = rows.next(); row != null; row = rows.next()) {
             poll.run();
             if (row.number() != inode) {
                 inode = row.number();
+                from = 0;
                 orphaned = tree.findInode(inode) == null
                         && tree.past.states(inode, 0, Moment.PRESENT).next() == null;
             }
-            if (orphaned || (tree.rules.hasExpired(Ending.of(row).time()) && !reservations.isBeingRead(row.second()))) {
+            if (orphaned || (isUp(from, Ending.of(row)) && !reservations.isBeingRead(row.second()))) {
                 tree.applyStep(new Change().delete(row.key()));
             }
+            from = row.second();
         }
     }
 
     private void expireDays() throws IOException {
         tree.index.forEach(Table.DAY.prefix(), row -> {
             long end = (row.number() + 1) * Moment.PER_DAY;
-            if (end <= oldestLocked && tree.rules.hasExpired(Moment.toInstant(end))) {
+            if (end <= oldestLocked && isUp(end - Moment.PER_DAY, new Ending(end, 0))) {
                 tree.applyStep(new Change().delete(row.key()));
             }
         });
@@ -157,8 +168,15 @@ public final class Expiry {
         return needed.contains(folder);
     }
 
-    private boolean isFree(long inode, long until) {
-        return !reservations.isBeingLocked(inode) && !reservations.isBeingRead(until);
+    private boolean isUp(long from, Ending ending) {
+        return tree.rules.hasPassed(spans.expiry(from, ending));
+    }
+
+    /** Whether nothing has come between since a row was found to be due: no lock, no reader and no longer span. */
+    private boolean isFree(long inode, long until) throws IOException {
+        return !reservations.isBeingLocked(inode)
+                && !reservations.isBeingRead(until)
+                && spans.equals(Spans.read(tree.index));
     }
 
     @GuardedBy("tree")

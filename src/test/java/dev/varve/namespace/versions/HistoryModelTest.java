@@ -1,5 +1,6 @@
 package dev.varve.namespace.versions;
 
+import static dev.varve.namespace.versions.Versioned.purge;
 import static dev.varve.namespace.versions.Versioned.rename;
 import static dev.varve.namespace.versions.Versioned.restore;
 import static dev.varve.namespace.versions.Versioned.save;
@@ -71,10 +72,14 @@ class HistoryModelTest {
             assertThat(volume.engine().index().count(Counter.FORMER_VERSIONS)).isGreaterThan(20);
             volume.assertClean();
 
-            volume.engine().settings().set("versions", "1s", CALLER);
             volume.delete("/");
             volume.time.pass(Duration.ofDays(2));
+            if (seed % 2 == 0) {
+                assertThat(purge(volume, "/")).isEmpty();
+            }
             volume.gc();
+            // What is kept for ever keeps the list of days, and the times of the root.
+            List<Table> rest = seed % 2 == 0 ? List.of(Table.FORMER_TIMES, Table.DAY) : List.of();
             for (Table table : List.of(
                     Table.FORMER_INODE,
                     Table.FORMER_ENTRY,
@@ -84,7 +89,7 @@ class HistoryModelTest {
                     Table.OBJECT)) {
                 assertThat(volume.engine().index().scan(table.prefix(), null, 1))
                         .as("%s", table)
-                        .isEmpty();
+                        .hasSize(rest.contains(table) ? 1 : 0);
             }
             assertThat(volume.engine().index().count(Counter.FORMER_BYTES)).isZero();
             volume.assertClean();

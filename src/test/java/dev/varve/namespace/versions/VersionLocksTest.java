@@ -71,6 +71,39 @@ class VersionLocksTest {
     }
 
     @Test
+    void aShorterSpanTakesNothingFromThePastThatExists() throws IOException {
+        try (TestVolume volume = Versioned.create(folder, "versions", "1d")) {
+            volume.namespace().names().createFolders(path("/d"), CALLER);
+            save(volume, "/d/f", "under 1d");
+            save(volume, "/d/f", "under 30d");
+            volume.engine().settings().set("versions", "30d", CALLER);
+            Instant then = Versioned.mark(volume);
+            var before = Versioned.tree(volume, "/");
+            volume.close();
+            Path config = folder.resolve("config");
+            Files.writeString(config, Files.readString(config).replace("versions = 30d", "versions = 30s"));
+            volume.open();
+            save(volume, "/d/f", "under 30s");
+            Instant later = Versioned.mark(volume);
+            volume.delete("/d");
+
+            volume.time.pass(Duration.ofDays(29));
+            volume.reindex();
+            volume.gc();
+            assertThat(texts(volume, "/d/f")).containsExactly("under 1d", "under 30d");
+            assertThat(Versioned.tree(volume, "/", then)).isEqualTo(before);
+            assertThat(volume.namespace().versions().caveat(then)).isNull();
+            assertThat(volume.namespace().versions().caveat(later)).isNotNull();
+            assertThat(volume.namespace().versions().days(null, 10)).hasSize(1);
+            volume.time.pass(Duration.ofDays(2));
+            volume.gc();
+            assertThat(texts(volume, "/d/f")).isEmpty();
+            assertThat(volume.namespace().versions().caveat(then)).isNotNull();
+            volume.assertClean();
+        }
+    }
+
+    @Test
     void anEditOfTheFileCannotTurnVersionsOff() throws IOException {
         try (TestVolume volume = Versioned.create(folder, "versions", "1d")) {
             volume.close();

@@ -128,7 +128,7 @@ public final class Versioned {
         return entries;
     }
 
-    static byte[] read(TestVolume volume, Node node) throws IOException {
+    public static byte[] read(TestVolume volume, Node node) throws IOException {
         try (OpenFile file = volume.namespace().files().open(node, false)) {
             byte[] bytes =
                     new byte[Math.toIntExact(volume.namespace().stat(node).size())];
