@@ -71,6 +71,31 @@ class DebianPackageIT {
     }
 
     @Test
+    void theHelperTakesTheOptionsOfAHardenedHost() {
+        machine.sh("""
+                mount.varve 'a volume' 'a dir' -o 'noexec,nosymfollow,dirsync,context="system_u:object_r:samba_share_t:s0:c1,c2"'
+                is "$(findmnt -no OPTIONS 'a dir' | tr , '\\n' | grep -xE 'no(suid|dev|exec|symfollow)|dirsync' | xargs)" \\
+                  'nosuid nodev noexec nosymfollow dirsync'
+                ln -s /etc/passwd 'a dir/link'
+                fails 'Too many levels of symbolic links' cat 'a dir/link'
+                varve umount 'a dir'
+                """);
+    }
+
+    @Test
+    void thePackageStatesWhatItNeedsAndPointsToNothingThatItLacks() {
+        machine.sh("""
+                [[ $(dpkg-deb --field varve.deb Depends) =~ 'libc6 (>= 2.'([0-9]+) ]]; ((BASH_REMATCH[1] >= 28))
+                mkdir contents; dpkg-deb --extract varve.deb contents; cd contents
+                is "$(echo *)" 'etc usr'
+                test -s usr/share/man/man8/umount.varve.8.gz
+                is "$(grep -rlF mount.sh usr/share usr/lib/varve/bin)" ''
+                is "$(unzip -p usr/lib/varve/varve.jar | grep -acF mount.sh)" 0
+                grep -q 'varve mount /srv' usr/share/doc/varve/README.md
+                """);
+    }
+
+    @Test
     void anOrdinaryUserMountsAUserEntryWithRootsArchive() {
         machine.sh("""
                 [[ $(archive_of as 65534 varve) == /var/cache/varve/*.jsa ]]
@@ -101,13 +126,13 @@ class DebianPackageIT {
     void theServiceIsReadyOnceMountedAndStopsCleanlyWithAFileOpen() {
         machine.sh("""
                 line() {
-                  sed -nE "/^$1=/ { s///; s/[$][{](\\w+)[}]/\\"\\$\\1\\"/g; s/([$%])\\1/\\1/g; p }" /lib/systemd/system/${2-varve}@.service
+                  sed -nE "/^$1=/ { s///; s/[$][{](\\w+)[}]/\\"\\$\\1\\"/g; s/([$%])\\1/\\1/g; p }" /usr/lib/systemd/system/${2-varve}@.service
                 }
                 export VOLUME="$PWD/a volume" DIR="$PWD/a dir" OPTIONS=
                 eval "exec $(line ExecStart)" 2>journal &
                 export MAINPID=$!
                 eval "$(line ExecStartPost)"
-                test -s /lib/systemd/system/varve-scrub@.timer
+                test -s /usr/lib/systemd/system/varve-scrub@.timer
                 eval "$(line Environment varve-scrub); $(line ExecStart varve-scrub)" | grep -q '^checked .* of .* pack.*: no damage'
                 exec 3>'a dir/open'; echo half >&3
                 kill -TERM $MAINPID; wait $MAINPID

@@ -72,7 +72,7 @@ public final class Mount implements Closeable {
             library = new FuseLibrary();
         } catch (UnsatisfiedLinkError e) {
             throw new VarveException(
-                    Reason.NOT_FOUND, "libfuse 2.9 is needed; on Debian or Ubuntu, mount.sh installs it", e);
+                    Reason.NOT_FOUND, "libfuse 2.9 is needed; on Debian or Ubuntu, install libfuse2 or libfuse2t64", e);
         }
         Callbacks callbacks = new Callbacks(engine, options);
         long arguments = library.arguments(options.encode(engine.folder()));

@@ -33,6 +33,9 @@ public final class MountOptions {
             "noatime",
             "default_permissions");
 
+    /** An SELinux label. Its categories may have commas, and it is then in quotes. */
+    private static final Pattern CONTEXT = Pattern.compile("(fs|def|root)?context=([\\w:.-]+|\"[\\w:.,-]+\")");
+
     private static final Pattern TIMEOUT = Pattern.compile("(attr|entry|negative)_timeout=[0-9]{1,6}(\\.[0-9]{1,9})?");
 
     /** With {@code hard_remove} libfuse invents no names for deleted files; {@link Nodes} keeps them reachable. */
@@ -50,14 +53,15 @@ public final class MountOptions {
     /** Parses options that are separated by commas. */
     public static MountOptions parse(String text) throws VarveException {
         Set<String> chosen = new LinkedHashSet<>();
-        for (String option : text.split(",", -1)) {
+        for (String option : split(text)) {
             if (!option.isEmpty()
                     && !FLAGS.contains(option)
+                    && !CONTEXT.matcher(option).matches()
                     && !TIMEOUT.matcher(option).matches()) {
                 throw new VarveException(
                         Reason.INVALID,
                         "'" + option + "' is not an option of a Varve mount; those are " + String.join(", ", FLAGS)
-                                + ", and attr_timeout, entry_timeout and negative_timeout with =SECONDS");
+                                + ", context=LABEL, and attr_timeout, entry_timeout and negative_timeout with =SECONDS");
             }
             // Of two that disagree, the later one counts.
             chosen.remove(option);
@@ -70,6 +74,11 @@ public final class MountOptions {
             }
         }
         return new MountOptions(chosen);
+    }
+
+    /** Splits options at the commas that are not between double quotes. */
+    public static List<String> split(String text) {
+        return List.of(text.split(",(?![^\"=]*\"(,|$))", -1));
     }
 
     public boolean isReadOnly() {
@@ -100,7 +109,8 @@ public final class MountOptions {
 
     /** All options for libfuse. The mount is named after its volume, which is how unmounting finds that. */
     byte[] encode(Path volume) {
-        List<String> all = new ArrayList<>(chosen);
+        List<String> all = new ArrayList<>();
+        chosen.forEach(option -> all.add(option.replace(",", "\\,")));
         all.add(ALWAYS);
         all.add(BACKGROUND);
         all.add("fsname=" + volume.toString().replace("\\", "\\\\").replace(",", "\\,"));

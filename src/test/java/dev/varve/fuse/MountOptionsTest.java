@@ -32,6 +32,15 @@ class MountOptionsTest {
     }
 
     @Test
+    void aLabelKeepsItsCommasAndSmugglesNoOption() throws VarveException {
+        MountOptions options = MountOptions.parse("dirsync,context=\"u:r:t:s0:c1,c2\",rootcontext=u:r:t,noexec");
+        assertThat(new String(options.encode(Path.of("/v")), UTF_8))
+                .startsWith("dirsync,context=\"u:r:t:s0:c1\\,c2\",rootcontext=u:r:t,noexec,");
+        assertThatThrownBy(() -> MountOptions.parse("context=\"a\",uid=0,\"b\""))
+                .isInstanceOf(VarveException.class);
+    }
+
+    @Test
     void theLastOfTwoOppositesCountsAndTheVolumesNameAddsNoOption() throws VarveException {
         MountOptions options = MountOptions.parse("noexec,exec,,noexec,attr_timeout=0.5");
         assertThat(new String(options.encode(Path.of("/a\\,allow_other")), UTF_8))

@@ -19,7 +19,6 @@ import dev.varve.storage.Tasks;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.stream.Collectors;
 
 public final class MountCommand implements Command {
@@ -42,7 +41,7 @@ public final class MountCommand implements Command {
     public void run(Input input, Console console) throws IOException {
         String chosen = String.join(",", input.all("-o")) + (input.flag("--read-only") ? ",ro" : "");
         if (input.flag("--sloppy")) {
-            chosen = Arrays.stream(chosen.split(",", -1))
+            chosen = MountOptions.split(chosen).stream()
                     .filter(MountCommand::isOption)
                     .collect(Collectors.joining(","));
         }
