@@ -73,10 +73,16 @@
       <version>1.23.0</version>
     </dependency>
     <dependency>
-      <!-- Only for the tar streams of `varve dataset create`. -->
+      <!-- Only for `varve import` of compressed files, and the tar streams of `varve dataset create`. -->
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-compress</artifactId>
       <version>1.28.0</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.tukaani</groupId>
+      <artifactId>xz</artifactId>
+      <version>1.12</version>
       <optional>true</optional>
     </dependency>
     <dependency>

@@ -56,6 +56,7 @@ archive_classes() {
     { rehearse_mount & } &&
     { rehearse_bucket & } &&
     rehearse import "$volume" "$scratch/tree" /tree &&
+    rehearse import "$volume" "$scratch/tree" /2026-12-20 --parent latest &&
     rehearse import "$volume" "$scratch/first" /tree/first &&
     { rehearse_clients && cat "$scratch/second"; } | rehearse import "$volume" - /tree/second &&
     rehearse export "$volume" /tree "$scratch/copy" &&

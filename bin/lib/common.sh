@@ -4,6 +4,8 @@
 
 : "${root:?}"
 
+# A command that `varve import` runs gets the caller's values of the next two back.
+export VARVE_CALLER_LC_ALL=${LC_ALL-} VARVE_CALLER_MALLOC_ARENA_MAX=${MALLOC_ARENA_MAX-}
 # Makes Java decode arguments and host paths as UTF-8.
 export LC_ALL=C.UTF-8
 # More arenas only add resident memory.

@@ -10,6 +10,7 @@ import documents
 import large_index
 import maintenance
 import mounted
+import nightly
 import office
 import parity
 import renames
@@ -47,6 +48,7 @@ def main(folder, wanted):
         "maintenance": lambda: maintenance.figures(scratch),
         "parity": lambda: parity.costs(folder / "corpus", scratch),
         "replicas": lambda: replicas.figures(folder / "corpus", scratch),
+        "nightly": lambda: nightly.speeds(folder / "corpus", scratch),
         "renames": lambda: renames.waits(scratch),
         "versions": lambda: versions.costs(folder / "corpus", scratch),
         "index": lambda: large_index.speeds(scratch),

@@ -56,6 +56,19 @@ public final class Capacity {
         for (VolumePath path : new LinkedHashSet<>(paths)) {
             nodes.add(engine.namespace().lookup(path));
         }
+        return usage(paths, nodes, effort, trustSketch);
+    }
+
+    /** What deleting all these paths and collecting would free. Unlike {@link #usage}, it suits thousands of paths. */
+    public Bounded reclaimable(List<VolumePath> paths) throws IOException {
+        return usage(paths, List.of(), new Effort(Effort.Method.AUTOMATIC, Effort.QUICK), isSketchSound())
+                .group()
+                .reclaimable();
+    }
+
+    /** The usage of the paths together, and of each of the nodes among them. */
+    private Answer usage(List<VolumePath> paths, List<Node> nodes, Effort effort, boolean trustSketch)
+            throws IOException {
         Places places = new Places(paths);
         List<BitSet> groups = new ArrayList<>();
         for (Node node : nodes) {

@@ -4,6 +4,7 @@ import dev.varve.commit.Committer;
 import dev.varve.commit.Loss;
 import dev.varve.commit.Maintenance;
 import dev.varve.engine.Engine;
+import dev.varve.engine.KnownDamage;
 import dev.varve.engine.Verifications;
 import dev.varve.gc.Marks;
 import dev.varve.index.Counter;
@@ -96,6 +97,7 @@ public final class Checker {
 
     private CheckReport examine(Scope scope, Mode mode, Caller caller, long start) throws IOException {
         // What is cached says nothing about what the disk holds now.
+        KnownDamage.keepSeen(engine);
         engine.store().forgetFrames();
         if (scope instanceof Scope.OldestPacks oldest) {
             scrub(start + oldest.millis());
@@ -107,6 +109,9 @@ public final class Checker {
         parity.checkMet();
         advice.addAll(parity.advice());
         listener.damaged(packs.damaged(), segments.damaged());
+        if (findings.total() > 0 || scope instanceof Scope.Everything) {
+            KnownDamage.note(engine, findings.total() > 0);
+        }
         if (mode == Mode.REPORT) {
             advise(scope);
         } else {

@@ -20,9 +20,13 @@ import dev.varve.cli.command.Words;
 import dev.varve.cli.dataset.DatasetCommand;
 import dev.varve.cli.estimate.AnalyzeCommand;
 import dev.varve.cli.estimate.EstimateCommand;
+import dev.varve.cli.files.CpCommand;
+import dev.varve.cli.files.DiffCommand;
 import dev.varve.cli.files.ExportCommand;
 import dev.varve.cli.files.ImportCommand;
 import dev.varve.cli.files.LsCommand;
+import dev.varve.cli.files.MvCommand;
+import dev.varve.cli.files.PruneCommand;
 import dev.varve.cli.files.RmCommand;
 import dev.varve.cli.mount.MountCommand;
 import dev.varve.cli.mount.UmountCommand;
@@ -46,6 +50,10 @@ enum Commands {
     RM("Delete entries."),
     VERSIONS("List the versions of a path."),
     RESTORE("Bring back a file or a folder as it was at some moment."),
+    MV("Move or rename entries."),
+    CP("Copy entries within a volume, without copying their data."),
+    DIFF("List what differs between two files or folders."),
+    PRUNE("Delete old generations, keeping the daily, weekly or other ones."),
     STATS("Show what a volume holds, and what it has saved."),
     DU("Show what paths take, and what deleting them would free."),
     REPORT("Write a page that shows where a volume's space goes."),
@@ -84,6 +92,10 @@ enum Commands {
             case RM -> new RmCommand();
             case VERSIONS -> new VersionsCommand();
             case RESTORE -> new RestoreCommand();
+            case MV -> new MvCommand();
+            case CP -> new CpCommand();
+            case DIFF -> new DiffCommand();
+            case PRUNE -> new PruneCommand();
             case STATS -> new StatsCommand();
             case DU -> new DuCommand();
             case REPORT -> new ReportCommand();

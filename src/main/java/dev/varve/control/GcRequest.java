@@ -4,6 +4,7 @@ import dev.varve.engine.Engine;
 import dev.varve.gc.Collector;
 import dev.varve.gc.GcReport;
 import dev.varve.namespace.inode.Caller;
+import dev.varve.transfer.stamp.TokenFolder;
 import java.io.IOException;
 
 /** Collects garbage, or plans to. Its items are the names of the phases. */
@@ -20,6 +21,9 @@ public record GcRequest(boolean dryRun) implements Request<String, GcReport> {
 
     @Override
     public GcReport run(Engine engine, Caller caller, Client<String> client) throws IOException {
+        if (!dryRun && !engine.isReadOnly()) {
+            new TokenFolder(engine).sweep();
+        }
         return Collector.run(engine, dryRun, Collector.THOROUGH, client::item);
     }
 }

@@ -9,13 +9,18 @@ import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Allowance;
 import dev.varve.transfer.Imported;
 import dev.varve.transfer.VolumeWriter;
+import dev.varve.transfer.stamp.Parent;
+import dev.varve.transfer.stamp.ParentChoice;
 import java.io.IOException;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** Stores the client's tree at a path; without a {@code split}, by the volume's default. */
 public record ImportRequest(
-        VolumePath path, boolean replace, @Nullable Split split) implements Request<Request.None, Imported> {
+        VolumePath path,
+        boolean replace,
+        @Nullable Split split,
+        @Nullable ParentChoice parent) implements Request<Request.None, Imported> {
     /** The buffers of one stream. A split one has them for each part. */
     private static final long PLAIN_BYTES = 5 << 18;
 
@@ -37,8 +42,8 @@ public record ImportRequest(
                     "as many imports are running as the VARVE_MEMORY of the volume's owner allows, and none"
                             + " has ended for a minute; try again later, or raise it");
         }
-        try {
-            VolumeWriter writer = new VolumeWriter(engine, path, replace, chosen, caller, client);
+        try (Parent previous = Parent.open(engine, parent, path, split)) {
+            VolumeWriter writer = new VolumeWriter(engine, path, replace, chosen, caller, client).withParent(previous);
             client.upload(writer);
             return writer.finish();
         } finally {

@@ -3,9 +3,11 @@ package dev.varve.control;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Failures;
 import dev.varve.transfer.Problem;
 import dev.varve.transfer.TreeEntry;
+import dev.varve.transfer.stamp.Candidate;
 import java.io.IOException;
 import java.lang.reflect.Type;
 import java.util.List;
@@ -18,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Protocol {
     /** Raise it when frames change. A change to a request's records is noticed by {@link Signature}. */
-    static final int VERSION = 1;
+    static final int VERSION = 2;
 
     private Protocol() {}
 
@@ -48,6 +50,9 @@ final class Protocol {
         /** The content came with an earlier name. */
         REPEATED(18),
         END(19),
+        /** The command asks which files are unchanged. It may come at any point of its tree. */
+        LOOKUP(20),
+        TICKETS(21),
         /** A call on the command's target, or the answer to one. */
         TARGET(30);
 
@@ -71,6 +76,11 @@ final class Protocol {
 
     /** Who asks, and for which request; {@code shape} is that of its {@link Signature}. */
     record Call(Caller caller, String request, int shape) {}
+
+    /** See {@link ParentLookup}. */
+    record Lookup(VolumePath folder, List<Candidate> candidates) {}
+
+    record Tickets(List<Long> tickets) {}
 
     record Progress(long done, long total) {}
 
@@ -98,7 +108,8 @@ final class Protocol {
 
         int shape() {
             StringBuilder all = new StringBuilder();
-            for (Type type : List.of(request, item, result, TreeEntry.class, Problem.class, Failure.class)) {
+            for (Type type :
+                    List.of(request, item, result, TreeEntry.class, Lookup.class, Problem.class, Failure.class)) {
                 all.append(Codec.shape(type));
             }
             return all.toString().hashCode();

@@ -2,12 +2,19 @@ package dev.varve.control;
 
 import dev.varve.control.Protocol.Kind;
 import dev.varve.namespace.inode.Caller;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.replica.TargetServer;
 import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
 import dev.varve.transfer.Problem;
+import dev.varve.transfer.stamp.Candidate;
 import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
 import org.jspecify.annotations.Nullable;
 
 /** The command's side of one connection: it sends one request, and passes on what the owner replies. */
@@ -19,6 +26,8 @@ final class RemoteCall<I, R> {
     private volatile @Nullable IOException uploadFailure;
 
     private @Nullable TargetServer target;
+    /** The owner's answer to the look-up that is under way; empty once the call has ended. */
+    private final BlockingQueue<Optional<List<Long>>> answers = new LinkedBlockingQueue<>();
 
     RemoteCall(Wire wire, Request<I, R> request, Client<I> client) {
         this.wire = wire;
@@ -38,6 +47,9 @@ final class RemoteCall<I, R> {
                 switch (next()) {
                     case ITEM -> client.item((I) wire.decode(signature.item()));
                     case UPLOAD -> Tasks.daemon("varve-upload", this::upload).start();
+                    case TICKETS ->
+                        answers.add(
+                                Optional.of(wire.value(Protocol.Tickets.class).tickets()));
                     case DOWNLOAD -> client.download(new TreeReceiver(wire, this::next, client));
                     case TARGET -> serveTarget();
                     case RESULT -> {
@@ -48,6 +60,19 @@ final class RemoteCall<I, R> {
             }
         } catch (Wire.LostException e) {
             throw Objects.requireNonNullElse(uploadFailure, e);
+        } finally {
+            answers.add(Optional.empty());
+        }
+    }
+
+    private List<Long> lookUp(VolumePath folder, List<Candidate> candidates) throws IOException {
+        wire.send(Kind.LOOKUP, Protocol.Lookup.class, new Protocol.Lookup(folder, candidates));
+        wire.flush();
+        try {
+            return answers.take().orElseThrow(() -> new Wire.LostException("the import has ended", null));
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("the import was interrupted");
         }
     }
 
@@ -83,7 +108,7 @@ final class RemoteCall<I, R> {
     /** It has its own thread: the owner replies while it receives, so otherwise each end could wait for the other. */
     private void upload() {
         try {
-            TreeSender.send(client::upload, wire);
+            TreeSender.send(client::upload, wire, this::lookUp);
         } catch (Wire.LostException ignored) {
             // The receiving thread finds out why.
         } catch (IOException | RuntimeException | Error e) {

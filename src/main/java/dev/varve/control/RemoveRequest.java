@@ -33,7 +33,7 @@ public record RemoveRequest(List<VolumePath> paths, boolean recursive) implement
         return deleted;
     }
 
-    private static void report(VarveException refusal, Client<None> client) {
+    static void report(VarveException refusal, Problem.Listener client) {
         try {
             client.problem(Problem.of(refusal));
         } catch (IOException e) {

@@ -7,12 +7,14 @@ import dev.varve.engine.Engine;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.replica.Target;
 import dev.varve.replica.TargetProxy;
+import dev.varve.transfer.ParentLookup;
 import dev.varve.transfer.Problem;
 import dev.varve.transfer.TreeSink;
 import dev.varve.transfer.TreeSource;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.channels.SocketChannel;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.slf4j.LoggerFactory;
@@ -88,7 +90,18 @@ final class Service<I> implements Client<I> {
     public void upload(TreeSink sink) throws IOException {
         wire.send(Kind.UPLOAD);
         wire.flush();
-        new TreeReceiver(wire, wire::next, this).sendTo(sink);
+        new TreeReceiver(wire, () -> nextOfTree(sink.parentLookup()), this).sendTo(sink);
+    }
+
+    private Kind nextOfTree(ParentLookup parent) throws IOException {
+        Kind kind = wire.next();
+        for (; kind == Kind.LOOKUP; kind = wire.next()) {
+            Protocol.Lookup lookup = wire.value(Protocol.Lookup.class);
+            List<Long> tickets = parent.find(lookup.folder(), lookup.candidates());
+            wire.send(Kind.TICKETS, Protocol.Tickets.class, new Protocol.Tickets(tickets));
+            wire.flush();
+        }
+        return kind;
     }
 
     @Override
@@ -99,6 +112,6 @@ final class Service<I> implements Client<I> {
     @Override
     public void download(TreeSource source) throws IOException {
         wire.send(Kind.DOWNLOAD);
-        TreeSender.send(source, wire);
+        TreeSender.send(source, wire, null);
     }
 }

@@ -3,24 +3,28 @@ package dev.varve.control;
 import dev.varve.control.Protocol.Kind;
 import dev.varve.transfer.Content;
 import dev.varve.transfer.Links;
+import dev.varve.transfer.ParentLookup;
 import dev.varve.transfer.SourceException;
 import dev.varve.transfer.TreeEntry;
 import dev.varve.transfer.TreeSink;
 import dev.varve.transfer.TreeSource;
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 
 /** Sends a tree over the socket, for a {@link TreeReceiver}. */
 final class TreeSender extends Content.CopyingSink implements TreeSink {
     private final Wire wire;
     private final Links<Boolean> links = Links.forSender();
+    private final @Nullable ParentLookup parent;
     private boolean streaming;
 
-    private TreeSender(Wire wire) {
+    private TreeSender(Wire wire, @Nullable ParentLookup parent) {
+        this.parent = parent;
         this.wire = wire;
     }
 
-    static void send(TreeSource source, Wire wire) throws IOException {
-        source.sendTo(new TreeSender(wire));
+    static void send(TreeSource source, Wire wire, @Nullable ParentLookup parent) throws IOException {
+        source.sendTo(new TreeSender(wire, parent));
         wire.send(Kind.END);
         wire.flush();
     }
@@ -42,7 +46,7 @@ final class TreeSender extends Content.CopyingSink implements TreeSink {
             wire.send(Kind.REPEATED);
             return;
         }
-        streaming = entry.size() == TreeEntry.UNKNOWN;
+        streaming = entry.isStream();
         flushIfStreaming();
         try {
             content.writeTo(this);
@@ -52,6 +56,11 @@ final class TreeSender extends Content.CopyingSink implements TreeSink {
         }
         wire.send(Kind.WHOLE);
         links.remember(entry, true);
+    }
+
+    @Override
+    public ParentLookup parentLookup() {
+        return parent != null ? parent : TreeSink.super.parentLookup();
     }
 
     @Override

@@ -339,6 +339,7 @@ public final class Engine implements Closeable {
                     committer.commit(true);
                 }
                 flushIndex();
+                KnownDamage.keepSeen(this);
             }
             role.finish(readOnly, discardIndex.get());
         } finally {

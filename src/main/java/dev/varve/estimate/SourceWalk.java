@@ -6,6 +6,8 @@ import dev.varve.libc.HostFile;
 import dev.varve.libc.HostStat;
 import dev.varve.libc.Libc;
 import dev.varve.libc.SortedListing;
+import dev.varve.namespace.path.Name;
+import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.LongMap;
 import java.io.Closeable;
 import java.io.IOException;
@@ -24,7 +26,7 @@ final class SourceWalk implements Closeable {
     private final Deque<Level> levels = new ArrayDeque<>();
     private final LongMap linked;
 
-    private record Level(Listed.Place place, HostFile folder, SortedListing names) {}
+    private record Level(Listed.Place place, HostFile folder, SortedListing names, VolumePath path, long device) {}
 
     SourceWalk(Sources sources) {
         this.sources = sources;
@@ -44,9 +46,13 @@ final class SourceWalk implements Closeable {
                 Level level = levels.element();
                 byte[] name = nextName(level);
                 if (name != null) {
-                    return visit(new Listed.Place(level.place, name), level.folder.entry(name));
+                    HostEntry entry = level.folder.entry(name);
+                    if (!sources.excludes().judge(level.path, name).excludes(entry)) {
+                        return visit(new Listed.Place(level.place, name), entry);
+                    }
+                } else {
+                    levels.pop().folder.close();
                 }
-                levels.pop().folder.close();
             } catch (UnreadableException e) {
                 sources.report(e);
             }
@@ -80,8 +86,12 @@ final class SourceWalk implements Closeable {
                 return new Listed(place, entry, stat, stat.size(), first);
             }
             if (stat.isFolder()) {
-                HostFile folder = Listed.open(entry, place, Libc.O_DIRECTORY);
-                levels.push(new Level(place, folder, new SortedListing(folder.list())));
+                if (top || !sources.excludes().isOneFileSystem() || stat.dev() == levels.element().device) {
+                    VolumePath path =
+                            top ? VolumePath.ROOT : levels.element().path.child(new Name(place.name));
+                    HostFile folder = Listed.open(entry, place, Libc.O_DIRECTORY);
+                    levels.push(new Level(place, folder, new SortedListing(folder.list()), path, stat.dev()));
+                }
             } else if (top && stat.type() == HostStat.S_IFBLK) {
                 try (HostFile device = Listed.open(entry, place, 0)) {
                     return new Listed(place, entry, stat, device.lseek(0, Libc.SEEK_END), true);

@@ -2,6 +2,7 @@ package dev.varve.estimate;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.varve.namespace.path.Excludes;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -11,18 +12,28 @@ public final class Sources {
     private static final int MAX_REMEMBERED = 100_000;
 
     private final List<byte[]> paths;
+    private final Excludes excludes;
     private final Scratch scratch;
     private final Observer observer;
     private final Set<Long> reported = new HashSet<>();
 
     public Sources(List<byte[]> paths, Scratch scratch, Observer observer) {
+        this(paths, Excludes.NONE, scratch, observer);
+    }
+
+    public Sources(List<byte[]> paths, Excludes excludes, Scratch scratch, Observer observer) {
         this.paths = List.copyOf(paths);
+        this.excludes = excludes;
         this.scratch = scratch;
         this.observer = observer;
     }
 
     List<byte[]> paths() {
         return paths;
+    }
+
+    Excludes excludes() {
+        return excludes;
     }
 
     Scratch scratch() {

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.File;
 import java.io.IOException;
 import java.util.HexFormat;
+import java.util.List;
 
 /**
  * A command whose arguments are bytes. Java would encode them in a charset that depends on its release, so they pass
@@ -28,9 +29,14 @@ public final class Subprocess {
         return this;
     }
 
+    /** The command line, for a caller that starts it itself. */
+    public List<String> command() {
+        return List.of("/bin/bash", "-c", script.toString());
+    }
+
     /** Starts it in the root folder, with no input and both outputs on one pipe: it holds nothing of the caller's. */
     public Process start() throws IOException {
-        return new ProcessBuilder("/bin/bash", "-c", script.toString())
+        return new ProcessBuilder(command())
                 .directory(new File("/"))
                 .redirectInput(new File("/dev/null"))
                 .redirectErrorStream(true)

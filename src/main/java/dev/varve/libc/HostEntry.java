@@ -17,7 +17,8 @@ public final class HostEntry implements HostNode {
     private static final int AT_FDCWD = -100;
     private static final int AT_SYMLINK_NOFOLLOW = 0x100;
     private static final int AT_SYMLINK_FOLLOW = 0x400;
-    private static final int O_CLOEXEC = 0x80000;
+    private static final int AT_STATX_FORCE_SYNC = 0x2000;
+    static final int O_CLOEXEC = 0x80000;
 
     /** Before 2.33, glibc exports no mknodat. */
     private static final int SYS_MKNODAT = LibcFunction.AARCH64 ? 33 : 259;
@@ -70,6 +71,11 @@ public final class HostEntry implements HostNode {
         return HostStat.read(folder.descriptor(), name, 0);
     }
 
+    /** Like {@link #statTarget}, but a network file system must ask its server. */
+    public HostStat statUncached() throws ErrnoException {
+        return HostStat.read(folder.descriptor(), name, AT_STATX_FORCE_SYNC);
+    }
+
     public byte[] readlink() throws ErrnoException {
         try (LibcBuffer buffer = LibcBuffer.borrow()) {
             long target = buffer.reserve(LibcBuffer.PATH_MAX);
@@ -111,7 +117,7 @@ public final class HostEntry implements HostNode {
 
     /** Gives this name to a file that was opened with O_TMPFILE. */
     public void linkTo(HostFile nameless) throws ErrnoException {
-        link(of(("/proc/self/fd/" + nameless.descriptor()).getBytes(StandardCharsets.US_ASCII)), AT_SYMLINK_FOLLOW);
+        link(of(nameless.path().getBytes(StandardCharsets.US_ASCII)), AT_SYMLINK_FOLLOW);
     }
 
     public void unlink() throws ErrnoException {

@@ -13,6 +13,11 @@ import org.jspecify.annotations.Nullable;
 public final class HostFile implements HostNode, Closeable {
     private static final int CLOSED = -1;
     private static final int POSIX_FADV_DONTNEED = 4;
+    private static final int F_SETSIG = 10;
+    private static final int F_SETLEASE = 1024;
+    private static final int F_RDLCK = 0;
+    private static final int F_UNLCK = 2;
+    private static final int SIGURG = 23;
     private static final int F_SETPIPE_SZ = 1031;
 
     private final AtomicInteger descriptor;
@@ -96,6 +101,30 @@ public final class HostFile implements HostNode, Closeable {
     /** If this is a pipe, lets it hold a mebibyte, so that its two ends wake each other less often. It never fails. */
     public void widenPipe() {
         LibcFunction.FCNTL.invoke(descriptor.get(), F_SETPIPE_SZ, 1 << 20);
+    }
+
+    /**
+     * Whether any process has this file open or mapped for writing. It takes a read lease and gives it up at once, so it
+     * fails unless this user owns the file or is root.
+     */
+    public boolean hasWriter() throws ErrnoException {
+        // A writer that came just now would be announced by SIGIO, which ends a process. This signal does nothing.
+        LibcFunction.FCNTL.call(descriptor(), F_SETSIG, SIGURG);
+        try {
+            LibcFunction.FCNTL.call(descriptor(), F_SETLEASE, F_RDLCK);
+        } catch (ErrnoException e) {
+            if (e.errno() != Errno.EAGAIN) {
+                throw e;
+            }
+            return true;
+        }
+        LibcFunction.FCNTL.call(descriptor(), F_SETLEASE, F_UNLCK);
+        return false;
+    }
+
+    /** A path that opens this file again, for as long as it is open. */
+    public String path() throws ErrnoException {
+        return "/proc/self/fd/" + descriptor();
     }
 
     /** Asks the kernel to drop its cached pages of the file, except those still to be written. It never fails. */

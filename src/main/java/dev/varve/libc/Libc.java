@@ -1,7 +1,10 @@
 package dev.varve.libc;
 
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
 
 /**
  * The Linux calls that Java lacks, with host names as raw bytes. This class has the flags and the calls about the
@@ -30,10 +33,13 @@ public final class Libc {
 
     public static final int FALLOC_FL_KEEP_SIZE = 1;
 
+    public static final int SYNC_FILE_RANGE_WAIT_BEFORE = 1;
     public static final int SYNC_FILE_RANGE_WRITE = 2;
 
     public static final int MNT_DETACH = 2;
     public static final int UMOUNT_NOFOLLOW = 8;
+
+    private static final int CLOCK_REALTIME_COARSE = 5;
 
     private static final long SIG_DFL = 0;
     private static final long SIG_IGN = 1;
@@ -46,6 +52,26 @@ public final class Libc {
 
     public static boolean isatty(int descriptor) {
         return LibcFunction.ISATTY.invoke(descriptor) == 1;
+    }
+
+    /** The time that the kernel would give a file now. It advances in ticks of up to 10 ms. */
+    public static Instant coarseTime() throws ErrnoException {
+        try (LibcBuffer buffer = LibcBuffer.borrow()) {
+            long address = buffer.reserve(2 * Long.BYTES);
+            LibcFunction.CLOCK_GETTIME.call(CLOCK_REALTIME_COARSE, address);
+            ByteBuffer time = buffer.view(address, 2 * Long.BYTES);
+            return Instant.ofEpochSecond(time.getLong(0), time.getLong(Long.BYTES));
+        }
+    }
+
+    /** A new pipe: first the end to read, then the end to write. */
+    public static List<HostFile> pipe() throws ErrnoException {
+        try (LibcBuffer buffer = LibcBuffer.borrow()) {
+            long address = buffer.reserve(2 * Integer.BYTES);
+            LibcFunction.PIPE2.call(address, HostEntry.O_CLOEXEC);
+            ByteBuffer ends = buffer.view(address, 2 * Integer.BYTES);
+            return List.of(new HostFile(ends.getInt(0), true), new HostFile(ends.getInt(Integer.BYTES), true));
+        }
     }
 
     /** Takes a signal away from the JVM, so that the kernel acts on it. One that is ignored stays so. */

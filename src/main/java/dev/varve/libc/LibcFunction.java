@@ -15,6 +15,7 @@ import java.util.Locale;
  */
 @SuppressWarnings("ImmutableEnumChecker") // The address is a cache of a constant.
 enum LibcFunction {
+    CLOCK_GETTIME,
     CLOSE,
     DUP2,
     FALLOCATE,
@@ -40,6 +41,7 @@ enum LibcFunction {
     LSETXATTR,
     MKDIRAT,
     OPENAT,
+    PIPE2,
     POSIX_FADVISE,
     PREAD(Result.LONG),
     PWRITE(Result.LONG),
@@ -48,6 +50,7 @@ enum LibcFunction {
     REALPATH(Result.LONG),
     SETSID,
     SIGNAL(Result.LONG),
+    STATFS,
     STATX,
     STRERROR(Result.LONG),
     SYMLINKAT,

@@ -244,6 +244,14 @@ public final class Names {
         }
     }
 
+    /** Refuses an entry that the rules would not let {@link #delete} take now. */
+    public void checkDeletable(Node node) throws IOException {
+        synchronized (tree) {
+            tree.checkNoLoss(node, "delete");
+            tree.rules.checkUnlocked(tree.inode(node), node.path(), "delete");
+        }
+    }
+
     /**
      * Deletes an entry and all beneath it, the root itself excepted. What the rules refuse is reported and stays, with
      * the folders above it. Returns how many entries were deleted.

@@ -23,6 +23,7 @@ import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.rules.Policy;
 import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.namespace.tree.LockSurvey;
+import dev.varve.namespace.tree.PinnedContent;
 import dev.varve.namespace.tree.Tree;
 import dev.varve.namespace.tree.TreeRepair;
 import dev.varve.namespace.tree.Walk;
@@ -181,6 +182,18 @@ public final class Namespace {
     /** The fingerprint of a file's content; null for other entries, while it is being written, and if it is lost. */
     public @Nullable Fingerprint fingerprint(Node node) throws IOException {
         return files.fingerprint(node);
+    }
+
+    /** Null for other entries than files, and for content that is being written, provisional or lost. */
+    public @Nullable PinnedContent share(Node node) throws IOException {
+        files.awaitClosing(node);
+        synchronized (tree) {
+            Inode inode = tree.inode(node);
+            StoredObject content = tree.content(inode);
+            return content == null || content.isProvisional() || files.isOpenForWriting(node.inode())
+                    ? null
+                    : new PinnedContent(inode, content, tree.store.roots().pin(content));
+        }
     }
 
     /** How a file's stored content is split; null for other entries, and if the content is empty or lost. */

@@ -42,7 +42,7 @@ public final class EditedText {
     }
 
     /** By the byte-order mark, or else by where the first character, which is ASCII, has its zero bytes. */
-    private static Charset charsetOf(byte[] bytes) {
+    public static Charset charsetOf(byte[] bytes) {
         int start = bytes.length < Integer.BYTES ? -1 : ByteBuffer.wrap(bytes).getInt();
         int first = start >>> 16;
         boolean little = first == 0xfffe || (first != 0 && (first & 0xff) == 0);

@@ -95,7 +95,7 @@ final class ExistingEntry {
         }
     }
 
-    private static boolean areSame(Map<Name, byte[]> some, Map<Name, byte[]> others) {
+    static boolean areSame(Map<Name, byte[]> some, Map<Name, byte[]> others) {
         for (Map.Entry<Name, byte[]> xattr : some.entrySet()) {
             if (!Arrays.equals(xattr.getValue(), others.get(xattr.getKey()))) {
                 return false;

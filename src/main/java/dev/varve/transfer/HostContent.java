@@ -13,7 +13,9 @@ final class HostContent implements Content, ByteSource {
     private final HostFile file;
     private final HostStat listed;
     private final Place place;
-    private long position;
+
+    /** Other threads read it to show progress. */
+    private volatile long position;
 
     HostContent(HostFile file, HostStat listed, Place place) {
         this.file = file;
@@ -41,11 +43,31 @@ final class HostContent implements Content, ByteSource {
         checkUnchanged();
     }
 
+    /** Gives what is inside the file, which is compressed. */
+    void writeDecompressedTo(Sink sink) throws IOException {
+        try (Decompressor inside = new Decompressor(this, place.toString())) {
+            sink.pull(inside, Long.MAX_VALUE);
+        }
+        checkUnchanged();
+    }
+
+    boolean isCompressed() throws SourceException {
+        byte[] head = new byte[Compression.HEAD];
+        int length = read(head, 0, head.length);
+        position = 0;
+        return Compression.of(head, length) != null;
+    }
+
+    long position() {
+        return position;
+    }
+
     @Override
+    @SuppressWarnings("NonAtomicVolatileUpdate") // One thread at a time reads the file.
     public int read(byte[] into, int offset, int length) throws SourceException {
         try {
             int count = file.pread(into, offset, length, position);
-            position += count;
+            position = position + count;
             return count;
         } catch (ErrnoException e) {
             throw new SourceException(place.failed("read", e));

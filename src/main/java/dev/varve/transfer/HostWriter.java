@@ -21,10 +21,13 @@ import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Unfinished;
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -124,6 +127,30 @@ public final class HostWriter implements TreeSink, Closeable {
         } catch (ErrnoException e) {
             fail(place, first != null ? "link to " + first : "write", e);
         }
+    }
+
+    /** Writes the bytes of a file. */
+    public interface Producer {
+        void writeTo(OutputStream out) throws IOException;
+    }
+
+    /** Makes the target a file that only this user can read, in place of a tree. */
+    public void putPrivateFile(Producer producer) throws IOException {
+        Instant now = Instant.now();
+        Metadata own = new Metadata(FileType.FILE, PRIVATE_FILE, -1, -1, now, now, 0, new byte[0], Map.of());
+        put(
+                new TreeEntry(null, own, TreeEntry.UNKNOWN, null),
+                sink -> producer.writeTo(new OutputStream() {
+                    @Override
+                    public void write(int b) throws IOException {
+                        write(new byte[] {(byte) b}, 0, 1);
+                    }
+
+                    @Override
+                    public void write(byte[] bytes, int offset, int length) throws IOException {
+                        sink.bytes(bytes, offset, length);
+                    }
+                }));
     }
 
     @Override

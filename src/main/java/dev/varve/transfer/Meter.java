@@ -34,6 +34,7 @@ public final class Meter implements TreeSink {
     @Override
     public void put(TreeEntry entry, Content content) throws IOException {
         total = entry.name() == null ? entry.size() : total;
+        count(0);
         sink.put(entry, out -> content.writeTo(new Counting(out)));
     }
 

@@ -102,6 +102,10 @@ final class ReadAhead implements TreeSink {
 
     @Override
     public void put(TreeEntry entry, Content content) throws IOException {
+        if (entry.isUnchanged()) {
+            add(() -> sink.put(entry, content), 0);
+            return;
+        }
         // A further name of a file needs no content, and only the sink knows whether this is one.
         if (!entry.isFile() || (entry.size() >= 0 && entry.size() <= SMALL && entry.identity() == null)) {
             Held held = new Held((int) entry.size());

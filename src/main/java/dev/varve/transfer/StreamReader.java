@@ -14,9 +14,11 @@ public final class StreamReader implements TreeSource {
 
     private final ByteSource stream;
     private final String label;
+    private final boolean decompress;
 
     /** {@code label} names the stream in messages. */
-    public StreamReader(ByteSource stream, String label) {
+    public StreamReader(ByteSource stream, String label, boolean decompress) {
+        this.decompress = decompress;
         this.stream = stream;
         this.label = label;
     }
@@ -27,12 +29,18 @@ public final class StreamReader implements TreeSource {
         Instant now = Instant.now();
         Metadata metadata =
                 new Metadata(FileType.FILE, PERMISSIONS, self.uid(), self.gid(), now, now, 0, new byte[0], Map.of());
-        sink.put(new TreeEntry(null, metadata, TreeEntry.UNKNOWN, null), out -> out.pull(this::read, Long.MAX_VALUE));
+        try (Decompressor inside = decompress ? new Decompressor(this::read, label) : null) {
+            sink.put(
+                    new TreeEntry(null, metadata, TreeEntry.UNKNOWN, null),
+                    out -> out.pull(inside != null ? inside : this::read, Long.MAX_VALUE));
+        }
     }
 
     private int read(byte[] into, int offset, int length) throws SourceException {
         try {
             return stream.read(into, offset, length);
+        } catch (SourceException e) {
+            throw e;
         } catch (IOException e) {
             throw new SourceException(label + ": cannot read: " + e.getMessage());
         }

@@ -2,21 +2,25 @@ package dev.varve.transfer;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.namespace.path.VolumePath;
 import java.io.IOException;
 import java.io.OutputStream;
 
 /** Writes one file's content to a stream, holes as zeros. */
 public final class StreamWriter extends Content.CopyingSink implements TreeSink {
     private final OutputStream out;
+    private final VolumePath path;
     private final byte[] zeros = new byte[64 << 10];
 
-    public StreamWriter(OutputStream out) {
+    /** {@code path} names the file in messages. */
+    public StreamWriter(OutputStream out, VolumePath path) {
+        this.path = path;
         this.out = out;
     }
 
     @Override
     public void enter(TreeEntry folder) throws IOException {
-        throw new VarveException(Reason.IS_A_FOLDER, "a folder cannot be written to a stream");
+        throw notAFile();
     }
 
     @Override
@@ -24,8 +28,16 @@ public final class StreamWriter extends Content.CopyingSink implements TreeSink 
 
     @Override
     public void put(TreeEntry entry, Content content) throws IOException {
+        if (!entry.isFile()) {
+            throw notAFile();
+        }
         content.writeTo(this);
         out.flush();
+    }
+
+    private VarveException notAFile() {
+        return path.failure(
+                Reason.INVALID, "only a regular file can be written to a stream; give a path as TARGET, or --tar");
     }
 
     @Override

@@ -1,12 +1,14 @@
 package dev.varve.transfer;
 
 import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Metadata;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.Name;
+import dev.varve.namespace.tree.PinnedContent;
 import dev.varve.namespace.tree.Walk;
 import dev.varve.namespace.tree.WatchedWalk;
 import java.io.IOException;
@@ -22,6 +24,7 @@ public final class VolumeReader implements TreeSource {
     private final Node top;
     private final boolean salvage;
     private final Problem.Listener problems;
+    private @Nullable VolumeWriter sharing;
 
     /** With {@code salvage}, zeros stand in for damaged bytes; without it, damage ends the transfer. */
     public VolumeReader(Namespace namespace, Node top, boolean salvage, Problem.Listener problems) {
@@ -38,6 +41,12 @@ public final class VolumeReader implements TreeSource {
         } else {
             put(top, sink);
         }
+    }
+
+    /** Copies within the volume. Only content that is being written is read; all other is shared. */
+    public void copyTo(VolumeWriter writer) throws IOException {
+        sharing = writer;
+        sendAll(writer);
     }
 
     private void sendAll(TreeSink sink) throws IOException {
@@ -62,14 +71,16 @@ public final class VolumeReader implements TreeSource {
                 } catch (SourceException e) {
                     problems.problem(e.problem());
                 } catch (VarveException e) {
+                    if (e.reason() == Reason.DAMAGED && !salvage && sharing == null) {
+                        throw e;
+                    }
                     problems.problem(Problem.of(e));
                 }
             }
         }
     }
 
-    private TreeEntry describe(Node node) throws IOException {
-        Inode inode = namespace.stat(node);
+    private TreeEntry describe(Node node, Inode inode) throws IOException {
         TreeEntry.Identity identity = node.type() == FileType.FOLDER || inode.links() < 2
                 ? null
                 : new TreeEntry.Identity(0, inode.number(), inode.links(), inode.size(), inode.modified());
@@ -80,7 +91,7 @@ public final class VolumeReader implements TreeSource {
     /** A folder's entries are worth having even if its own inode is lost. */
     private TreeEntry describeFolder(Node node) throws IOException {
         try {
-            return describe(node);
+            return describe(node, namespace.stat(node));
         } catch (VarveException e) {
             problems.problem(Problem.of(e));
             Instant now = namespace.clock().now();
@@ -95,7 +106,13 @@ public final class VolumeReader implements TreeSource {
     }
 
     private void put(Node node, TreeSink sink) throws IOException {
-        TreeEntry entry = describe(node);
+        try (PinnedContent shared = sharing != null && node.type() == FileType.FILE ? namespace.share(node) : null) {
+            if (sharing != null && shared != null) {
+                sharing.put(describe(node, shared.inode()), Content.NONE, shared);
+                return;
+            }
+        }
+        TreeEntry entry = describe(node, namespace.stat(node));
         sink.put(
                 entry,
                 entry.isFile() ? new VolumeContent(namespace, node, entry.size(), salvage, problems) : Content.NONE);

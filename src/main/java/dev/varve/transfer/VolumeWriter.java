@@ -13,6 +13,7 @@ import dev.varve.dedup.write.Savings;
 import dev.varve.engine.Engine;
 import dev.varve.engine.VolumeStats;
 import dev.varve.fingerprint.Fingerprint;
+import dev.varve.index.Change;
 import dev.varve.index.Counter;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.inode.Caller;
@@ -21,6 +22,10 @@ import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Metadata;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.tree.PinnedContent;
+import dev.varve.transfer.stamp.Parent;
+import dev.varve.transfer.stamp.TokenFolder;
+import dev.varve.transfer.stamp.TokenWriter;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -43,6 +48,9 @@ public final class VolumeWriter implements TreeSink {
     private final Links<First> links;
     private final Savings savings = new Savings();
     private final long compressedBefore;
+    private final TokenWriter tokens;
+    private @Nullable Parent parent;
+    private @Nullable Fingerprint single;
     /** The depth inside a folder that could not be made. */
     private int skipping;
 
@@ -50,6 +58,8 @@ public final class VolumeWriter implements TreeSink {
     private long folders;
     private long others;
     private long unchanged;
+    private long skipped;
+    private long skippedBytes;
     private long logicalBytes;
 
     private record Level(Node folder, Metadata metadata) {}
@@ -69,6 +79,18 @@ public final class VolumeWriter implements TreeSink {
         this.problems = problems;
         this.links = Links.forWriter(problems);
         this.compressedBefore = engine.index().count(Counter.SAVED_COMPRESSION);
+        this.tokens = new TokenWriter(engine);
+    }
+
+    /** Lets the source skip the files that are unchanged since a previous generation. The caller closes that. */
+    public VolumeWriter withParent(@Nullable Parent previous) {
+        parent = previous;
+        return this;
+    }
+
+    @Override
+    public ParentLookup parentLookup() {
+        return parent != null ? parent::find : TreeSink.super.parentLookup();
     }
 
     @Override
@@ -109,6 +131,19 @@ public final class VolumeWriter implements TreeSink {
 
     @Override
     public void put(TreeEntry entry, Content content) throws IOException {
+        if (!entry.isUnchanged() || parent == null) {
+            put(entry, content, null);
+            return;
+        }
+        Parent.Match match = parent.take(requireNonNull(entry.origin()).ticket());
+        try (PinnedContent shared = match.content()) {
+            Metadata metadata = entry.metadata().withXattrs(match.xattrs());
+            put(new TreeEntry(entry.name(), metadata, entry.size(), entry.identity(), entry.origin()), content, shared);
+        }
+    }
+
+    /** Puts an entry. A file gets the {@code shared} content if there is any, and its own is then not read. */
+    void put(TreeEntry entry, Content content, @Nullable PinnedContent shared) throws IOException {
         if (skipping > 0) {
             return;
         }
@@ -116,8 +151,7 @@ public final class VolumeWriter implements TreeSink {
             VolumePath path = pathOf(entry);
             Node there = namespace.find(path);
             if (there != null && there.type() == FileType.FOLDER) {
-                throw new VarveException(
-                        Reason.IS_A_FOLDER, path + ": a folder is there; give the file a path of its own");
+                throw folderInTheWay(there);
             }
             First first = links.earlier(entry);
             if (there != null) {
@@ -127,7 +161,11 @@ public final class VolumeWriter implements TreeSink {
             if (first != null) {
                 link(first, path, entry, there);
             } else {
-                Node node = entry.isFile() ? putFile(path, entry, content, there) : putOther(path, entry, there);
+                Node node = !entry.isFile()
+                        ? putOther(path, entry, there)
+                        : shared != null
+                                ? share(path, entry, shared.content(), there)
+                                : putFile(path, entry, content, there);
                 links.remember(entry, new First(node, there == null || there.inode() != node.inode()));
             }
         } catch (VarveException e) {
@@ -138,12 +176,32 @@ public final class VolumeWriter implements TreeSink {
     /** Makes the import durable, and says what it did. */
     public Imported finish() throws IOException {
         namespace.sync();
+        if (tokens.finish() && parent != null) {
+            parent.dropSuperseded();
+        }
+        new TokenFolder(engine).sweep();
+        return summary();
+    }
+
+    /** What it has done so far. */
+    public Imported summary() {
         long left = logicalBytes - savings.total();
         long compressed = engine.index().count(Counter.SAVED_COMPRESSION) - compressedBefore;
         long compression = Math.max(0, Math.min(left, compressed));
         VolumeStats.Saved saved = new VolumeStats.Saved(
                 savings.object(), savings.segment(), savings.block(), savings.deviation(), savings.zero(), compression);
-        return new Imported(files, folders, others, unchanged, logicalBytes, left - compression, saved);
+        return new Imported(
+                files,
+                folders,
+                others,
+                unchanged,
+                skipped,
+                skippedBytes,
+                logicalBytes,
+                left - compression,
+                saved,
+                parent == null ? null : parent.path(),
+                single);
     }
 
     private Node putFile(VolumePath path, TreeEntry entry, Content content, @Nullable Node there) throws IOException {
@@ -157,31 +215,62 @@ public final class VolumeWriter implements TreeSink {
         try (ObjectWriter writer = namespace.newContent(splitFor(there))) {
             content.writeTo(new Storing(writer));
             StoredObject object = writer.finish();
-            boolean named = false;
+            long before = files;
             try {
-                if (there != null && object.fingerprint().equals(namespace.fingerprint(there))) {
-                    if (sized) {
-                        ExistingEntry.updateMetadata(namespace, there, entry.metadata(), replace);
-                    }
-                    if (isDraft(there)) {
-                        namespace.names().seal(there, object.fingerprint(), object);
-                    }
-                    unchanged++;
-                    return there;
-                }
-                checkReplaceable(there);
-                Node node = make(path, entry, object);
-                named = true;
-                files++;
-                logicalBytes += object.length();
-                savings.add(writer.savings());
-                return node;
+                return name(path, entry, object, writer.savings(), there);
             } finally {
-                if (!named) {
+                if (files == before) {
                     writer.uncount();
                 }
             }
         }
+    }
+
+    private Node share(VolumePath path, TreeEntry entry, StoredObject object, @Nullable Node there) throws IOException {
+        Savings saved = new Savings();
+        saved.addObject(object.length());
+        long before = files;
+        Node node = name(path, entry, object, saved, there);
+        if (files > before) {
+            engine.index().apply(saved.addTo(new Change()));
+        }
+        if (entry.isUnchanged()) {
+            skipped++;
+            skippedBytes += entry.size();
+        }
+        return node;
+    }
+
+    /** Makes a file with this content, unless the one that is there has it. */
+    private Node name(VolumePath path, TreeEntry entry, StoredObject object, Savings saved, @Nullable Node there)
+            throws IOException {
+        Node node = there;
+        if (node != null && object.fingerprint().equals(namespace.fingerprint(node))) {
+            if (!entry.isStream()) {
+                ExistingEntry.updateMetadata(namespace, node, entry.metadata(), replace);
+            }
+            if (isDraft(node)) {
+                namespace.names().seal(node, object.fingerprint(), object);
+            }
+            unchanged++;
+        } else {
+            checkReplaceable(there);
+            node = make(path, entry, object);
+            files++;
+            logicalBytes += object.length();
+            savings.add(saved);
+        }
+        single = levels.isEmpty() ? object.fingerprint() : null;
+        if (entry.origin() != null) {
+            long generation =
+                    levels.isEmpty() ? node.inode() : levels.getLast().folder.inode();
+            tokens.add(
+                    generation,
+                    entry.origin().stamp(),
+                    object.fingerprint(),
+                    entry.metadata().xattrs());
+        }
+        return node;
     }
 
     /** Fingerprints are comparable only under one split, so a file that cannot be replaced dictates the split. */
@@ -236,7 +325,9 @@ public final class VolumeWriter implements TreeSink {
         if (levels.isEmpty()) {
             namespace.names().createFolders(path.parent(), caller);
         }
-        Inode inode = namespace.names().put(path, entry.metadata(), object, replace, caller);
+        Metadata metadata =
+                entry.isStream() ? namespace.attributes().withInheritedAcl(path, entry.metadata()) : entry.metadata();
+        Inode inode = namespace.names().put(path, metadata, object, replace, caller);
         return new Node(path, inode.number(), inode.type());
     }
 
@@ -247,9 +338,16 @@ public final class VolumeWriter implements TreeSink {
 
     private void checkReplaceable(@Nullable Node there) throws VarveException {
         if (there != null && !replace) {
-            throw new VarveException(
-                    Reason.EXISTS, there.path() + ": something different exists there; --replace would replace it");
+            throw differentInTheWay(there);
         }
+    }
+
+    static VarveException folderInTheWay(Node there) {
+        return there.path().failure(Reason.IS_A_FOLDER, "a folder is there; give the file a path of its own");
+    }
+
+    static VarveException differentInTheWay(Node there) {
+        return there.path().failure(Reason.EXISTS, "something different exists there; --replace would replace it");
     }
 
     private VolumePath pathOf(TreeEntry entry) throws VarveException {

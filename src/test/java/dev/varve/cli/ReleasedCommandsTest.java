@@ -76,6 +76,8 @@ class ReleasedCommandsTest extends OnWorkbench {
                 String kind = (parameter.group(1).isEmpty() ? "" : " optional")
                         + (parameter.group(2) == null ? "" : " repeated");
                 lines.add(command + ": parameter " + place + kind);
+                // A line that gives a parameter still works once that has become optional.
+                lines.add(command + ": parameter " + place + kind.replace(" optional", ""));
             }
             return;
         }
@@ -105,6 +107,13 @@ class ReleasedCommandsTest extends OnWorkbench {
         Files.write(bench.folder.resolve("file"), TestVolume.random(1, 300_000));
         json("import", "./v ./file /a/file");
         json("import", "./v ./file /gone");
+        json("import", "./v ./file /g/2026-12-19 --parent /gone");
+        json("import", "./v ./file /g/2026-12-20 --dry-run", "--dry-run");
+        json("cp", "./v /gone /copy");
+        json("mv", "./v /copy /g/2026-12-20");
+        json("diff", "./v /a /g");
+        json("prune", "./v /g --keep-last 1");
+        json("rm", "./v /gone --dry-run", "--dry-run");
         json("rm", "./v /gone");
         json("retain", "./v /a --for 1d");
         json("hold", "./v /");

@@ -2,6 +2,7 @@ package dev.varve.cli;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assumptions.assumeThat;
 
 import dev.varve.cli.command.Console;
 import dev.varve.volume.Volume;
@@ -57,6 +58,11 @@ final class Workbench implements AutoCloseable {
         if (served) {
             serve();
         }
+    }
+
+    /** Skips a test of {@code --parent} where every file is read in any case. */
+    void assumeOnDisk() throws IOException {
+        assumeThat(Files.getFileStore(folder).type()).isNotEqualTo("tmpfs");
     }
 
     void serve() throws IOException {

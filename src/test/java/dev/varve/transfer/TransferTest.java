@@ -14,6 +14,7 @@ import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.Entry;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Metadata;
+import dev.varve.namespace.path.Excludes;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.volume.TestVolume;
@@ -217,7 +218,7 @@ class TransferTest {
         };
         OutputStream closed = OutputStream.nullOutputStream();
         closed.close();
-        TreeSink failing = new Meter(new StreamWriter(closed), (done, total) -> {});
+        TreeSink failing = new Meter(new StreamWriter(closed, VolumePath.ROOT), (done, total) -> {});
         assertThatThrownBy(() -> ReadAhead.run(endless, failing)).hasMessage("Stream closed");
     }
 
@@ -254,7 +255,12 @@ class TransferTest {
     }
 
     private HostReader reader(Path source) throws IOException {
-        return new HostReader(HostPaths.toBytes(source), volume.folder, problems::add);
+        return new HostReader(
+                HostPaths.toBytes(source),
+                volume.folder,
+                new HostOptions(Excludes.NONE, false, false, true),
+                problems::add,
+                notice -> {});
     }
 
     private VolumeWriter writer() throws IOException {

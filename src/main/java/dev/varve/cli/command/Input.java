@@ -58,6 +58,13 @@ public final class Input {
         return find(key).originalStringValues();
     }
 
+    /** The long names of the options on the line, in their order, and each as often as it was given. */
+    public List<String> options() {
+        return spec.commandLine().getParseResult().matchedOptions().stream()
+                .map(option -> option.longestName())
+                .toList();
+    }
+
     @Nullable
     public String text(String key) {
         return has(key) ? all(key).get(0) : null;

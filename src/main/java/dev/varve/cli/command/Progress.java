@@ -14,6 +14,7 @@ public final class Progress implements AutoCloseable {
     private final String activity;
     private final long start = System.nanoTime();
     private volatile boolean off;
+    private volatile long knownTotal = -1;
 
     @GuardedBy("this")
     private @Nullable Bar bar;
@@ -24,7 +25,15 @@ public final class Progress implements AutoCloseable {
         this.off = !console.isReal();
     }
 
-    public void show(long done, long total) {
+    /** Whether a bar is to be seen, so that finding out the total is worth some work. */
+    public synchronized boolean isShown() {
+        return bar != null;
+    }
+
+    /** A negative total is unknown, or the one that was given before. */
+    public void show(long done, long newTotal) {
+        long total = newTotal >= 0 ? newTotal : knownTotal;
+        knownTotal = total;
         if (off || System.nanoTime() - start < DELAY_NANOS) {
             return;
         }
@@ -42,6 +51,11 @@ public final class Progress implements AutoCloseable {
     /** Prints a problem without mixing it up with the bar, and counts it towards the exit code. */
     public synchronized void problem(String message, boolean damage) {
         console.fail(damage ? Exit.DAMAGE : Exit.FAILED);
+        notice(message);
+    }
+
+    /** Prints a message likewise, which is no failure. */
+    public synchronized void notice(String message) {
         synchronized (console.err()) {
             if (bar != null) {
                 bar.clear();

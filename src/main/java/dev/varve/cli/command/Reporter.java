@@ -62,6 +62,15 @@ public class Reporter<I> implements Client<I> {
         progress.problem(problem.message(), problem.damage());
     }
 
+    /** Prints a message that is no failure. For any thread. */
+    public final void notice(String message) {
+        progress.notice(message);
+    }
+
+    public final boolean showsProgress() {
+        return progress.isShown();
+    }
+
     @Override
     public final void progress(long done, long total) {
         progress.show(done, total);

@@ -2,6 +2,7 @@ package dev.varve.cli.estimate;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
+import dev.varve.cli.command.ExcludeOptions;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Json;
 import dev.varve.cli.command.Syntax;
@@ -19,7 +20,7 @@ import java.util.function.ToLongFunction;
 public final class AnalyzeCommand implements Command {
     @Override
     public void describe(Syntax syntax) {
-        syntax.parameters("SOURCE", "Files, folders or block devices.")
+        ExcludeOptions.describe(syntax.parameters("SOURCE", "Files, folders or block devices."))
                 .option(
                         "--temp",
                         "FOLDER",

@@ -2,6 +2,7 @@ package dev.varve.cli.estimate;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
+import dev.varve.cli.command.ExcludeOptions;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.UsageException;
@@ -25,6 +26,7 @@ public final class EstimateCommand implements Command {
     @Override
     public void describe(Syntax syntax) {
         syntax.parameters("SOURCE", "Files, folders or block devices; for the merge phase, every shard's counts.");
+        ExcludeOptions.describe(syntax);
         EstimateOptions.describe(syntax)
                 .option("--phase", "PHASE", "Run only one phase: sample, scan or merge.")
                 .option("--sample", "FILE", "For scan and merge, the sample phase's output.")
@@ -99,6 +101,7 @@ public final class EstimateCommand implements Command {
     private static void merge(Input input, Console console, SourceReporter reporter) throws IOException {
         input.refuse(EstimateOptions.NAMES, "has no use once the sample is drawn");
         input.refuse(List.of("--shard", "--output"), "has no use in the merge phase");
+        input.refuse(ExcludeOptions.NAMES, "has no use in the merge phase");
         List<Path> counts = input.values("SOURCE", SourceReporter::hostPath);
         show(Estimator.merge(file(input, "--sample"), counts), input, console, reporter);
     }

@@ -4,20 +4,27 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.cli.command.Arguments;
 import dev.varve.cli.command.Console;
+import dev.varve.cli.command.ExcludeOptions;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Progress;
 import dev.varve.estimate.Observer;
 import dev.varve.estimate.Scratch;
 import dev.varve.estimate.Sources;
 import dev.varve.libc.HostPaths;
+import dev.varve.namespace.path.Excludes;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Shows the problems and progress of work on sources of the host, with one bar for each phase. */
 final class SourceReporter implements Observer, AutoCloseable {
     private final Console console;
     private String phase = "";
     private Progress progress;
+
+    /** Read once, since they may come from standard input. */
+    private @Nullable Excludes excludes;
 
     SourceReporter(Console console) {
         this.console = console;
@@ -32,8 +39,8 @@ final class SourceReporter implements Observer, AutoCloseable {
         return HostPaths.toPath(Arguments.bytes(text));
     }
 
-    /** The command's SOURCE parameters. */
-    Sources sources(Input input, Scratch scratch) {
+    /** The command's SOURCE parameters, less what its options exclude. */
+    Sources sources(Input input, Scratch scratch) throws IOException {
         List<byte[]> paths = input.values("SOURCE", text -> {
             if (text.equals("-")) {
                 throw new VarveException(
@@ -41,7 +48,8 @@ final class SourceReporter implements Observer, AutoCloseable {
             }
             return HostPaths.toBytes(hostPath(text));
         });
-        return new Sources(paths, scratch, this);
+        excludes = excludes == null ? ExcludeOptions.read(input, console) : excludes;
+        return new Sources(paths, excludes, scratch, this);
     }
 
     @Override

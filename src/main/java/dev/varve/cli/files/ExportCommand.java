@@ -7,6 +7,7 @@ import dev.varve.cli.command.Console;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
+import dev.varve.cli.command.UsageException;
 import dev.varve.control.At;
 import dev.varve.control.ExportRequest;
 import dev.varve.control.Request;
@@ -20,6 +21,7 @@ import dev.varve.transfer.HostWriter;
 import dev.varve.transfer.Meter;
 import dev.varve.transfer.OwnMount;
 import dev.varve.transfer.StreamWriter;
+import dev.varve.transfer.TarWriter;
 import dev.varve.transfer.TreeSink;
 import dev.varve.transfer.TreeSource;
 import java.io.IOException;
@@ -35,8 +37,11 @@ public final class ExportCommand implements Command {
     public void describe(Syntax syntax) {
         AtOptions.describeTimeOrVersion(syntax.volume())
                 .parameter("PATH", "The file or folder to copy.")
-                .parameter(
+                .optionalParameter(
                         "TARGET", "What becomes the copy: a new file, a new or empty folder, or - for standard output.")
+                .flag(
+                        "--tar",
+                        "Write a pax archive with owners, links and attributes. TARGET is then a new file, or by default -.")
                 .notes(
                         "Nothing is overwritten. Holes and all metadata are restored, owners if that is permitted.",
                         "Damaged ranges are named and left as zeros, all else is copied, and the exit code is 3."
@@ -47,23 +52,42 @@ public final class ExportCommand implements Command {
     @Override
     public void run(Input input, Console console) throws IOException {
         VolumePath path = input.path("PATH");
-        byte[] target = input.bytes("TARGET");
+        if (!input.has("TARGET") && !input.flag("--tar")) {
+            throw new UsageException("missing required parameter: 'TARGET'; see `varve export --help`");
+        }
+        byte[] target = input.has("TARGET") ? input.bytes("TARGET") : new byte[0];
         Path volume = input.existingVolume();
         Exporter exporter = new Exporter(console, AtOptions.timeOrVersion(input));
-        if (Set.of("-", "/dev/stdout").contains(input.text("TARGET"))) {
+        if (!input.has("TARGET") || Set.of("-", "/dev/stdout").contains(input.text("TARGET"))) {
             if (console.isReal()) {
                 HostFile.borrow(1).widenPipe();
             }
-            exporter.export(volume, path, new StreamWriter(console.out()));
+            stream(exporter, volume, path, console.out(), input.flag("--tar"));
         } else if (isPipeOrNull(input, target)) {
             try (OutputStream pipe = Files.newOutputStream(HostPaths.toPath(target), StandardOpenOption.WRITE)) {
-                exporter.export(volume, path, new StreamWriter(pipe));
+                stream(exporter, volume, path, pipe, input.flag("--tar"));
             }
         } else {
             OwnMount.checkApart(path, OwnMount.pathOf(target, volume));
             try (HostWriter writer = new HostWriter(target, volume, exporter)) {
-                exporter.export(volume, path, writer);
+                if (input.flag("--tar")) {
+                    writer.putPrivateFile(out -> stream(exporter, volume, path, out, true));
+                } else {
+                    exporter.export(volume, path, writer);
+                }
             }
+        }
+    }
+
+    private static void stream(Exporter exporter, Path volume, VolumePath path, OutputStream out, boolean tar)
+            throws IOException {
+        if (!tar) {
+            exporter.export(volume, path, new StreamWriter(out, path));
+            return;
+        }
+        try (TarWriter archive = new TarWriter(out, path, exporter, exporter::notice)) {
+            exporter.export(volume, path, archive);
+            archive.finish();
         }
     }
 
@@ -90,7 +114,7 @@ public final class ExportCommand implements Command {
 
         void export(Path volume, VolumePath path, TreeSink writer) throws IOException {
             sink = writer;
-            AtOptions.warn(ask(volume, new ExportRequest(path, writer instanceof StreamWriter, at)), console);
+            AtOptions.warn(ask(volume, new ExportRequest(path, !(writer instanceof HostWriter), at)), console);
         }
 
         @Override

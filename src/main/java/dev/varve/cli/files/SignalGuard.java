@@ -42,7 +42,7 @@ final class SignalGuard implements TreeSink {
 
     @Override
     public void put(TreeEntry entry, Content content) throws IOException {
-        if (entry.name() != null || entry.size() != TreeEntry.UNKNOWN) {
+        if (!entry.isStream()) {
             sink.put(entry, content);
             return;
         }

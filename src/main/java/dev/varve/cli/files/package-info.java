@@ -1,4 +1,4 @@
-/** The commands that copy, list and delete files: import, export, ls and rm. */
+/** The commands that copy, list, compare, move and delete files. */
 @NullMarked
 package dev.varve.cli.files;
 

@@ -23,6 +23,9 @@ final class FrameHealth {
     @GuardedBy("this")
     private final Map<FrameRef, Verdict> verdicts = new LinkedHashMap<>();
 
+    @GuardedBy("this")
+    private boolean damageSeen;
+
     /** A verdict is {@code complete} once it is also known that no repair has withdrawn the frame. */
     private record Verdict(boolean sound, boolean complete, long nanos) {}
 
@@ -72,9 +75,15 @@ final class FrameHealth {
 
     synchronized void clear() {
         verdicts.clear();
+        damageSeen = false;
+    }
+
+    synchronized boolean hasSeenDamage() {
+        return damageSeen;
     }
 
     private synchronized boolean remember(FrameRef frame, Verdict found) {
+        damageSeen |= !found.sound();
         Verdict earlier = verdicts.remove(frame);
         Verdict verdict = earlier == null || earlier.sound() ? found : earlier;
         verdicts.put(frame, verdict);

@@ -74,6 +74,11 @@ public final class SegmentStore {
         health.clear();
     }
 
+    /** Whether a read or a writer has met a damaged frame since frames were last forgotten. */
+    public boolean hasSeenDamage() {
+        return health.hasSeenDamage();
+    }
+
     /** Where a segment is in the packs, or null if it is unknown or not yet written. */
     public @Nullable Location locate(long number) throws IOException {
         byte[] value = index.location(number);
