@@ -55,6 +55,28 @@ class VersionsIT {
     }
 
     @Test
+    void everyWayOfChangingContentKeepsAVersion() {
+        mount.sh(HELP + """
+                mkdir m/ways; echo other content >m/source
+                for way in write shorten empty allocate copy; do echo one >m/ways/$way; done
+                then=$(now m/source m/ways/*)
+                python3 - <<'END'
+                import os
+                def opened(way, flags=0): return os.open(f'm/ways/{way}', os.O_RDWR | flags)
+                os.write(opened('write'), b'x')
+                os.truncate('m/ways/shorten', 1)
+                opened('empty', os.O_TRUNC)
+                os.posix_fallocate(opened('allocate'), 0, 100)
+                os.copy_file_range(os.open('m/source', os.O_RDONLY), opened('copy'), 1 << 20)
+                END
+                for file in m/ways/*; do
+                  fails '' cmp -s $file <(echo one)
+                  cmp m/.varve/at/$then/${file#m/} <(echo one)
+                done
+                """);
+    }
+
+    @Test
     void thePastIsAWholeTreeThatCannotBeChanged() {
         mount.sh(HELP + """
                 cp -a tree m/t; then=$(now m/t/a/7.txt); past=m/.varve/at/$then

@@ -43,6 +43,9 @@ public final class History {
     /** No later change gets this moment or an earlier one. */
     private long floor;
 
+    /** A name that was given after this moment was given under the present policy. */
+    private long policySince = Moment.PRESENT;
+
     public History(Index index, VolumeClock clock, WriteOnceRules rules, Ledger ledger, Past past) {
         this.index = index;
         this.clock = clock;
@@ -58,6 +61,7 @@ public final class History {
             return;
         }
         long now = now();
+        policySince = now;
         Change change = new Change();
         if (!past.exists()) {
             // What was deleted before now is unknown, unless the volume is new.
@@ -168,9 +172,10 @@ public final class History {
         }
         stamp(change);
         // Office programs give a document such a name on its way out. Its version is found under the name before.
+        // A name that only a later setting has excluded may be the only one that leads to the version.
         boolean passing = !keepsAll
                 && stored.type() == FileType.FILE
-                && stored.since() < naming.from()
+                && Math.max(stored.since(), policySince) < naming.from()
                 && rules.isExempt(name)
                 && rules.state(stored) != FileState.LOCKED;
         if (naming.from() < stored.previous() || (isKept(stored, change) && !passing)) {

@@ -104,6 +104,21 @@ class VersionLocksTest {
     }
 
     @Test
+    void excludingANameLaterTakesNothingFromTheFileThatHasIt() throws IOException {
+        try (TestVolume volume = Versioned.create(folder, "versions", "1d")) {
+            volume.put("/upload", "record".getBytes(UTF_8));
+            rename(volume, "/upload", "/final");
+            volume.time.pass(Duration.ofDays(2));
+            volume.gc();
+            Instant then = mark(volume);
+            volume.engine().settings().set("lock-exclude", "*", CALLER);
+            volume.delete("/final");
+            assertThat(text(volume, "/final", then)).isEqualTo("record");
+            volume.assertClean();
+        }
+    }
+
+    @Test
     void anEditOfTheFileCannotTurnVersionsOff() throws IOException {
         try (TestVolume volume = Versioned.create(folder, "versions", "1d")) {
             volume.close();
