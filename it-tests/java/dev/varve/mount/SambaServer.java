@@ -1,7 +1,12 @@
 package dev.varve.mount;
 
+import dev.varve.namespace.versions.Versioned;
+import dev.varve.volume.FakeTime;
+import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.time.Duration;
+import java.time.Instant;
 
 /**
  * A volume that a real Samba serves on loopback, set up by the sharing guide: its first shell block makes the folder
@@ -66,6 +71,17 @@ final class SambaServer implements AutoCloseable {
     /** Runs a script that must succeed, and returns its output. */
     String sh(String script) {
         return mount.sh(CLIENT + script);
+    }
+
+    /** Replaces a file's content some days from now, so that today becomes a day of the past. */
+    void saveLater(String path, String text, Duration later) throws IOException {
+        mount.unmount();
+        FakeTime time = new FakeTime();
+        time.jump(Duration.between(time.now(), Instant.now().plus(later)));
+        try (TestVolume volume = TestVolume.existing(mount.volume(), time)) {
+            Versioned.save(volume, path, text);
+        }
+        mount.mount();
     }
 
     @Override

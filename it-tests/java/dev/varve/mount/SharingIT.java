@@ -1,6 +1,7 @@
 package dev.varve.mount;
 
 import java.io.IOException;
+import java.time.Duration;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
@@ -67,7 +68,7 @@ class SharingIT {
     }
 
     @Test
-    void withVersionsEveryWayOfSavingWorksAndKeepsWhatItReplaces() throws IOException {
+    void withVersionsEveryWayOfSavingWorksAndEarlierDaysArePreviousVersions() throws IOException {
         try (SambaServer versioned = new SambaServer("--grace 0 --versions 90d")) {
             versioned.sh(FILES);
             versioned.sh("""
@@ -79,6 +80,21 @@ class SharingIT {
                       cmp second $file
                       is "$(varve export m $file - --version 1)" first
                     done
+                    works daemon 'mkdir plans; put first plans/gone.txt'; within 20 sealed m/office/plans/gone.txt
+                    """);
+            versioned.saveLater("/office/notes.txt", "third", Duration.ofDays(2));
+            versioned.sh("""
+                    works daemon 'del plans/gone.txt'
+                    smb bin 'allinfo notes.txt' | grep ^@GMT >offered
+                    is "$(<offered)" "$(ls -r m/.varve/at | sed 's/-/./g; s/.*/@GMT-&-00.00.00/')"
+                    latest=$(sed -n 1p offered); today=$(sed -n 2p offered)
+                    works bin "get $latest/notes.txt got"; is "$(<got)" third
+                    works bin "get $today/notes.txt got"; cmp second got
+                    works bin "get $today/plans/gone.txt got"; cmp first got
+                    smb bin "ls $today/plans/*" >listed; grep -q gone.txt listed
+                    denied sys "get $today/notes.txt stolen"
+                    fails NT_STATUS works daemon "put first $today/notes.txt"
+                    is "$(<m/office/notes.txt)" third
                     """);
         }
     }

@@ -42,6 +42,7 @@ final class Callbacks {
     private final XattrCalls xattrs;
     private final FileCalls files;
     private final FolderCalls folders;
+    private final FileHandles handles;
 
     private interface Call {
         void run(Request request) throws IOException;
@@ -52,12 +53,13 @@ final class Callbacks {
         int run(Request request) throws IOException;
     }
 
-    Callbacks(Engine engine, MountOptions options) {
+    Callbacks(Engine engine, MountOptions options, FileHandles handles) {
         this.engine = engine;
+        this.handles = handles;
         Budget budget = engine.store().budget();
         Offsets offsets = new Offsets(budget.offsets());
         namespace = engine.namespace();
-        nodes = new Nodes(namespace, budget.nodes());
+        nodes = new Nodes(namespace, budget.nodes(), handles.areOffered());
         names = new NameCalls(namespace, nodes, offsets, options.syncsFolders());
         attributes = new AttributeCalls(namespace, nodes);
         xattrs = new XattrCalls(namespace, nodes, attributes);
@@ -66,7 +68,11 @@ final class Callbacks {
     }
 
     Extensions extensions(Replies replies) {
-        return new Extensions(replies, nodes, files, folders);
+        return new Extensions(replies, nodes, files, folders, handles.areOffered());
+    }
+
+    FileHandles handles() {
+        return handles;
     }
 
     /** The {@code fuse_operations} for libfuse. Its functions are valid while this object is reachable. */

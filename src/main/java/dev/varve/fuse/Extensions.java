@@ -36,8 +36,7 @@ final class Extensions {
             | CLEARS_SET_ID_BITS
             | LONG_SETXATTR
             | MORE_FEATURES
-            | MAP_DIRECT_FILES
-            | NOT_EXPORTABLE;
+            | MAP_DIRECT_FILES;
 
     /** The reply counts copied bytes in 32 bits. The caller asks again for the rest. */
     private static final long MAX_COPY = 1L << 31;
@@ -46,9 +45,11 @@ final class Extensions {
     private final Nodes nodes;
     private final FileCalls files;
     private final FolderCalls folders;
+    private final boolean exportable;
     private volatile long features;
 
-    Extensions(Replies replies, Nodes nodes, FileCalls files, FolderCalls folders) {
+    Extensions(Replies replies, Nodes nodes, FileCalls files, FolderCalls folders, boolean exportable) {
+        this.exportable = exportable;
         this.replies = replies;
         this.nodes = nodes;
         this.files = files;
@@ -81,21 +82,22 @@ final class Extensions {
 
     /** Sends libfuse's reply to the first request, with the newer features added. Returns 0 or a negated errno. */
     int begin(Request request, Pointer proposal, int length) {
-        features = agree(request, proposal, length);
+        features = agree(request, proposal, length, exportable);
         return replies.send(request, INIT_BODY);
     }
 
     /** Puts the body of that reply in place, and returns the features that were added. */
-    static long agree(Request request, Pointer proposal, int length) {
+    static long agree(Request request, Pointer proposal, int length, boolean exportable) {
         long offered = Integer.toUnsignedLong(request.intAt(12));
         offered |= (offered & MORE_FEATURES) == 0 ? 0 : (long) request.intAt(16) << Integer.SIZE;
         // Only since it can map such files does the kernel drop the cached pages that a direct write makes stale.
         long features = offered & (WANTED | ((offered & MAP_DIRECT_FILES) == 0 ? DROP_PAGES_BY_TIME : 0));
+        features |= offered & (exportable ? EXPORTABLE : NOT_EXPORTABLE);
         Pointer body = Replies.body(request);
         body.setMemory(0, INIT_BODY, (byte) 0);
         body.transferFrom(0, proposal, 0, length);
         body.putInt(4, Math.min(request.intAt(4), MINOR_VERSION));
-        // A file handle would work only while the kernel has its inode cached, so NFS must not be offered any.
+        // libfuse always offers file handles.
         body.putInt(12, (proposal.getInt(12) & ~(int) EXPORTABLE) | (int) features);
         body.putShort(28, (short) (Request.MAX_WRITE / 4096));
         body.putInt(32, (int) (features >>> Integer.SIZE));

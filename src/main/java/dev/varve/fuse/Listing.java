@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
  * before that offset, no entry is missed or repeated when others come and go.
  */
 final class Listing {
-    private static final Name SELF = new Name(new byte[] {'.'});
-    private static final Name PARENT = new Name(new byte[] {'.', '.'});
+    static final Name SELF = new Name(new byte[] {'.'});
+    static final Name PARENT = new Name(new byte[] {'.', '.'});
 
     /**
      * So many entries come with their attributes. By the time that a program has read a longer listing, the kernel has

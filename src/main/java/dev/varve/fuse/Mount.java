@@ -24,13 +24,13 @@ public final class Mount implements Closeable {
     /** How long requests that were under way when the mount was told to end are still served. */
     private static final long DRAIN_MILLIS = 1000;
 
-    private final Path volume;
+    private final Engine engine;
     private final MountPoint point;
     private final Callbacks callbacks;
     private final Session session;
 
-    private Mount(Path volume, MountPoint point, Callbacks callbacks, Session session) {
-        this.volume = volume;
+    private Mount(Engine engine, MountPoint point, Callbacks callbacks, Session session) {
+        this.engine = engine;
         this.point = point;
         this.callbacks = callbacks;
         this.session = session;
@@ -74,17 +74,18 @@ public final class Mount implements Closeable {
             throw new VarveException(
                     Reason.NOT_FOUND, "libfuse 2.9 is needed; on Debian or Ubuntu, install libfuse2 or libfuse2t64", e);
         }
-        Callbacks callbacks = new Callbacks(engine, options);
+        Callbacks callbacks = new Callbacks(engine, options, FileHandles.take(engine));
         long arguments = library.arguments(options.encode(engine.folder()));
         int device = library.mount(point.bytes(), arguments);
         if (device < 0) {
+            callbacks.handles().putBack(engine);
             throw new VarveException(Reason.REFUSED, "cannot mount on " + point);
         }
         try {
             Session session = new Session(library, device, arguments, callbacks, options, engine.memory());
             session.start();
             surveyLocks(engine);
-            return new Mount(engine.folder(), point, callbacks, session);
+            return new Mount(engine, point, callbacks, session);
         } catch (IOException | RuntimeException | Error e) {
             point.unmount(true);
             throw e;
@@ -117,7 +118,7 @@ public final class Mount implements Closeable {
         // umount -f on a busy mount ends the session as an unmount does, but leaves the mount and its open files.
         boolean severed = session.isDisconnected();
         try {
-            if (point.shows(volume)) {
+            if (point.shows(engine.folder())) {
                 detach();
             } else {
                 severed = false;
@@ -125,6 +126,7 @@ public final class Mount implements Closeable {
         } finally {
             session.stop();
             callbacks.finish(session.isDisconnected() && !severed);
+            callbacks.handles().putBack(engine);
         }
     }
 
@@ -133,7 +135,7 @@ public final class Mount implements Closeable {
             point.unmount(true);
         } catch (VarveException e) {
             // Someone else may have unmounted it this instant.
-            if (point.shows(volume)) {
+            if (point.shows(engine.folder())) {
                 throw e;
             }
         }

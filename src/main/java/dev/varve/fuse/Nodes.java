@@ -44,7 +44,11 @@ final class Nodes {
     private final NodeTable table;
     private final PastNodes past;
 
-    Nodes(Namespace namespace, long memory) {
+    /** Whether nodes are also reached by {@link FileHandles}, with no name. */
+    private final boolean exportable;
+
+    Nodes(Namespace namespace, long memory, boolean exportable) {
+        this.exportable = exportable;
         this.namespace = namespace;
         this.table = new NodeTable(memory);
         this.past = new PastNodes(namespace);
@@ -53,6 +57,9 @@ final class Nodes {
     /** The attributes of a folder's entry, which the kernel is about to be given; null if there is no such entry. */
     @Nullable
     Inode lookUp(long folder, Name name) throws IOException {
+        if (name.equals(Listing.SELF) || name.equals(Listing.PARENT)) {
+            return byHandle(name.equals(Listing.SELF) ? folder : parentOf(folder));
+        }
         if (PastNodes.covers(folder)) {
             return past.lookUp(folder, name);
         }
@@ -151,7 +158,8 @@ final class Nodes {
     Node current(long number, Request request) throws IOException {
         Node node = node(number);
         Row row = table.get(number);
-        if (row == null) {
+        // A caller that came by a file handle has no name to look up again.
+        if (row == null || (exportable && findNamed(number) != null)) {
             return node;
         }
         Place place = row.place;
@@ -228,6 +236,36 @@ final class Nodes {
             inode.setChanged(namespace.clock().now());
             row.shown = inode;
         }
+    }
+
+    /** Gives the kernel the node of a file handle, which it may have forgotten or never had. */
+    private Inode byHandle(long number) throws IOException {
+        if (PastNodes.covers(number)) {
+            return past.stat(number);
+        }
+        Inode inode = findNamed(number);
+        if (inode == null) {
+            throw stale();
+        }
+        if (number != Inode.ROOT) {
+            Row row = table.get(number);
+            table.put(inode, row == null || row.nameless ? locate(inode) : row.place, 1);
+        }
+        return inode;
+    }
+
+    /** The history does not say where a folder was, so the handle of one in the past lasts only while it is cached. */
+    private long parentOf(long folder) throws IOException {
+        Inode inode = PastNodes.covers(folder) ? null : findNamed(folder);
+        if (inode == null) {
+            throw stale();
+        }
+        return folder == Inode.ROOT ? folder : namespace.holder(inode);
+    }
+
+    private @Nullable Inode findNamed(long number) throws IOException {
+        Inode inode = namespace.findInode(number);
+        return inode == null || inode.links() == 0 ? null : inode;
     }
 
     private Inode stat(Node node) throws IOException {

@@ -43,9 +43,11 @@ final class Replies {
     private final FuseLibrary.Sender device;
     private final Duration attributeTimeout;
     private final Duration entryTimeout;
+    private final FileHandles handles;
 
-    Replies(FuseLibrary.Sender device, MountOptions options) {
+    Replies(FuseLibrary.Sender device, MountOptions options, FileHandles handles) {
         this.device = device;
+        this.handles = handles;
         this.attributeTimeout = options.timeout("attr_timeout");
         this.entryTimeout = options.timeout("entry_timeout");
     }
@@ -181,7 +183,7 @@ final class Replies {
         // Only one name of a node is remembered, so only the kernel's own look-up shows that a command took another.
         Duration name = inode.type() != FileType.FOLDER && inode.links() > 1 ? Duration.ZERO : entryTimeout;
         body.putLongLong(at, inode.number());
-        body.putLongLong(at + 8, 0);
+        body.putLongLong(at + 8, handles.generationOf(inode.number()));
         body.putLongLong(at + 16, name.getSeconds());
         body.putLongLong(at + 24, attributeTimeout.getSeconds());
         body.putInt(at + 32, name.getNano());

@@ -34,7 +34,7 @@ final class Session {
         this.threads = new RequestThreads(() -> new Worker().start(), memory);
         this.library = library;
         this.device = device;
-        this.replies = new Replies(library.writer(device), options);
+        this.replies = new Replies(library.writer(device), options, callbacks.handles());
         this.extensions = callbacks.extensions(replies);
         FuseLibrary.Link made =
                 library.link(device, Request.BUFFER_SIZE, arguments, callbacks.operations(), this::send);

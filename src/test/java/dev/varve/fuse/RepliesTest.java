@@ -26,7 +26,7 @@ class RepliesTest {
     private final Replies replies;
 
     RepliesTest() throws VarveException {
-        replies = new Replies(this::record, MountOptions.parse("entry_timeout=7,entry_timeout=2.5"));
+        replies = new Replies(this::record, MountOptions.parse("entry_timeout=7,entry_timeout=2.5"), FileHandles.NONE);
     }
 
     private int record(Pointer vectors, int count) {
@@ -62,7 +62,7 @@ class RepliesTest {
         memory.setMemory(0, 24, (byte) 0);
         // libfuse offers file handles to NFS, which must be taken back.
         memory.putInt(12, 1 << 4);
-        Extensions.agree(request, memory, 24);
+        Extensions.agree(request, memory, 24, false);
         replies.send(request, Extensions.INIT_BODY);
         ByteBuffer reply = sent.get(0);
         assertThat(reply.getInt(0)).isEqualTo(reply.limit()).isEqualTo(16 + 64);
