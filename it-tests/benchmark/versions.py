@@ -1,16 +1,22 @@
 """What keeping versions costs: in space for many saves, in rows for a rename, and in speed for storing a tree."""
-import importlib.util
 import os
 import random
 import resource
 import statistics
-import uuid
 from pathlib import Path
 
 from measure import HOME, MB, RUNS, VARVE, fresh, run, size, table, timed, warm
 from mounted import copy_durably, mount
 
 SAVES = 1000
+# For Debian's Python, which has the module that the reader needs.
+COUNT_ROWS = """
+import pathlib, runpy, sys, uuid
+reader, volume = runpy.run_path(sys.argv[1]), pathlib.Path(sys.argv[2])
+journal = object.__new__(reader["Volume"])
+journal.id = uuid.UUID(reader["settings"](volume / "config")["id"]).bytes
+print(sum(key[0] > 2 for key in journal.replay(sorted(volume.glob("journal/*.a")))))
+"""
 
 
 def saves(scratch, rewrite):
@@ -35,12 +41,7 @@ def saves(scratch, rewrite):
 
 def rows(volume):
     """The rows in the journal, by the independent reader, without settings and counters."""
-    spec = importlib.util.spec_from_file_location("reader", HOME / "it-tests/read-volume.py")
-    reader = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(reader)
-    journal = reader.Volume.__new__(reader.Volume)
-    journal.id = uuid.UUID(reader.settings(volume / "config")["id"]).bytes
-    return sum(key[0] > 2 for key in journal.replay(sorted(volume.glob("journal/*.a"))))
+    return int(run("/usr/bin/python3", "-c", COUNT_ROWS, HOME / "it-tests/read-volume.py", volume))
 
 
 def renames(tree, scratch):
@@ -82,10 +83,15 @@ def store(tree, scratch, options, mounted):
 
 
 def speed(tree, scratch, mounted):
-    """The two kinds of volume take turns, so that a drift of the machine hits both."""
-    pairs = [[store(tree, scratch, options, mounted) for options in ([], ["--versions", "30d"])] for _ in range(RUNS)]
+    """The two kinds of volume take turns at going first, and are compared pair by pair, since the machine drifts."""
+    pairs = []
+    for turn in range(RUNS):
+        step = 1 if turn % 2 else -1
+        kinds = ([], ["--versions", "30d"])[::step]
+        pairs.append([store(tree, scratch, options, mounted) for options in kinds][::step])
     plain, versioned = ([statistics.median(figures) for figures in zip(*side)] for side in zip(*pairs))
-    return [f"{one:.2f} / {other:.2f}" for one, other in zip(plain, versioned)] + [f"{plain[0] / versioned[0]:.2f}"]
+    ratio = statistics.median(one[0] / other[0] for one, other in pairs)
+    return [f"{one:.2f} / {other:.2f}" for one, other in zip(plain, versioned)] + [f"{ratio:.2f}"]
 
 
 def costs(corpus, scratch):
