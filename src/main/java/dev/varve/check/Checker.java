@@ -238,7 +238,7 @@ public final class Checker {
 
     private void adviseOnLoss() {
         advice.add(
-                "restore the journal's files from a copy and run `varve reindex`, or give those records up with `varve check --repair --accept-loss`");
+                "run `varve check --repair --from` with a replica, or restore the journal's files from a copy and run `varve reindex`, or give those records up with `varve check --repair --accept-loss`");
     }
 
     private void repair(Scope scope, Mode mode, Caller caller) throws IOException {

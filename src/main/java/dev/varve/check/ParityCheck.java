@@ -67,8 +67,8 @@ final class ParityCheck {
         Condition condition = parity.examine(pack);
         String name = Packs.name(pack.id());
         if (condition.pack() == Condition.Pack.BEYOND_PARITY) {
-            // What has been withdrawn is known, and the frames' own checksums say what else is lost.
-            if (!catalog.hasWithdrawn(pack.id())) {
+            // What has been withdrawn is known, and the pack's own check says what else is lost or missing.
+            if (!catalog.hasWithdrawn(pack.id()) && catalog.files().size(pack.id()) >= 0) {
                 findings.add(Finding.Kind.PACK, name + " is damaged beyond its parity, in " + cells(condition));
             }
             return false;

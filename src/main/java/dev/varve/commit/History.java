@@ -2,6 +2,7 @@ package dev.varve.commit;
 
 import dev.varve.folder.Disk;
 import dev.varve.index.Change;
+import dev.varve.index.Index;
 import dev.varve.index.Projection;
 import dev.varve.index.Row;
 import dev.varve.index.Setting;
@@ -21,8 +22,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Tells whether one state of a volume has come from another, also after checkpoints have replaced the records between
- * them. The first commit after each opening stores a random id for the records from there on, and these rows are kept
- * for ever. Two copies of a volume that were both written to have different ids from where they parted.
+ * them. The first commit after each opening stores a random id for the records from there on, and checkpoints keep these
+ * rows. Two copies of a volume that were both written to have different ids from where they parted.
  */
 public final class History {
     private static final long UNKNOWN = -1;
@@ -67,6 +68,17 @@ public final class History {
     private static @Nullable Row sessionOf(long record, Projection rows) throws IOException {
         Row row = rows.rowsAfter(key(record + 1)).next();
         return row != null && Arrays.mismatch(row.key(), Setting.SESSION.key()) == Table.PREFIX ? row : null;
+    }
+
+    /**
+     * Gives all records a new id, so that the volume continues none of its earlier states. A volume that has given up
+     * lost records must not update a replica, which may have what they said.
+     */
+    static void disown(Index index) throws IOException {
+        Change forgotten = new Change();
+        index.forEach(Setting.SESSION.key(), row -> forgotten.delete(row.key()));
+        index.apply(forgotten);
+        index.apply(begin(1));
     }
 
     /** The change that begins a session with this record. */

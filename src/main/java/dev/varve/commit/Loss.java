@@ -1,6 +1,7 @@
 package dev.varve.commit;
 
 import dev.varve.VarveException;
+import dev.varve.index.Change;
 import dev.varve.index.Index;
 import dev.varve.index.Setting;
 import dev.varve.storage.Decoder;
@@ -18,6 +19,12 @@ public record Loss(long first, long last) {
     /** The records that are lost and not yet accepted as lost, or null. */
     public static @Nullable Loss in(Index index) throws IOException {
         return decode(index.get(Setting.LOSS.key()));
+    }
+
+    /** Gives the lost records up. What is left is a history of its own. */
+    public static void accept(Index index) throws IOException {
+        History.disown(index);
+        index.apply(new Change().delete(Setting.LOSS.key()));
     }
 
     static @Nullable Loss decode(byte @Nullable [] value) throws VarveException {

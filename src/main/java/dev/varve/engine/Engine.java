@@ -20,7 +20,6 @@ import dev.varve.folder.FreeSpace;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.folder.VolumeFolder;
 import dev.varve.folder.VolumeLock;
-import dev.varve.index.Change;
 import dev.varve.index.Index;
 import dev.varve.index.Projection;
 import dev.varve.index.Setting;
@@ -246,7 +245,7 @@ public final class Engine implements Closeable {
     /** Gives up lost journal records, and notes that in the audit log. Deleting and collecting are then allowed again. */
     public void acceptLoss(Loss loss, Caller caller) throws IOException {
         namespace.retention().note(AuditEntry.Action.ACCEPT_LOSS, loss.toString(), caller);
-        index.apply(new Change().delete(Setting.LOSS.key()));
+        Loss.accept(index);
         disk.deleteIndexAhead();
     }
 

@@ -9,6 +9,7 @@ import dev.varve.namespace.path.Name;
 import dev.varve.storage.Crc32c;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,6 +17,8 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 
 /**
  * When each replica of a volume was last brought up to date. It is kept in a file of no value, since a volume that is
@@ -27,6 +30,7 @@ public final class Replicas {
     private static final long MAX_FILE_BYTES = 1 << 20;
 
     private final Path file;
+    private final Set<List<String>> updating = ConcurrentHashMap.newKeySet();
 
     /**
      * One replica.
@@ -55,6 +59,21 @@ public final class Replicas {
             entries.clear();
         }
         return entries;
+    }
+
+    /** Keeps this volume's other updates from a target until it is closed. A bucket has no lock that would. */
+    public Closeable claim(String target, String endpoint) throws VarveException {
+        List<String> key = List.of(target, endpoint);
+        if (!updating.add(key)) {
+            throw new VarveException(
+                    Reason.BUSY,
+                    Name.display(target.getBytes(UTF_8)) + " is being updated by another `varve replicate`");
+        }
+        return () -> updating.remove(key);
+    }
+
+    public boolean lists(String target, String endpoint) {
+        return list().stream().anyMatch(known -> known.target.equals(target) && known.endpoint.equals(endpoint));
     }
 
     public synchronized void record(Entry replica) throws IOException {

@@ -11,9 +11,12 @@ import dev.varve.folder.VolumeConfig;
 import dev.varve.journal.JournalFile;
 import dev.varve.storage.Crc32c;
 import java.time.Instant;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,16 +27,27 @@ import org.jspecify.annotations.Nullable;
  * @param stamp what ties the state to one history of the volume
  * @param lastPack no pack of this state has a greater id, and every pack of a later state that this one lacks has
  * @param lastSegment the same for the segments' numbers
+ * @param damaged the packs in which the volume had known damage
  * @param time when the volume was last known to be in this state
  */
 public record ReplicaState(
-        Set<Feature> features, Head head, History.Stamp stamp, long lastPack, long lastSegment, Instant time) {
+        Set<Feature> features,
+        Head head,
+        History.Stamp stamp,
+        long lastPack,
+        long lastSegment,
+        Set<Long> damaged,
+        Instant time) {
     /**
      * A replica's head has an epoch this far beyond that of its files. So whoever takes its bucket over uses names that
      * no run of replication does, even one that was cut short after the volume had changed its writer.
      */
     private static final int EPOCH_GAP = 1024;
 
+    /** It keeps the text short, however much of a volume is damaged. */
+    private static final int MAX_DAMAGED = 10_000;
+
+    private static final String DAMAGED = "damaged";
     private static final String CHECKSUM = "checksum = ";
 
     /** The state that consists of these journal files. */
@@ -43,6 +57,7 @@ public record ReplicaState(
             History.Stamp stamp,
             long lastPack,
             long lastSegment,
+            Iterable<Long> damaged,
             Instant time) {
         int epoch = journal.get(journal.size() - 1).epoch() + EPOCH_GAP;
         return new ReplicaState(
@@ -51,6 +66,9 @@ public record ReplicaState(
                 stamp,
                 lastPack,
                 lastSegment,
+                StreamSupport.stream(damaged.spliterator(), false)
+                        .limit(MAX_DAMAGED)
+                        .collect(Collectors.toSet()),
                 time);
     }
 
@@ -69,13 +87,24 @@ public record ReplicaState(
                 new History.Stamp(head.record(), take(file, "session"), take(file, "record-checksum")),
                 take(file, "last-pack"),
                 take(file, "last-segment"),
+                file.has(DAMAGED) ? file.take(DAMAGED, ReplicaState::numbers) : Set.of(),
                 Instant.ofEpochMilli(take(file, "time")));
+    }
+
+    public ReplicaState withTime(Instant other) {
+        return new ReplicaState(features, head, stamp, lastPack, lastSegment, damaged, other);
     }
 
     public byte[] encode() {
         String text = Heads.text(head, features) + "session = " + stamp.session() + "\nrecord-checksum = "
                 + stamp.checksum() + "\nlast-pack = " + lastPack + "\nlast-segment = " + lastSegment + "\ntime = "
                 + time.toEpochMilli() + "\n";
+        if (!damaged.isEmpty()) {
+            text += damaged.stream()
+                    .sorted()
+                    .map(String::valueOf)
+                    .collect(Collectors.joining(" ", DAMAGED + " = ", "\n"));
+        }
         byte[] bytes = text.getBytes(UTF_8);
         return (text + checksumLine(bytes, bytes.length)).getBytes(UTF_8);
     }
@@ -85,12 +114,22 @@ public record ReplicaState(
     }
 
     private static long take(SettingsFile file, String key) throws VarveException {
-        return file.take(key, text -> {
-            try {
-                return Long.parseLong(text);
-            } catch (NumberFormatException e) {
-                throw new VarveException(Reason.INVALID, "not a number", e);
-            }
-        });
+        return file.take(key, ReplicaState::number);
+    }
+
+    private static Set<Long> numbers(String text) throws VarveException {
+        Set<Long> numbers = new HashSet<>();
+        for (String word : text.split(" ", -1)) {
+            numbers.add(number(word));
+        }
+        return numbers;
+    }
+
+    private static long number(String text) throws VarveException {
+        try {
+            return Long.parseLong(text);
+        } catch (NumberFormatException e) {
+            throw new VarveException(Reason.INVALID, "not a number", e);
+        }
     }
 }

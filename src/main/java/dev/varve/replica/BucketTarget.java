@@ -15,6 +15,8 @@ import dev.varve.namespace.rules.HostTime;
 import dev.varve.storage.Bucket;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
+import java.time.Instant;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.NavigableMap;
@@ -46,6 +48,9 @@ final class BucketTarget implements Target {
     private @Nullable Incoming incoming;
     private byte[] content = {};
 
+    /** The pending state that this update wrote. Another that begins replaces it. */
+    private byte[] announced = {};
+
     /** Files wait in up to {@code memory} bytes while they are uploaded. */
     BucketTarget(RemoteSettings settings, Bucket bucket, HostTime time, long memory) {
         this.settings = settings;
@@ -67,7 +72,7 @@ final class BucketTarget implements Target {
         return files;
     }
 
-    /** A bucket has no locks. Of two updates at once, the second to commit fails. */
+    /** A bucket has no locks. An update fails at its commit if another has begun or committed meanwhile. */
     @Override
     public void lock() {}
 
@@ -105,8 +110,15 @@ final class BucketTarget implements Target {
     @Override
     public void begin(List<String> leftOver, ReplicaState pending, byte[] config) throws IOException {
         checkUnchanged();
+        ReplicaState other = leftOver.isEmpty() ? null : readState(ReplicaFiles.PENDING);
+        if (other != null) {
+            // The update that sent these files may still be running, and must not commit without them.
+            bucket.put(ReplicaFiles.PENDING, other.withTime(Instant.EPOCH).encode());
+            checkUnchanged();
+        }
         delete(leftOver);
-        bucket.put(ReplicaFiles.PENDING, pending.encode());
+        announced = pending.encode();
+        bucket.put(ReplicaFiles.PENDING, announced);
     }
 
     @Override
@@ -139,6 +151,9 @@ final class BucketTarget implements Target {
     public void commit(ReplicaState state) throws IOException {
         background.awaitAll();
         checkUnchanged();
+        if (!Arrays.equals(readNote(ReplicaFiles.PENDING), announced)) {
+            throw changed();
+        }
         Heads.Newest before = seen;
         if (before == null || !before.head().equals(state.head())) {
             long serial = before == null ? 1 : Heads.serialOf(before.name()) + 1;

@@ -66,7 +66,7 @@ final class Plan {
                 (unfinished ? leftOver : obsolete).add(name);
             }
         });
-        addPacks();
+        addPacks(pending);
         if (snapshot.config.has(Feature.PARITY)) {
             addParity();
         }
@@ -101,7 +101,8 @@ final class Plan {
         } else if (before != null && !snapshot.continues(before)) {
             why = (before.stamp().record() > snapshot.lastRecord()
                             ? "is ahead of this volume, which may have been restored from an older copy"
-                            : "has diverged from this volume: it holds changes that were made in another copy")
+                            : "has diverged from this volume: it holds changes that were made in another copy, or that"
+                                    + " this one has lost")
                     + "; to keep what it holds, run `varve promote` on it and use that; to keep this volume, "
                     + elsewhere;
         }
@@ -118,12 +119,15 @@ final class Plan {
                 : pair.first() >= snapshot.start && pair.first() <= snapshot.lastRecord();
     }
 
-    private void addPacks() throws IOException {
+    /** A pack that was damaged and is whole again may have been sent as it was, so it is sent once more. */
+    private void addPacks(@Nullable ReplicaState pending) throws IOException {
         for (Map.Entry<Long, Long> pack : snapshot.packs.entrySet()) {
             EnvelopeFile file = disk.packs().file(pack.getKey());
             Long size = held.get(file.name());
             if (!snapshot.withdrawn.contains(pack.getKey())) {
-                if (!pack.getValue().equals(size)) {
+                boolean wasDamaged = (before != null && before.damaged().contains(pack.getKey()))
+                        || (pending != null && pending.damaged().contains(pack.getKey()));
+                if (wasDamaged || !pack.getValue().equals(size)) {
                     items.add(new Item(List.of(file), pack.getValue(), Demand.WHOLE));
                 }
             } else if (size == null) {

@@ -14,6 +14,7 @@ import dev.varve.storage.EnvelopeFile;
 import dev.varve.storage.EnvelopeScanner;
 import dev.varve.storage.Failures;
 import dev.varve.storage.Gauge;
+import java.io.Closeable;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -73,7 +74,7 @@ public final class Replicator {
     /** After any failure the replica holds its earlier state, and what has arrived is not sent again. */
     public static Report run(Engine engine, Target target, Job job, Gauge gauge) throws IOException {
         String shown = Name.display(job.target().getBytes(UTF_8));
-        try {
+        try (Closeable claim = engine.replicas().claim(job.target(), job.endpoint())) {
             return new Replicator(engine, target, job, gauge).run(shown);
         } catch (VarveException e) {
             String advice = switch (e.reason()) {
@@ -125,6 +126,9 @@ public final class Replicator {
         target.commit(state);
         if (snapshot.withdrawn.size() > 0) {
             warnings.add("the volume has damage that a repair has withdrawn; `varve check` says whether files suffer");
+        }
+        if (there.state() == null && engine.replicas().lists(job.target(), job.endpoint())) {
+            warnings.add(shown + " held no replica any more, so a new one was made; is the right disk mounted there?");
         }
         try {
             engine.replicas().record(new Replicas.Entry(job.target(), job.endpoint(), state.time()));

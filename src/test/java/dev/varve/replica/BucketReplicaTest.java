@@ -109,6 +109,34 @@ class BucketReplicaTest extends ReplicaScenario {
     }
 
     @Test
+    void anUpdateDoesNotCommitOnceAnotherHasBegunToDeleteItsFiles() throws IOException {
+        store(volume, 1);
+        update();
+        List<String> earlier = Manifest.of(volume);
+        TestVolume behind = copyOfVolume("behind");
+        store(volume, 2);
+        store(volume, 3);
+        Bucket uploads = S3Server.direct(address);
+
+        assertRefused(
+                Reason.BUSY,
+                "meanwhile",
+                () -> replicate(volume, target(uploads), (done, total) -> {
+                    if (done == total) {
+                        assertRefused(Reason.BUSY, "is being updated", this::update);
+                        bucket.put("packs/00000001-00000002.pack", Files.readAllBytes(pack(volume.folder, 1)));
+                        Target other = target(failingAt(call -> call.contains("packs/")));
+                        assertThatThrownBy(() -> replicate(behind, other, (sent, all) -> {}))
+                                .hasMessage("cut off");
+                    }
+                }));
+
+        assertThat(Manifest.of(attach(BucketSetup.Mode.FOLLOW))).isEqualTo(earlier);
+        update();
+        assertThat(Manifest.of(attach(BucketSetup.Mode.FOLLOW))).isEqualTo(Manifest.of(volume));
+    }
+
+    @Test
     void anOutageAtAnyChangeLeavesTheEarlierStateOrTheNewOne() throws IOException {
         store(volume, 1, 2);
         update();

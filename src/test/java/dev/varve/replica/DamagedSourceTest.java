@@ -61,6 +61,41 @@ class DamagedSourceTest extends ReplicaScenario {
     }
 
     @Test
+    void aPackThatWasSentDamagedIsSentAgainOnceItIsWhole() throws IOException {
+        Path other = root.resolve("other");
+        store(volume, 3);
+        replicate(volume, folder(other), (done, total) -> {});
+        TestVolume.flipBit(pack(volume.folder, 1), 100_000);
+        volume.check(Checker.Mode.REPAIR);
+        replicate();
+        assertThat(repair(volume, folder(other)).restoredFiles()).isOne();
+
+        replicate();
+
+        assertReplicaEqualsVolume();
+        assertThat(replicate().sentFiles()).isZero();
+    }
+
+    @Test
+    void aVolumeThatHasGivenUpRecordsDoesNotUpdateAReplicaThatHasThem() throws IOException {
+        store(volume, 3);
+        volume.close();
+        for (String name : names(volume.folder, "journal").subList(0, 2)) {
+            TestVolume.flipBit(volume.folder.resolve(name), Files.size(volume.folder.resolve(name)) - 5);
+        }
+        volume.reindex();
+        volume.check(Checker.Mode.ACCEPT_LOSS);
+        volume.gc();
+
+        assertRefused(Reason.REFUSED, "this one has lost", this::replicate);
+
+        assertThat(manifest(replica)).isEqualTo(earlier);
+        assertThat(replicate(volume, folder(root.resolve("new")), (done, total) -> {})
+                        .created())
+                .isTrue();
+    }
+
+    @Test
     void aPackThatIsDamagedAfterItWasSentStaysGoodInTheReplica() throws IOException {
         TestVolume.flipBit(pack(volume.folder, 0), 100_000);
         volume.check(Checker.Mode.REPAIR);

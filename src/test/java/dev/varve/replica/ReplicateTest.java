@@ -2,8 +2,11 @@ package dev.varve.replica;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.VarveException.Reason;
 import dev.varve.engine.VolumeStats;
 import dev.varve.format.Manifest;
+import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.inode.Node;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -13,6 +16,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -35,6 +39,41 @@ class ReplicateTest extends ReplicaScenario {
         TestVolume.deleteFolder(volume.folder);
         assertThat(manifest(replica)).isEqualTo(expected);
         assertThat(Files.getPosixFilePermissions(replica)).isEqualTo(PosixFilePermissions.fromString("rwx------"));
+    }
+
+    @Test
+    void versionsAndTheirLocksOutliveTheVolume() throws IOException {
+        store(volume, 1);
+        replicate();
+        volume.engine().settings().set("versions", "30d", TestVolume.CALLER);
+        volume.put("/2", content(2));
+        volume.put("/3", content(3));
+        volume.time.pass(Duration.ofHours(1));
+        Instant then = volume.time.now();
+        volume.time.pass(Duration.ofHours(1));
+        volume.put("/1", content(4));
+        volume.delete("/2");
+        volume.delete("/3");
+        volume.namespace().retention().hold(TestVolume.path("/1"), true, TestVolume.CALLER);
+        volume.namespace().retention().retain(TestVolume.path("/2"), then.plus(Duration.ofDays(90)), TestVolume.CALLER);
+        volume.gc();
+
+        replicate();
+
+        assertReplicaEqualsVolume();
+        volume.close();
+        // Opening a replica expires nothing, however old it is.
+        volume.time.pass(Duration.ofDays(40));
+        try (TestVolume copy = TestVolume.existing(replica, volume.time)) {
+            assertHeldThen(copy, then, 1, 2, 3);
+        }
+        promote(folder(replica));
+        TestVolume promoted = open(replica);
+        promoted.gc();
+        assertHeldThen(promoted, then, 1, 2);
+        TestVolume.assertFails(Reason.NOT_FOUND, () -> assertHeldThen(promoted, then, 3));
+        assertThat(promoted.stat("/1").isHeld()).isTrue();
+        promoted.assertClean();
     }
 
     @Test
@@ -161,6 +200,17 @@ class ReplicateTest extends ReplicaScenario {
     }
 
     @Test
+    void aReplicaThatHasVanishedIsMadeAnewWithAWarning() throws IOException {
+        store(volume, 1);
+        assertThat(replicate().warnings()).isEmpty();
+        TestVolume.deleteFolder(replica);
+
+        assertThat(replicate().warnings()).singleElement().asString().contains("right disk");
+
+        assertThat(replicate().warnings()).isEmpty();
+    }
+
+    @Test
     void aVolumeThatCrashedIsReplicatedUpToWhatCounts() throws IOException {
         volume.put("/1", content(1));
         volume.namespace().sync();
@@ -206,5 +256,16 @@ class ReplicateTest extends ReplicaScenario {
 
         assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThan(Duration.ofMillis(390));
         assertReplicaEqualsVolume();
+    }
+
+    private static void assertHeldThen(TestVolume one, Instant time, int... seeds) throws IOException {
+        for (int seed : seeds) {
+            Node node = one.namespace().versions().lookup(TestVolume.path("/" + seed), time);
+            try (OpenFile file = one.namespace().files().open(node, false)) {
+                byte[] bytes = content(-1);
+                file.read(0, bytes, 0, bytes.length);
+                assertThat(Arrays.mismatch(bytes, content(seed))).isEqualTo(-1);
+            }
+        }
     }
 }
