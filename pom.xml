@@ -132,6 +132,12 @@
       <version>1.5.38</version>
       <optional>true</optional>
     </dependency>
+    <dependency>
+      <!-- Only for Argon2id, and loaded only when a passphrase is used. -->
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bcprov-jdk18on</artifactId>
+      <version>1.87</version>
+    </dependency>
     <!-- Last of those that run, so that a command on a local volume finds its classes without opening these. -->
     <dependency>
       <groupId>software.amazon.awssdk</groupId>

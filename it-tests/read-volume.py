@@ -4,20 +4,28 @@
 Usage: read-volume.py [--manifest] FOLDER, where FOLDER is a volume's or a copy of its bucket's objects.
 Prints "SHA-256  ./PATH" for every regular file, as sha256sum does; or with --manifest every entry with its metadata,
 the audit log and the history, as the samples' manifests have them.
+For an encrypted volume, VARVE_KEY_FILE names a file with any of its secrets.
 It exists to keep that page complete and true, and holds everything in memory.
 """
 import hashlib
+import hmac
 import itertools
+import os
 import struct
 import sys
+import unicodedata
 import uuid
 from pathlib import Path
 
 import zstandard
+from argon2.low_level import Type, hash_secret_raw
+from cryptography.exceptions import InvalidTag
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 
 ACTIONS = dict(enumerate("delete replace retain hold release policy clock accept-loss".split(), 1))
 ACTIONS |= {16: "purge", 17: "restore"}
-FEATURES = {"parity", "replica", "versions"}
+FEATURES = {"encrypt", "parity", "replica", "versions"}
 KINDS = {".pack": 1, ".parity": 3}
 PRESENT = 1 << 63
 
@@ -106,6 +114,54 @@ def settings(path):
     return found
 
 
+def mac(key, message):
+    return hmac.digest(key, message, "sha256")
+
+
+def gcm(key, data, associated=b""):
+    return AESGCM(key).decrypt(bytes(12), data, associated)
+
+
+def x25519(scalar, point):
+    return X25519PrivateKey.from_private_bytes(scalar).exchange(X25519PublicKey.from_public_bytes(point))
+
+
+def private_key(kind, salt, secret):
+    if kind == 2:
+        return mac(salt, sha(secret))
+    text = unicodedata.normalize("NFC", secret.rstrip(b"\r\n").decode("utf-8-sig", "surrogateescape"))
+    if kind == 4:
+        return mac(salt, text.replace("-", "").encode(errors="surrogateescape"))
+    return hash_secret_raw(text.encode(errors="surrogateescape"), salt, 3, 65536, 4, 32, Type.ID, 19)
+
+
+class Keys:
+    def __init__(self, volume, slots):
+        secret, context = Path(os.environ["VARVE_KEY_FILE"]).read_bytes(), f"keys {volume}\n".encode()
+        ring_key, _ = None, slots.varint()
+        for _ in range(slots.varint()):
+            _, kind, _ = (slots.varint() for _ in range(3))
+            salt, ephemeral, wrapped = slots.raw(16), slots.raw(32), slots.raw(48)
+            if ring_key is None:
+                private = private_key(kind, salt, secret)
+                try:
+                    ring_key = gcm(mac(x25519(private, b"\11" + bytes(31)), x25519(private, ephemeral) + ephemeral), wrapped)
+                except InvalidTag:
+                    pass
+        ring = Input(gcm(ring_key or sys.exit("wrong key"), slots.data[slots.at:-32], context + slots.data[:slots.at]))
+        self.data = [ring.raw(32) for _ in range(ring.varint())]
+        assert self.sign(context + slots.data[:-32]) == slots.data[-32:]
+
+    def sign(self, message):
+        return mac(mac(self.data[0], b"\3"), message)
+
+    def open(self, sealed, place):
+        plain = gcm(mac(self.data[int.from_bytes(sealed[:4], "big") - 1], b"\1" + sealed[4:20]), sealed[20:], place)
+        end = 4 + int.from_bytes(plain[:4], "big")
+        assert not any(plain[end:])
+        return plain[4:end]
+
+
 def object_fingerprint(prints):
     nodes = b""
     for one, run in itertools.groupby(prints):
@@ -146,13 +202,19 @@ class Volume:
             stems = {path: "journal/" + path.stem for path in journal}
             journal = [path for path, stem in stems.items() if config["oldest"] <= stem <= ends.get(stem[:16], "")]
         self.id = uuid.UUID(config["id"]).bytes
+        self.keys = None
+        if "encrypt" in config["features"].split():
+            slots = (payload for path in reversed(journal) for tag, payload in self.envelopes(path) if tag == b"VKEY")
+            self.keys = Keys(config["id"], next(slots))
+            state = " ".join(["head"] + [config.get(key, "") for key in ("id", "record", "oldest", "ends")])
+            assert not heads or self.keys.sign(state.encode()).hex() == config["signature"]
         self.rows = self.replay(journal)
         if (folder / "mends").exists():
             mends = (folder / "mends").read_bytes()
             assert mends[-4:] == struct.pack(">I", crc32c(mends[:-4]))
             mends = Input(mends)
             mends.varint()
-            self.rows = self.applied(self.rows, [mends.sized()])
+            self.rows = self.applied(self.rows, [self.keys.open(mends.sized(), b"mends") if self.keys else mends.sized()])
         self.segments = {}
         for pack, value in self.table(3):
             self.load_pack(folder / "packs", pack, Input(value))
@@ -172,7 +234,10 @@ class Volume:
             if head_crc == crc32c(identity + struct.pack(">Q", at) + data[at:at + 12]):
                 payload = data[at + 16:at + 16 + length]
                 if payload_crc == crc32c(payload):
-                    assert tag in (b"VFRM", b"VTAB", b"VREC", b"VPAR", b"VROW")
+                    assert tag in (b"VFRM", b"VTAB", b"VREC", b"VPAR", b"VROW", b"VKEY")
+                    if self.keys and tag in (b"VFRM", b"VTAB", b"VREC"):
+                        assert payload[-4:] == struct.pack(">I", 16 + length)
+                        payload = self.keys.open(payload[:-4], identity + struct.pack(">Q", at) + tag)
                     yield tag, Input(payload)
                     at += 15 + length
             at += 1
@@ -180,7 +245,7 @@ class Volume:
     def replay(self, paths):
         records = {}
         for path in paths:
-            for _, record in self.envelopes(path):
+            for record in (payload for tag, payload in self.envelopes(path) if tag == b"VREC"):
                 number = record.varint()
                 records[number] = (record.varint(), record.compressed())
         numbers = range(records[max(records)][0], max(records) + 1)
@@ -211,10 +276,13 @@ class Volume:
         length, dropped = state.varint() >> 1, [0]
         for _ in range(state.varint()):
             dropped.append(dropped[-1] + state.varint())
+        mark = state.data[state.at:]
         for tag, frame in self.envelopes(folder / f"{pack >> 32:08x}-{pack & 0xFFFFFFFF:08x}.pack", length):
             if tag != b"VFRM":
                 continue
             directory, bodies, number = Input(frame.sized()), Input(frame.compressed()), 0
+            if not directory.data.endswith(mark):
+                continue
             for _ in range(directory.varint()):
                 number += directory.signed()
                 count, size, body = directory.varint() >> 1, directory.varint(), bodies.raw(directory.varint())

@@ -7,6 +7,7 @@ import bucket
 import chart
 import compare
 import documents
+import encryption
 import large_index
 import maintenance
 import mounted
@@ -47,6 +48,7 @@ def main(folder, wanted):
         "scale": lambda: scale.growth(scratch),
         "maintenance": lambda: maintenance.figures(scratch),
         "parity": lambda: parity.costs(folder / "corpus", scratch),
+        "encryption": lambda: encryption.costs(folder / "corpus", scratch),
         "replicas": lambda: replicas.figures(folder / "corpus", scratch),
         "nightly": lambda: nightly.speeds(folder / "corpus", scratch),
         "renames": lambda: renames.waits(scratch),

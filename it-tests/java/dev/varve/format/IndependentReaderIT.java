@@ -1,12 +1,17 @@
 package dev.varve.format;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.varve.mount.Sandbox;
+import dev.varve.volume.TestVolume;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A reader written from docs/format.md alone must get every file back. */
 @Timeout(value = 3, unit = TimeUnit.MINUTES)
@@ -16,13 +21,26 @@ class IndependentReaderIT {
     void theFormatPageIsEnoughToReadASample(Sample sample) throws IOException {
         try (Sandbox sandbox = new Sandbox()) {
             sandbox.export("SAMPLE", sample.name());
+            sandbox.export("KEY", TestVolume.KEY);
             sandbox.sh("""
                     sample=$VARVE_HOME/src/test/resources/format1/$SAMPLE
                     unzip -q "$sample.zip" -x 'index/*' -d v
                     if [[ -d v/objects ]]; then folder=v/objects; else folder=v; fi
-                    "$VARVE_HOME/it-tests/read-volume.py" --manifest $folder >read
+                    VARVE_KEY_FILE=<(printf %s "$KEY") "$VARVE_HOME/it-tests/read-volume.py" --manifest $folder >read
                     grep -E '^(entry|audit|at) ' "$sample.manifest" | diff - read
                     """);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {SampleEncrypted.PASSPHRASE, SampleEncrypted.SHORT_KEY, SampleEncrypted.RECOVERY_KEY})
+    void theFormatPageIsEnoughToOpenEveryKindOfSlot(String secret) throws IOException {
+        try (Sandbox sandbox = new Sandbox()) {
+            Files.writeString(sandbox.folder().resolve("key"), secret);
+            assertThat(sandbox.sh("""
+                    unzip -q "$VARVE_HOME/src/test/resources/format1/encrypted.zip" -d v
+                    VARVE_KEY_FILE=key "$VARVE_HOME/it-tests/read-volume.py" v
+                    """)).contains("./before", "./folder/after");
         }
     }
 

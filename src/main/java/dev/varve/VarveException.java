@@ -48,7 +48,9 @@ public final class VarveException extends IOException {
         /** The volume or handle has been closed. */
         CLOSED,
         /** The volume's bucket cannot be reached or refuses. That says nothing about the data; try again. */
-        UNAVAILABLE
+        UNAVAILABLE,
+        /** The volume is encrypted, and no key was given or none that fits. Nothing has been changed. */
+        NO_KEY
     }
 
     private final Reason reason;

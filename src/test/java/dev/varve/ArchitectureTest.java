@@ -35,10 +35,12 @@ class ArchitectureTest {
             Set.of("parity"),
             Set.of("commit"),
             Set.of("folder"),
+            Set.of("keys"),
             Set.of("namespace"),
             Set.of("dedup"),
             Set.of("pack", "journal", "index"),
             Set.of("segment", "fingerprint", "storage"),
+            Set.of("crypto"),
             Set.of("vector", "libc"),
             Set.of(""));
 

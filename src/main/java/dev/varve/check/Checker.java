@@ -208,7 +208,15 @@ public final class Checker {
     }
 
     private long salvage(boolean adopt) throws IOException {
-        return new Salvage(engine.packs(), engine.store(), maintenance, segments.damaged(), adopt).run();
+        return new Salvage(
+                        engine.index(),
+                        marks.liveObjects(),
+                        engine.packs(),
+                        engine.store(),
+                        maintenance,
+                        segments.damaged(),
+                        adopt)
+                .run();
     }
 
     private boolean isIndexReadable() throws IOException {

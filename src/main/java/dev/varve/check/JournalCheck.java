@@ -10,6 +10,7 @@ import dev.varve.index.Row;
 import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalReader;
 import dev.varve.journal.JournalRecord;
+import dev.varve.journal.StoredSlots;
 import dev.varve.storage.Cursor;
 import dev.varve.storage.EnvelopeFile;
 import java.io.IOException;
@@ -73,7 +74,7 @@ final class JournalCheck {
             disk.deleteScratchIndex();
         }
         Path scratch = inVolume ? disk.scratchIndex() : Files.createTempDirectory("varve-check");
-        try (Projection rebuilt = new Projection(scratch, memory, true)) {
+        try (Projection rebuilt = disk.openIndex(scratch, memory, true)) {
             Loss gaps =
                     new Replay(disk, rebuilt).applyRows(start, rows.position(), delta -> maintenance.checkNotClosing());
             long different = gaps == null ? countDifferences(rebuilt.rowsAfter(null), rows.rows()) : 0;
@@ -97,6 +98,11 @@ final class JournalCheck {
                     // A file without a record is what a crash left of a first write.
                     if (!copy.hasIntactHeader() && copy.scan().next() != null) {
                         findings.add(Finding.Kind.JOURNAL, copy.name() + " has a damaged header");
+                    }
+                    if (copy.encryption() != null
+                            && StoredSlots.read(copy) == null
+                            && copy.scan().next() != null) {
+                        findings.add(Finding.Kind.JOURNAL, copy.name() + " has a damaged copy of the key slots");
                     }
                 } catch (NoSuchFileException e) {
                     // The count of copies has told of it.

@@ -196,8 +196,9 @@ final class PackCheck {
             noteSuspect(id);
         }
         long size = packs.size(pack.id());
-        List<Frame> frames = packs.frames(pack.id(), pack.length());
-        boolean listed = packs.table(pack.id()) != null;
+        List<Frame> frames = pack.frames(packs);
+        List<Frame> table = packs.table(pack.id());
+        boolean listed = table != null && table.stream().allMatch(pack::admits);
         boolean restored = false;
         FrameRef whole = new FrameRef(pack.id(), WHOLE_PACK, 0);
         String name = Packs.name(pack.id());

@@ -3,7 +3,9 @@ package dev.varve.check;
 import dev.varve.commit.Maintenance;
 import dev.varve.commit.PackCatalog;
 import dev.varve.dedup.ObjectStore;
+import dev.varve.dedup.segments.PackState;
 import dev.varve.dedup.segments.SegmentStore;
+import dev.varve.index.Index;
 import dev.varve.index.NumberSet;
 import dev.varve.pack.Body;
 import dev.varve.pack.Frame;
@@ -22,6 +24,8 @@ import java.util.List;
  * bytes that other segments copy, so it is stored whole if it can be rebuilt, and otherwise as a partial segment.
  */
 final class Salvage {
+    private final Index index;
+    private final NumberSet liveObjects;
     private final PackCatalog catalog;
     private final ObjectStore store;
     private final Maintenance maintenance;
@@ -35,7 +39,19 @@ final class Salvage {
     /** A segment that the index does not know was last stored in this pack or an earlier one. */
     private long newestUnreadable;
 
-    Salvage(PackCatalog catalog, ObjectStore store, Maintenance maintenance, NumberSet damaged, boolean adopt) {
+    private Corroboration corroboration;
+
+    Salvage(
+            Index index,
+            NumberSet liveObjects,
+            PackCatalog catalog,
+            ObjectStore store,
+            Maintenance maintenance,
+            NumberSet damaged,
+            boolean adopt) {
+        this.index = index;
+        this.liveObjects = liveObjects;
+        this.corroboration = new Corroboration(liveObjects);
         this.catalog = catalog;
         this.store = store;
         this.maintenance = maintenance;
@@ -66,6 +82,9 @@ final class Salvage {
         // Each version found may want further sources, and each source may let a version be rebuilt.
         for (long before = 0; before < wanted.size() + found.size(); ) {
             before = wanted.size() + found.size();
+            if (packs.envelopes().encryption() != null) {
+                corroborate(files);
+            }
             for (int i = files.size() - 1; i >= 0; i--) {
                 maintenance.checkNotClosing();
                 search(packs.frames(files.get(i), Long.MAX_VALUE));
@@ -75,6 +94,26 @@ final class Salvage {
             }
         }
         return found.size();
+    }
+
+    private void corroborate(List<Long> files) throws IOException {
+        corroboration = new Corroboration(liveObjects);
+        for (int i = files.size() - 1; i >= 0; i--) {
+            maintenance.checkNotClosing();
+            for (Frame frame : packs.frames(files.get(i), Long.MAX_VALUE)) {
+                for (SegmentInfo segment : frame.segments()) {
+                    if (wanted.contains(segment.number()) && segments.info(segment.number()) == null) {
+                        corroboration.offer(segment);
+                    }
+                }
+            }
+        }
+        corroboration.examine(index, store, maintenance);
+    }
+
+    private boolean isOfThisHistory(Frame frame) throws IOException {
+        PackState pack = catalog.find(frame.ref().pack());
+        return frame.mark() == 0 || (pack != null && pack.admits(frame));
     }
 
     /** Newest first. */
@@ -98,7 +137,8 @@ final class Salvage {
                 > (current == null ? newestUnreadable : current.frame().pack());
         // A later version of a segment that is intact itself may do without the source that is lost.
         boolean useful = current == null
-                || (!current.isAt(version)
+                ? isOfThisHistory(frame) || corroboration.allows(version.segment())
+                : (!current.isAt(version)
                         && current.segment()
                                 .fingerprint()
                                 .equals(version.segment().fingerprint())

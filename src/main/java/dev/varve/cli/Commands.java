@@ -1,8 +1,10 @@
 package dev.varve.cli;
 
 import dev.varve.cli.admin.CheckCommand;
+import dev.varve.cli.admin.EncryptCommand;
 import dev.varve.cli.admin.GcCommand;
 import dev.varve.cli.admin.InitCommand;
+import dev.varve.cli.admin.KeyCommand;
 import dev.varve.cli.admin.PromoteCommand;
 import dev.varve.cli.admin.ReceiveCommand;
 import dev.varve.cli.admin.ReindexCommand;
@@ -42,6 +44,8 @@ import java.util.Locale;
 enum Commands {
     INIT("Make a volume in a new or empty folder."),
     SET("Show or change a volume's settings."),
+    KEY("List, add or remove the keys of an encrypted volume, or replace its data key."),
+    ENCRYPT("Copy a volume, with all its history, into a new one that is encrypted."),
     MOUNT("Mount a volume on an empty folder."),
     UMOUNT("Unmount a volume, and wait until everything is durable."),
     IMPORT("Copy a file, a folder or standard input into a volume."),
@@ -84,6 +88,8 @@ enum Commands {
         return switch (this) {
             case INIT -> new InitCommand();
             case SET -> new SetCommand();
+            case KEY -> new KeyCommand();
+            case ENCRYPT -> new EncryptCommand();
             case MOUNT -> new MountCommand();
             case UMOUNT -> new UmountCommand();
             case IMPORT -> new ImportCommand();

@@ -6,6 +6,7 @@ import dev.varve.cli.command.Exit;
 import dev.varve.cli.command.Logging;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.UsageException;
+import dev.varve.keys.AmbientKeys;
 import dev.varve.vector.Kernel;
 import java.io.Closeable;
 import java.io.IOException;
@@ -18,6 +19,7 @@ public final class Main {
 
     public static void main(String[] decoded) {
         Logging.forCommand();
+        System.setProperty(AmbientKeys.PROMPT, "true");
         if (decoded.length > 1) {
             Preload.begin();
         }

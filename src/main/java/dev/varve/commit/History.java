@@ -52,7 +52,8 @@ public final class History {
         List<JournalFile> files = new ArrayList<>(disk.journalFiles());
         files.removeIf(pair -> pair.first() > record);
         JournalRecord found = new JournalReader(disk.envelopes(), files, record - 1).next();
-        if (found == null || found.number() != record) {
+        // A stamp is shown to the other copy, and an encrypted volume has had sessions from its start.
+        if (found == null || found.number() != record || disk.envelopes().encryption() != null) {
             return new Stamp(record, session, UNKNOWN);
         }
         byte[] content = found.content(disk.compressor());

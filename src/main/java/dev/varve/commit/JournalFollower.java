@@ -109,7 +109,7 @@ public final class JournalFollower {
     /** A checkpoint does not say what was deleted before it, so its rows are compared with the index's. */
     private void applyCheckpoint(long start, long last, Path scratch) throws IOException {
         Projection.destroy(scratch);
-        try (Projection wanted = new Projection(scratch, memory, true)) {
+        try (Projection wanted = disk.openIndex(scratch, memory, true)) {
             Loss gaps = new Replay(disk, wanted).applyRows(start, last, delta -> {});
             if (gaps != null) {
                 throw lost(gaps);

@@ -1,5 +1,8 @@
 package dev.varve.commit;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.varve.crypto.DataKeys;
 import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.segments.PackLoader;
 import dev.varve.dedup.segments.PackState;
@@ -40,6 +43,7 @@ public final class Mends {
     public static final long BASE = (long) Integer.MAX_VALUE << 32;
 
     private static final String NAME = "mends";
+    private static final byte[] PLACE = NAME.getBytes(UTF_8);
 
     private final Disk disk;
     private final Index index;
@@ -94,7 +98,7 @@ public final class Mends {
         }
         SegmentStore segments = store.segments();
         for (Row pack : saved.rows().puts(Table.PACK)) {
-            for (Frame frame : disk.packs().frames(pack.number(), Long.MAX_VALUE)) {
+            for (Frame frame : PackState.decode(pack.number(), pack.value()).frames(disk.packs())) {
                 List<Location> versions = frame.locations();
                 for (int i = 0; i < versions.size() && segments.isReadable(versions.get(i)); i++) {
                     segments.move(
@@ -137,7 +141,10 @@ public final class Mends {
             delete();
             return;
         }
-        Encoder out = new Encoder().varint(index.projection().position()).sized(rows.encode());
+        DataKeys keys = disk.envelopes().keys();
+        Encoder out = new Encoder()
+                .varint(index.projection().position())
+                .sized(keys == null ? rows.encode() : keys.seal(PLACE, rows.encode()));
         VolumeFolder.replace(file, Crc32c.appended(out));
     }
 
@@ -148,7 +155,13 @@ public final class Mends {
         }
         return Failures.unlessDamaged(() -> {
             Decoder in = Crc32c.verified(Files.readAllBytes(file), NAME);
-            return new Saved(in.varint(), Delta.decode(in.sized()));
+            long record = in.varint();
+            DataKeys keys = disk.envelopes().keys();
+            byte[] rows = keys == null ? in.sized() : keys.open(PLACE, in.sized());
+            if (rows == null) {
+                throw Decoder.malformed(NAME);
+            }
+            return new Saved(record, Delta.decode(rows));
         });
     }
 

@@ -93,7 +93,7 @@ public final class Reclaimer {
                 .sorted()
                 .distinct()
                 .toArray();
-        PackState next = new PackState(pack, state.length(), state.isClosed(), dropped);
+        PackState next = new PackState(pack, state.length(), state.isClosed(), state.mark(), dropped);
         index.apply(new Change().put(next.key(), next.encode()));
     }
 

@@ -92,7 +92,7 @@ public final class Recovery implements Closeable {
         String why = "it is missing";
         try {
             if (Files.exists(disk.indexFolder().resolve("CURRENT"))) {
-                projection = new Projection(disk.indexFolder(), memory, writable && !rebuild);
+                projection = disk.openIndex(disk.indexFolder(), memory, writable && !rebuild);
                 if (!projection.hasThisLayout()) {
                     throw new IOException("another release made it");
                 }
@@ -113,7 +113,9 @@ public final class Recovery implements Closeable {
                     boolean current = position == last && (loss == null || (noted != null && noted.last() > last));
                     loss = noted != null && noted.last() > last ? noted : loss;
                     why = "it is behind the journal";
-                    if (!rebuild && (current || mayWrite)) {
+                    if (writable && mayWrite && projection.hasOldKey()) {
+                        why = "the data key has been replaced";
+                    } else if (!rebuild && (current || mayWrite)) {
                         return current ? projection : catchUp(projection, loss);
                     }
                 }
@@ -121,6 +123,7 @@ public final class Recovery implements Closeable {
         } catch (IOException e) {
             if (VarveException.is(e, Reason.NO_SPACE)
                     || VarveException.is(e, Reason.UNAVAILABLE)
+                    || VarveException.is(e, Reason.NO_KEY)
                     || VarveException.is(e, Reason.UNSUPPORTED)) {
                 close(projection);
                 throw e;
@@ -136,7 +139,7 @@ public final class Recovery implements Closeable {
         Path folder = mayWrite || rebuild ? disk.indexFolder() : Files.createTempDirectory("varve-index");
         temporary = folder.equals(disk.indexFolder()) ? null : folder;
         Projection.destroy(folder);
-        return catchUp(new Projection(folder, memory, true), loss);
+        return catchUp(disk.openIndex(folder, memory, true), loss);
     }
 
     /** Deletes the temporary index, if there is one. Close it first. */

@@ -109,7 +109,7 @@ public final class Replay {
         for (long pack : disk.packs().list()) {
             PackState state = state(pack);
             if (pack < Mends.BASE && (state == null || !state.isClosed())) {
-                PackState whole = new PackState(pack, disk.packs().size(pack), false);
+                PackState whole = new PackState(pack, disk.packs().size(pack), false, state == null ? 0 : state.mark());
                 delta.put(whole.key(), whole.encode());
                 packs.add(pack);
             }

@@ -10,9 +10,7 @@ import dev.varve.commit.Mends;
 import dev.varve.commit.PackCatalog;
 import dev.varve.commit.Recovery;
 import dev.varve.dedup.ObjectStore;
-import dev.varve.dedup.StoreOptions;
 import dev.varve.dedup.object.StoredObject;
-import dev.varve.folder.ConfigKey;
 import dev.varve.folder.ConfigRestorer;
 import dev.varve.folder.Disk;
 import dev.varve.folder.Feature;
@@ -29,6 +27,7 @@ import dev.varve.mirror.LocalVolume;
 import dev.varve.mirror.Replica;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.audit.AuditEntry;
+import dev.varve.namespace.draft.Spools;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.rules.HostTime;
 import dev.varve.namespace.rules.VolumeClock;
@@ -75,22 +74,26 @@ public final class Engine implements Closeable {
     private final AtomicBoolean closed = new AtomicBoolean();
     private final AtomicBoolean discardIndex = new AtomicBoolean();
 
-    private Engine(Path folder, VolumeConfig config, EngineOptions options, boolean rebuild, Resources owned)
+    private Engine(Path folder, VolumeConfig inFile, EngineOptions options, boolean rebuild, Resources owned)
             throws IOException {
         this.owned = owned;
         this.options = options;
         Storage local = options.storage().apply(folder);
-        role = Role.open(folder, config, local, owned);
+        role = Role.open(folder, inFile, local, owned);
         BucketMirror mirror = role.mirror();
-        Storage storage = mirror == null ? local : mirror.storage();
+        Envelopes envelopes = role.envelopes(folder, inFile, local, options);
         replicas = new Replicas(folder);
         boolean follows = role.refusal() != null;
         readOnly = follows || options.access() == EngineOptions.Access.READ_ONLY;
-        Compressor compressor = owned.add(new Compressor(config.level()));
-        Envelopes envelopes = new Envelopes(storage, config.id());
-        ParityFiles parityFiles = new ParityFiles(envelopes, config.has(Feature.PARITY));
+        Compressor compressor = owned.add(new Compressor(inFile.level()));
+        ParityFiles parityFiles = new ParityFiles(envelopes, inFile.has(Feature.PARITY));
         disk = new Disk(
-                folder, config.id(), storage, compressor, new Packs(envelopes, compressor, parityFiles), role::counts);
+                folder,
+                inFile.id(),
+                envelopes.storage(),
+                compressor,
+                new Packs(envelopes, compressor, parityFiles),
+                role::counts);
         space = new FreeSpace(folder, role.largestPack());
         if (Files.isWritable(folder)) {
             space.makeRoom();
@@ -99,16 +102,26 @@ public final class Engine implements Closeable {
         projection = owned.add(
                 recovery.openIndex(options.access() == EngineOptions.Access.READ_WRITE, rebuild || role.needsIndex()));
         index = new Index(projection);
+        VolumeConfig config = Settings.trusted(folder, inFile, index, options);
+        compressor.setLevel(config.level());
         admission = new AdmissionControl(index, space, role, isReadOnly(), options.memory());
-        store = owned.add(new ObjectStore(index, disk.packs(), storeOptions(config), admission));
+        store = owned.add(new ObjectStore(index, disk.packs(), options.store(config, space.packSize()), admission));
         VolumeClock clock = new VolumeClock(options.time(), index.get(Setting.CLOCK.key()), config.policy());
         JournalWriter journal = owned.add(recovery.newWriter(projection, owned.add(new Compressor(JOURNAL_LEVEL))));
         committer = new Committer(disk, index, store, journal, clock, space, readOnly);
         mends = new Mends(disk, index, store);
         packs = new PackCatalog(index, disk.packs(), committer);
-        parity = owned.add(new Parity(parityFiles, index, packs, committer, space, parityRights()));
+        parity = owned.add(
+                new Parity(parityFiles, index, packs, committer, space, role.parityRights(folder, options, readOnly)));
         maintenance = new Maintenance(admission);
-        namespace = new Namespace(index, store, admission, clock, config.policy(), folder, options.memory());
+        namespace = new Namespace(
+                index,
+                store,
+                admission,
+                clock,
+                config.policy(),
+                new Spools(folder, config.has(Feature.ENCRYPT)),
+                options.memory());
         settings = new Settings(folder, config, index, admission, namespace, mirror, this::configure);
         namespace.repair().ensureRoot();
         namespace.repair().removeUnfinished();
@@ -122,6 +135,7 @@ public final class Engine implements Closeable {
             recovery.skipUsedNumbers(index);
             recovery.restoreSecondCopy(committer);
             mends.adopt(committer);
+            Keys.saveSpare(disk);
         }
         loadMends();
         JournalFollower follower =
@@ -141,7 +155,8 @@ public final class Engine implements Closeable {
 
     /** Makes a volume in a folder that is empty or does not exist. */
     public static void create(Path folder, VolumeConfig config, EngineOptions options) throws IOException {
-        VolumeFolder.create(folder, config, options.storage());
+        VolumeFolder.checkVacant(folder);
+        VolumeFolder.create(folder, config, options.storage(), Keys.create(folder, config, options));
         open(folder, options).close();
     }
 
@@ -157,9 +172,9 @@ public final class Engine implements Closeable {
 
     private static Engine open(Path folder, EngineOptions options, boolean rebuild) throws IOException {
         if (rebuild) {
-            ConfigRestorer.restoreIfUnusable(folder, options.storage());
+            ConfigRestorer.restoreIfUnusable(folder, options.storage(), options.keys());
         }
-        VolumeFolder.read(folder);
+        Keys.fetch(folder, VolumeFolder.read(folder), options);
         Resources owned = new Resources();
         try {
             VolumeLock lock = owned.add(new VolumeLock(folder));
@@ -361,26 +376,9 @@ public final class Engine implements Closeable {
     /** Hands changed settings to the parts that keep a copy of them. */
     private void configure(VolumeConfig config) throws IOException {
         disk.compressor().setLevel(config.level());
-        store.configure(storeOptions(config));
+        store.configure(options.store(config, space.packSize()));
         namespace.setPolicy(config.policy(), !isReadOnly());
         parity.configure(config);
-    }
-
-    private Parity.Rights parityRights() {
-        boolean catchesUp = !readOnly && options.access() == EngineOptions.Access.READ_WRITE;
-        return new Parity.Rights(
-                role.mayMend(folder(), options), !readOnly, catchesUp, mirror() != null, options.background());
-    }
-
-    private StoreOptions storeOptions(VolumeConfig config) {
-        return new StoreOptions(
-                config.alignment(),
-                config.deviations(),
-                config.level() != Compressor.NONE,
-                config.get(ConfigKey.VERIFY_SHARED),
-                space.packSize(),
-                options.memory(),
-                config.get(ConfigKey.GENERALIZED));
     }
 
     /** Applies rows of the writer's journal, among which may be its settings. */

@@ -2,16 +2,19 @@ package dev.varve.engine;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.folder.ConfigKey;
 import dev.varve.folder.Feature;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.folder.VolumeFolder;
 import dev.varve.journal.JournalFile;
+import dev.varve.keys.KeySource;
 import dev.varve.mirror.BucketMirror;
 import dev.varve.mirror.BucketSetup;
 import dev.varve.mirror.BucketSetup.Mode;
 import dev.varve.mirror.RemoteSettings;
 import dev.varve.mirror.Replica;
 import dev.varve.mirror.ReplicaFiles;
+import dev.varve.namespace.inode.Caller;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -24,6 +27,9 @@ public final class Remotes {
     public static void create(Path folder, VolumeConfig config, RemoteSettings settings, EngineOptions options)
             throws IOException {
         VolumeFolder.checkVacant(folder);
+        if (config.has(Feature.ENCRYPT)) {
+            options.keys().secret(KeySource.Purpose.CHOOSE, VolumeFolder.shown(folder));
+        }
         BucketSetup.claim(
                 folder, config.id(), 1, settings, () -> Engine.create(folder, config.sharingByPresence(), options));
         sync(folder, options);
@@ -46,8 +52,7 @@ public final class Remotes {
                     engine.config().id(),
                     journal.get(journal.size() - 1).epoch(),
                     settings,
-                    () -> {});
-            VolumeFolder.replaceConfig(folder, engine.config().sharingByPresence());
+                    () -> engine.settings().set(ConfigKey.VERIFY_SHARED.name(), "presence", Caller.self()));
         }
         sync(folder, options);
     }
@@ -60,7 +65,11 @@ public final class Remotes {
             throws IOException {
         VolumeFolder.checkVacant(folder);
         Mode made = BucketSetup.fetch(
-                folder, settings, mode, () -> Engine.reindex(folder, options).close());
+                folder,
+                settings,
+                mode,
+                options.keys(),
+                () -> Engine.reindex(folder, options).close());
         if (made != Mode.FOLLOW) {
             takeOver(folder, made == Mode.TAKE_OVER, options);
         }

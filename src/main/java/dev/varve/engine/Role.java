@@ -4,15 +4,22 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.commit.Recovery;
 import dev.varve.folder.Disk;
+import dev.varve.folder.Feature;
+import dev.varve.folder.KeyCopies;
 import dev.varve.folder.VolumeConfig;
+import dev.varve.folder.VolumeFolder;
 import dev.varve.journal.JournalFile;
+import dev.varve.keys.Keyring;
 import dev.varve.mirror.BucketMirror;
 import dev.varve.mirror.LocalVolume;
 import dev.varve.mirror.Replica;
+import dev.varve.parity.Parity;
+import dev.varve.storage.Envelopes;
 import dev.varve.storage.Storage;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +37,24 @@ record Role(@Nullable BucketMirror mirror, @Nullable Replica replica) {
     @Nullable
     VarveException refusal() {
         return replica != null ? replica.refusal() : mirror == null ? null : mirror.refusal();
+    }
+
+    /** The volume's files, with their keys if it is encrypted. */
+    Envelopes envelopes(Path folder, VolumeConfig config, Storage local, EngineOptions options) throws IOException {
+        Storage storage = mirror == null ? local : mirror.storage();
+        Keyring keyring = null;
+        if (config.has(Feature.ENCRYPT)) {
+            List<JournalFile> journal =
+                    JournalFile.list(local).stream().filter(this::counts).toList();
+            keyring = KeyCopies.open(folder, local, config.id(), journal, options.keys());
+        } else {
+            options.keys().notEncrypted(VolumeFolder.shown(folder));
+        }
+        Envelopes envelopes = new Envelopes(storage, config.id(), keyring);
+        if (replica != null && keyring != null) {
+            replica.authenticate(envelopes);
+        }
+        return envelopes;
     }
 
     boolean counts(JournalFile pair) {
@@ -57,6 +82,11 @@ record Role(@Nullable BucketMirror mirror, @Nullable Replica replica) {
         return options.access() != EngineOptions.Access.READ_ONLY
                 && Files.isWritable(folder)
                 && (mirror == null || mirror.refusal() == null);
+    }
+
+    Parity.Rights parityRights(Path folder, EngineOptions options, boolean readOnly) {
+        boolean catchesUp = !readOnly && options.access() == EngineOptions.Access.READ_WRITE;
+        return new Parity.Rights(mayMend(folder, options), !readOnly, catchesUp, mirror != null, options.background());
     }
 
     /** Begins to upload or to follow. */

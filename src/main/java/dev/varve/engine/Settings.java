@@ -33,6 +33,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * The settings of an open volume. It keeps the {@code config} file, the journal's copy and the running volume in
@@ -42,6 +43,9 @@ import org.jspecify.annotations.Nullable;
  * open takes it for an edit of the file. So whatever uses a feature comes after the feature's name.
  */
 public final class Settings {
+    private static final String UNVERIFIED =
+            "the journal has lost the settings, so they are taken unverified from config";
+
     private final Path folder;
     private final Index index;
     private final Admission admission;
@@ -83,6 +87,36 @@ public final class Settings {
         this.clock = namespace.clock();
         this.mirror = mirror;
         this.effect = effect;
+    }
+
+    /**
+     * The settings with which a volume opens. In an encrypted one, anybody may have edited the file, so they are the
+     * journal's and the file is put right.
+     */
+    static VolumeConfig trusted(Path folder, VolumeConfig inFile, Index index, EngineOptions options)
+            throws IOException {
+        if (!inFile.has(Feature.ENCRYPT)) {
+
+            return inFile;
+        }
+        byte[] row = index.get(Setting.CONFIG.key());
+        if (row == null) {
+            LoggerFactory.getLogger(Settings.class)
+                    .warn("{} in {}; compare them with what they should be", UNVERIFIED, VolumeFolder.shown(folder));
+            return inFile;
+        }
+        VolumeConfig recorded = VolumeConfig.recorded(row)
+                .withFeatures(inFile.has(Feature.REPLICA) ? Set.of(Feature.REPLICA) : Set.of());
+        if (!recorded.equals(inFile)) {
+            LoggerFactory.getLogger(Settings.class)
+                    .warn(
+                            "{}/config differs from its authenticated copy, which counts instead; `varve set` changes a setting",
+                            VolumeFolder.shown(folder));
+            if (Files.isWritable(folder) && options.access() != EngineOptions.Access.READ_ONLY) {
+                VolumeFolder.replaceConfig(folder, recorded);
+            }
+        }
+        return recorded;
     }
 
     /** Refuses a key that cannot be set, or a value that makes no sense for it, whatever the volume. */
@@ -152,7 +186,7 @@ public final class Settings {
         admission.admitSmall();
         VolumeConfig before = config;
         // Starting from the file keeps what has been edited there since the volume was opened.
-        VolumeConfig inFile = VolumeFolder.read(folder);
+        VolumeConfig inFile = before.has(Feature.ENCRYPT) ? before : VolumeFolder.read(folder);
         VolumeConfig next = successor(inFile.with(key.name(), value));
         if (!next.equals(inFile)) {
             VolumeFolder.replaceConfig(folder, next);
@@ -222,6 +256,9 @@ public final class Settings {
                 if (!before.get(key).equals(next.get(key))) {
                     changes.add(describe(key.name(), before.text(key), next.text(key)));
                 }
+            }
+            if (next.has(Feature.ENCRYPT) && index.get(Setting.CONFIG.key()) == null) {
+                changes.add(UNVERIFIED + ": " + next.texts());
             }
             if (!before.features().equals(next.features())) {
                 changes.add("features = " + Feature.list(next.features()));

@@ -9,12 +9,15 @@ import dev.varve.index.Table;
 import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalReader;
 import dev.varve.journal.JournalRecord;
+import dev.varve.keys.KeySource;
+import dev.varve.keys.Keyring;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Envelopes;
 import dev.varve.storage.Storage;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.UUID;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -24,10 +27,11 @@ import org.slf4j.LoggerFactory;
 public final class ConfigRestorer {
     private ConfigRestorer() {}
 
-    public static void restoreIfUnusable(Path folder, Function<Path, Storage> storages) throws IOException {
-        UUID inFile = null;
+    public static void restoreIfUnusable(Path folder, Function<Path, Storage> storages, KeySource keys)
+            throws IOException {
+        VolumeConfig inFile = null;
         try {
-            inFile = VolumeFolder.read(folder).id();
+            inFile = VolumeFolder.read(folder);
         } catch (VarveException e) {
             if (e.reason() != Reason.INVALID) {
                 throw e;
@@ -36,7 +40,10 @@ public final class ConfigRestorer {
         try (VolumeLock lock = new VolumeLock(folder)) {
             Storage storage = storages.apply(lock.folder());
             UUID id = VolumeFolder.idInJournal(storage);
-            byte[] recorded = id == null || id.equals(inFile) ? null : newestConfig(storage, id);
+            boolean usable = inFile != null
+                    && inFile.id().equals(id)
+                    && inFile.has(Feature.ENCRYPT) == KeyCopies.areIn(storage, inFile.id());
+            byte[] recorded = id == null || usable ? null : newestConfig(folder, storage, id, keys);
             if (recorded != null) {
                 VolumeFolder.write(folder, recorded);
                 LoggerFactory.getLogger(ConfigRestorer.class)
@@ -46,9 +53,11 @@ public final class ConfigRestorer {
     }
 
     /** Null if there is none. One that a later release wrote is refused, so that no file is made of it. */
-    static byte @Nullable [] newestConfig(Storage storage, UUID id) throws IOException {
+    static byte @Nullable [] newestConfig(Path folder, Storage storage, UUID id, KeySource keys) throws IOException {
+        List<JournalFile> files = JournalFile.list(storage);
+        Keyring keyring = KeyCopies.areIn(storage, id) ? KeyCopies.open(folder, storage, id, files, keys) : null;
         byte[] config = null;
-        JournalReader journal = new JournalReader(new Envelopes(storage, id), JournalFile.list(storage), 0);
+        JournalReader journal = new JournalReader(new Envelopes(storage, id, keyring), files, 0);
         try (Compressor compressor = new Compressor(Compressor.NONE)) {
             for (JournalRecord next = journal.next(); next != null; next = journal.next()) {
                 for (Row row : Delta.decode(next.content(compressor)).puts(Table.SETTING)) {

@@ -27,6 +27,11 @@ public record Disk(
         return packs.envelopes();
     }
 
+    /** Opens an index of this volume in any folder. */
+    public Projection openIndex(Path index, long memory, boolean writable) throws IOException {
+        return new Projection(index, memory, writable, envelopes().encryption());
+    }
+
     public Path indexFolder() {
         return folder.resolve("index");
     }

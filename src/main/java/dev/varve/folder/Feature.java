@@ -17,6 +17,8 @@ import java.util.stream.Collectors;
  * release that lacks it refuses the volume by its name.
  */
 public enum Feature {
+    /** It is chosen when the volume is made, and the journal's key slots show it as well. */
+    ENCRYPT,
     /** Reed-Solomon parity beside the packs. */
     PARITY,
     /** It marks a folder or a bucket rather than the volume: the journal never has it, and promotion takes it away. */

@@ -270,7 +270,9 @@ public final class VolumeConfig {
                 "segmenter = " + SEGMENTER,
                 "align = " + alignment,
                 "",
-                "# These may be changed while the volume is not in use. They apply to files stored afterwards.",
+                has(Feature.ENCRYPT)
+                        ? "# The volume is encrypted, so only `varve set` changes these. An edit here is undone."
+                        : "# These may be changed while the volume is not in use. They apply to files stored afterwards.",
                 ""));
         lines().forEach((key, value) -> text.append(key + " = " + value + "\n"));
         return text.toString().getBytes(UTF_8);

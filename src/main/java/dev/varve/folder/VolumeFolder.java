@@ -4,16 +4,20 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.crypto.Encryption;
 import dev.varve.index.Delta;
 import dev.varve.index.Setting;
 import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalWriter;
+import dev.varve.keys.KeySource;
 import dev.varve.namespace.path.Name;
+import dev.varve.storage.Action;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Envelopes;
 import dev.varve.storage.Framing;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.Storage;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
@@ -24,6 +28,7 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.HashSet;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Function;
@@ -33,27 +38,57 @@ import org.jspecify.annotations.Nullable;
 public final class VolumeFolder {
     private static final String CONFIG = "config";
 
+    /** A folder with nothing else counts as empty. */
+    private static final Set<String> HARMLESS = Set.of("lost+found", VolumeLock.NAME);
+
     private VolumeFolder() {}
 
     /** Makes a volume in a folder that is empty or does not exist, and makes that folder private to its owner. */
-    public static void create(Path folder, VolumeConfig config, Function<Path, Storage> storage) throws IOException {
+    public static void create(
+            Path folder, VolumeConfig config, Function<Path, Storage> storage, @Nullable Encryption encryption)
+            throws IOException {
+        create(folder, config, () -> {
+            try (Compressor plain = new Compressor(Compressor.NONE);
+                    JournalWriter journal = new JournalWriter(
+                            new Envelopes(storage.apply(folder), config.id(), encryption),
+                            plain,
+                            new JournalFile(1, 0, 0),
+                            0,
+                            1)) {
+                Delta first = new Delta();
+                first.put(Setting.CONFIG.key(), config.encode());
+                journal.store(first.encode());
+            }
+        });
+    }
+
+    /** The same with the packs and the journal that {@code fill} writes. If that fails, the folder is left empty. */
+    public static void create(Path folder, VolumeConfig config, Action fill) throws IOException {
         checkVacant(folder);
         Files.createDirectories(folder);
         Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwx------"));
-        try (VolumeLock lock = new VolumeLock(folder);
-                Compressor plain = new Compressor(Compressor.NONE);
-                JournalWriter journal = new JournalWriter(
-                        new Envelopes(storage.apply(folder), config.id()), plain, new JournalFile(1, 0, 0), 0, 1)) {
+        try (VolumeLock lock = new VolumeLock(folder)) {
             checkVacant(lock.folder());
-            Delta first = new Delta();
-            first.put(Setting.CONFIG.key(), config.encode());
-            journal.stage(first.encode(), 1);
-            for (int copy = 0; copy < 2; copy++) {
-                journal.write(copy);
-                journal.sync(copy);
+            try {
+                fill.run();
+            } catch (IOException | RuntimeException e) {
+                clear(folder);
+                throw e;
             }
             write(folder, config.encode());
             forceAbove(lock.folder());
+        }
+    }
+
+    /** Deletes a volume that this process has just made in an empty folder, as far as it can. The folder itself stays. */
+    public static void clear(Path folder) {
+        folder.resolve(CONFIG).toFile().delete();
+        for (File made : Objects.requireNonNullElse(
+                folder.toFile().listFiles((unused, name) -> !HARMLESS.contains(name)), new File[0])) {
+            for (File entry : Objects.requireNonNullElse(made.listFiles(), new File[0])) {
+                entry.delete();
+            }
+            made.delete();
         }
     }
 
@@ -137,8 +172,8 @@ public final class VolumeFolder {
     }
 
     /** Gives a folder that has only a journal its configuration file. */
-    public static void configureFromJournal(Path folder, UUID id) throws IOException {
-        byte[] config = ConfigRestorer.newestConfig(new LocalStorage(folder), id);
+    public static void configureFromJournal(Path folder, UUID id, KeySource keys) throws IOException {
+        byte[] config = ConfigRestorer.newestConfig(folder, new LocalStorage(folder), id, keys);
         if (config == null) {
             throw new VarveException(Reason.DAMAGED, "the journal has lost the volume's configuration");
         }
@@ -175,7 +210,7 @@ public final class VolumeFolder {
         }
         try (DirectoryStream<Path> entries = Files.newDirectoryStream(folder)) {
             for (Path entry : entries) {
-                if (!Set.of("lost+found", VolumeLock.NAME).contains(String.valueOf(entry.getFileName()))) {
+                if (!HARMLESS.contains(String.valueOf(entry.getFileName()))) {
                     String what =
                             Files.isDirectory(folder.resolve("journal")) ? " is a volume already" : " is not empty";
                     throw new VarveException(

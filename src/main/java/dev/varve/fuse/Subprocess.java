@@ -2,8 +2,10 @@ package dev.varve.fuse;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.varve.keys.AmbientKeys;
 import java.io.File;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.util.HexFormat;
 import java.util.List;
 
@@ -36,10 +38,23 @@ public final class Subprocess {
 
     /** Starts it in the root folder, with no input and both outputs on one pipe: it holds nothing of the caller's. */
     public Process start() throws IOException {
-        return new ProcessBuilder(command())
-                .directory(new File("/"))
-                .redirectInput(new File("/dev/null"))
-                .redirectErrorStream(true)
-                .start();
+        return builder().redirectInput(new File("/dev/null")).start();
+    }
+
+    /** The same with a secret as its input. No child gets the variables that might hold one. */
+    public Process start(byte[] secret) throws IOException {
+        Process process = builder().start();
+        try (OutputStream input = process.getOutputStream()) {
+            input.write(secret);
+        } catch (IOException ignored) {
+            // It has ended already, and its output says why.
+        }
+        return process;
+    }
+
+    private ProcessBuilder builder() {
+        ProcessBuilder builder = new ProcessBuilder(command());
+        AmbientKeys.VARIABLES.forEach(builder.environment()::remove);
+        return builder.directory(new File("/")).redirectErrorStream(true);
     }
 }

@@ -9,6 +9,7 @@ import dev.varve.commit.PackCatalog;
 import dev.varve.commit.Reclaimer;
 import dev.varve.dedup.ObjectStore;
 import dev.varve.engine.Engine;
+import dev.varve.engine.Keys;
 import dev.varve.folder.ConfigKey;
 import dev.varve.folder.Disk;
 import dev.varve.folder.FreeSpace;
@@ -51,6 +52,10 @@ public final class Collector {
     private final Marks marks;
     private final SavingsRecount recount;
     private final Resampler resampler;
+
+    /** Null unless the collection is to finish a change of keys, which only one that somebody asks for does. */
+    private final @Nullable Keys keys;
+
     private final List<String> notes = new ArrayList<>();
     private final Set<Long> keptForDamage = new HashSet<>();
     private Census census;
@@ -75,6 +80,7 @@ public final class Collector {
         this.reclaimer = new Reclaimer(engine.index(), store.segments(), catalog);
         this.minGarbage = minGarbage;
         this.progress = progress;
+        this.keys = minGarbage <= THOROUGH ? Keys.find(engine) : null;
         this.resampler = new Resampler(
                 engine.index(), store.objects(), engine.namespace().holdings(), maintenance);
         this.horizon = store.locked(() -> {
@@ -297,8 +303,11 @@ public final class Collector {
         List<PackUse> victims = new ArrayList<>(packs);
         victims.removeIf(PackUse::doubtful);
         boolean merge = victims.stream().filter(this::isSmall).count() >= MANY_SMALL_PACKS;
-        victims.removeIf(pack ->
-                !pack.flawed() && pack.garbageBytes() < minGarbage * pack.fileBytes() && !(merge && isSmall(pack)));
+        long lastOld = keys == null ? 0 : keys.lastOldPack();
+        victims.removeIf(pack -> !pack.flawed()
+                && pack.pack() > lastOld
+                && pack.garbageBytes() < minGarbage * pack.fileBytes()
+                && !(merge && isSmall(pack)));
         boolean tight = space.isTight();
         victims.sort(Comparator.comparingLong(pack -> tight ? pack.keptBytes() : Long.signum(pack.keptBytes())));
         return victims;
@@ -320,7 +329,11 @@ public final class Collector {
         Disk disk = engine.disk();
         Projection index = engine.index().projection();
         boolean small = MetadataGarbage.isSmall(disk);
-        boolean checkpoint = MetadataGarbage.paysForCheckpoint(disk, index, deadShare);
+        boolean checkpoint =
+                MetadataGarbage.paysForCheckpoint(disk, index, deadShare) || (keys != null && keys.journalIsOld());
+        if (keys != null && index.hasOldKey()) {
+            notes.add("the index keeps an older data key until the volume is next mounted or opened for writing");
+        }
         if (space.usableBytes() < 2 * disk.indexBytes() + SMALL_PACK) {
             if (checkpoint) {
                 notes.add("the disk has no room to compact the journal and the index");

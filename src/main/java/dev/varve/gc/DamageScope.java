@@ -141,7 +141,7 @@ final class DamageScope {
         long[] greatest = {0};
         catalog.forEach(pack -> {
             maintenance.checkNotClosing();
-            List<Frame> frames = packs.frames(pack.id(), pack.length());
+            List<Frame> frames = pack.frames(packs);
             for (Frame frame : frames) {
                 frame.segments().forEach(segment -> greatest[0] = Math.max(greatest[0], segment.number()));
             }
@@ -152,6 +152,6 @@ final class DamageScope {
     }
 
     private boolean isFullyListed(PackState pack, List<Frame> frames) throws IOException {
-        return Packs.lengthOf(frames) == pack.length() || packs.table(pack.id()) != null;
+        return Packs.lengthOf(frames) == pack.length() || (!frames.isEmpty() && packs.table(pack.id()) != null);
     }
 }

@@ -105,7 +105,7 @@ final class Survey {
             long saved = Math.max(0, share.bodyBytes - (long) share.storedBytes);
             return new PackUse(state.id(), size, size, saved, share.basisBytes, 0, false, false, true);
         }
-        List<Frame> frames = files.frames(state.id(), state.length());
+        List<Frame> frames = state.frames(files);
         long frameBytes = 0;
         double kept = 0;
         long bodies = 0;

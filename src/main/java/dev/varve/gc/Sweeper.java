@@ -68,7 +68,7 @@ final class Sweeper {
     void dropSegments(long pack, PackCatalog catalog) throws IOException {
         PackState state = requireNonNull(catalog.find(pack));
         List<Listed> candidates = new ArrayList<>();
-        for (Frame frame : catalog.files().frames(pack, state.length())) {
+        for (Frame frame : state.frames(catalog.files())) {
             List<Hints> hints = frame.hints();
             for (int i = 0; i < frame.segments().size(); i++) {
                 SegmentInfo segment = frame.segments().get(i);

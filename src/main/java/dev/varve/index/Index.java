@@ -156,21 +156,21 @@ public final class Index {
 
     private long[] hints(Hint hint, long[] keys, boolean exact) throws IOException {
         long[] values = new long[keys.length];
-        List<byte[]> missing = new ArrayList<>(keys.length);
+        long[] missing = new long[keys.length];
+        int count = 0;
         synchronized (this) {
             for (int i = 0; i < keys.length; i++) {
                 values[i] = active.hints(hint).get(keys[i]);
                 values[i] = values[i] == 0 ? frozen.hints(hint).get(keys[i]) : values[i];
                 if (values[i] == 0) {
-                    missing.add(Rocks.key(keys[i]));
+                    missing[count++] = keys[i];
                 }
             }
         }
-        List<byte @Nullable []> found = missing.isEmpty() ? List.of() : projection.hints(hint, missing, exact);
+        long[] found = count == 0 ? missing : projection.hints(hint, Arrays.copyOf(missing, count), exact);
         int next = 0;
         for (int i = 0; i < keys.length; i++) {
-            byte[] value = values[i] == 0 ? found.get(next++) : null;
-            values[i] = value == null ? Math.max(values[i], 0) : new Decoder(value).varint();
+            values[i] = values[i] == 0 ? found[next++] : Math.max(values[i], 0);
         }
         return values;
     }

@@ -2,6 +2,7 @@ package dev.varve.index;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.crypto.Encryption;
 import dev.varve.storage.Action;
 import dev.varve.storage.Cursor;
 import java.io.IOException;
@@ -30,6 +31,7 @@ public final class Projection implements AutoCloseable {
 
     private final Path folder;
     private final long memory;
+    private final @Nullable Encryption encryption;
     private final ReadWriteLock lock = new ReentrantReadWriteLock();
     private final RecentLocations recent = new RecentLocations();
     private @Nullable Rocks rocks;
@@ -42,7 +44,8 @@ public final class Projection implements AutoCloseable {
     }
 
     /** Opens the index. If {@code writable}, a missing one is created empty. */
-    public Projection(Path folder, long memory, boolean writable) throws IOException {
+    public Projection(Path folder, long memory, boolean writable, @Nullable Encryption encryption) throws IOException {
+        this.encryption = encryption;
         this.folder = folder;
         this.memory = memory;
         reopen(writable);
@@ -71,16 +74,22 @@ public final class Projection implements AutoCloseable {
 
     /** The number of the last journal record applied. */
     public long position() throws IOException {
-        return call(Rocks::position);
+        return call(db -> db.layout().position());
+    }
+
+    /** Whether the volume's data key has been replaced since the index was begun. */
+    public boolean hasOldKey() throws IOException {
+        return call(db -> db.layout().hasOldKey());
     }
 
     public byte @Nullable [] get(byte[] key) throws IOException {
-        return call(db -> Optional.ofNullable(db.get(RocksOptions.ROWS, key))).orElse(null);
+        return call(db -> Optional.ofNullable(db.layout().get(RocksOptions.ROWS, key)))
+                .orElse(null);
     }
 
     /** Some of the first rows in {@code [from, to)}, at most {@code limit}; none only if there are none. */
     List<Row> scan(byte[] from, byte[] to, int limit) throws IOException {
-        return call(db -> db.scan(RocksOptions.ROWS, from, to, limit, SCAN_BYTES, null));
+        return call(db -> db.layout().scan(RocksOptions.ROWS, from, to, limit, SCAN_BYTES, null));
     }
 
     /** Whether a scan stopped at one of its limits rather than at the end of its range. */
@@ -108,7 +117,7 @@ public final class Projection implements AutoCloseable {
 
     /** No write may overlap the call. */
     public Snapshot snapshot() throws IOException {
-        return call(db -> new Snapshot(db, db.position()));
+        return call(db -> new Snapshot(db, db.layout().position()));
     }
 
     /** The rows as they were at one position, whatever is written later. */
@@ -117,7 +126,7 @@ public final class Projection implements AutoCloseable {
         private final org.rocksdb.Snapshot view;
         private final long position;
 
-        private Snapshot(Rocks owner, long position) {
+        private Snapshot(Rocks owner, long position) throws RocksDBException {
             this.owner = owner;
             this.view = owner.snapshot();
             this.position = position;
@@ -152,7 +161,7 @@ public final class Projection implements AutoCloseable {
                 throw new VarveException(Reason.UNAVAILABLE, "the index was reopened meanwhile; try again");
             }
             byte[] start = last == null ? from : successor(last.key());
-            return db.scan(family, start, to, PAGE, SCAN_BYTES, snapshot == null ? null : snapshot.view);
+            return db.layout().scan(family, start, to, PAGE, SCAN_BYTES, snapshot == null ? null : snapshot.view);
         }));
     }
 
@@ -165,19 +174,19 @@ public final class Projection implements AutoCloseable {
         return call(db -> Optional.ofNullable(recent.get(segment, db))).orElse(null);
     }
 
-    List<byte @Nullable []> hints(Hint hint, List<byte[]> keys, boolean exact) throws IOException {
-        return call(db -> db.hints().find(hint, keys, exact));
+    long[] hints(Hint hint, long[] keys, boolean exact) throws IOException {
+        return call(db -> db.hints(hint, keys, exact));
     }
 
     boolean outgrowsMemory() throws IOException {
-        return call(db -> db.hints().outgrowsMemory());
+        return call(db -> db.outgrowsMemory());
     }
 
     /** Applies a delta whose journal record, and the data that it refers to, are durable. One thread at a time. */
     public void write(Delta delta, long position) throws IOException {
         makeWritable();
         call(db -> {
-            db.write(delta, position);
+            db.layout().write(delta, position);
             writes.incrementAndGet();
             recent.written(delta.locations);
             return true;
@@ -202,6 +211,7 @@ public final class Projection implements AutoCloseable {
         makeWritable();
         call(db -> {
             db.compact(minDeletedShare);
+            writes.incrementAndGet();
             return true;
         });
     }
@@ -217,7 +227,7 @@ public final class Projection implements AutoCloseable {
 
     /** The share of the rows in the index's files that is deleted, but still takes space. */
     public double deletedShareOfRows() throws IOException {
-        return call(db -> db.deletedShare(RocksOptions.ROWS));
+        return call(db -> db.layout().deletedShare(RocksOptions.ROWS));
     }
 
     /** The size of the files that hold rows. */
@@ -283,11 +293,17 @@ public final class Projection implements AutoCloseable {
         if (writable) {
             return;
         }
+        long position = position();
+        byte[] commit = get(Setting.COMMIT.key());
         try {
             reopen(true);
         } catch (IOException e) {
             reopen(false);
             throw e;
+        }
+        if (position() != position || !Arrays.equals(get(Setting.COMMIT.key()), commit)) {
+            close();
+            throw new VarveException(Reason.DAMAGED, "the index " + folder + " was replaced while it was open");
         }
     }
 
@@ -295,7 +311,7 @@ public final class Projection implements AutoCloseable {
         lock.writeLock().lock();
         try {
             close();
-            rocks = Rocks.open(RocksFolder.of(folder), memory, forWriting);
+            rocks = Rocks.open(RocksFolder.of(folder), memory, forWriting, encryption);
             writable = forWriting;
         } catch (RocksDBException e) {
             throw explain(e);

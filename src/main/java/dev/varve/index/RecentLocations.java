@@ -26,14 +26,14 @@ final class RecentLocations {
         }
         long asked = version();
         if (get(segment - 1) == null || get(segment - 2) == null) {
-            value = db.get(RocksOptions.LOCATIONS, Rocks.key(segment));
+            value = db.layout().get(RocksOptions.LOCATIONS, Rocks.key(segment));
             offer(segment, value, asked);
             return value;
         }
         // Whoever wanted the last two will want the next, and a scan gives each for a fraction of a look-up's cost.
         byte[] from = Rocks.key(segment);
-        for (Row row :
-                db.scan(RocksOptions.LOCATIONS, from, Rocks.key(segment + AHEAD), AHEAD, Integer.MAX_VALUE, null)) {
+        for (Row row : db.layout()
+                .scan(RocksOptions.LOCATIONS, from, Rocks.key(segment + AHEAD), AHEAD, Integer.MAX_VALUE, null)) {
             long number = ByteBuffer.wrap(row.key()).getLong();
             offer(number, row.value(), asked);
             value = number == segment ? row.value() : value;

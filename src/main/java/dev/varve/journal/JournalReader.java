@@ -34,8 +34,7 @@ public final class JournalReader {
         }
 
         void advance() throws IOException {
-            EnvelopeScanner.Envelope next = scanner.next();
-            head = next == null ? null : JournalRecord.decode(next.payload(JournalRecord.TAG));
+            head = JournalRecord.next(scanner);
         }
     }
 

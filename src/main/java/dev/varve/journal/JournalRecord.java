@@ -1,10 +1,15 @@
 package dev.varve.journal;
 
 import dev.varve.VarveException;
+import dev.varve.VarveException.Reason;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
+import dev.varve.storage.EnvelopeFile;
+import dev.varve.storage.EnvelopeScanner;
 import dev.varve.storage.Framing;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One record as read from a journal file, still compressed.
@@ -26,7 +31,21 @@ public record JournalRecord(long number, long start, Decoder compressed) {
         return out.toBytes();
     }
 
-    static JournalRecord decode(Decoder in) throws VarveException {
+    /** A file's next intact record, or null. */
+    static @Nullable JournalRecord next(EnvelopeScanner scanner) throws IOException {
+        EnvelopeScanner.Envelope next = scanner.next();
+        while (next != null && next.tag() == EnvelopeFile.KEY_SLOTS) {
+            if (scanner.file().encryption() == null) {
+                throw new VarveException(
+                        Reason.NO_KEY,
+                        "the volume is encrypted, but its config no longer says so; `varve reindex` restores the file");
+            }
+            next = scanner.next();
+        }
+        return next == null ? null : decode(next.payload(TAG));
+    }
+
+    private static JournalRecord decode(Decoder in) throws VarveException {
         long number = in.varint();
         long start = in.varint();
         if (start < 1 || start > number) {

@@ -46,9 +46,11 @@ public record JournalTail(JournalRecord newest, boolean doubled, boolean lostMor
             long end = Framing.HEADER_SIZE;
             try {
                 EnvelopeScanner scanner = file.scan();
-                for (EnvelopeScanner.Envelope next = scanner.next(); next != null; next = scanner.next()) {
-                    last = JournalRecord.decode(next.payload(JournalRecord.TAG));
-                    end = next.offset() + next.length();
+                for (JournalRecord next = JournalRecord.next(scanner);
+                        next != null;
+                        next = JournalRecord.next(scanner)) {
+                    last = next;
+                    end = scanner.position();
                 }
                 return new Copy(last, end, file.storage().size(file.name()));
             } catch (NoSuchFileException e) {

@@ -2,7 +2,9 @@ package dev.varve.journal;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.varve.crypto.Encryption;
 import dev.varve.storage.Compressor;
+import dev.varve.storage.Encoder;
 import dev.varve.storage.EnvelopeFile;
 import dev.varve.storage.Envelopes;
 import dev.varve.storage.Framing;
@@ -10,6 +12,7 @@ import dev.varve.storage.Storage;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +33,9 @@ public final class JournalWriter implements Closeable {
     private volatile long last;
     private long start;
     private byte @Nullable [] staged;
+
+    /** The key slots with which the open pair begins, if the volume is encrypted. */
+    private byte @Nullable [] slots;
 
     /** Continues after record {@code last}, in pairs that follow {@code newest}. */
     public JournalWriter(Envelopes envelopes, Compressor compressor, JournalFile newest, long last, long start) {
@@ -63,19 +69,38 @@ public final class JournalWriter implements Closeable {
         if (staged != null) {
             throw new IllegalStateException("record " + last + " is still to be written");
         }
-        if (!started || length >= PAIR_SIZE) {
+        Encryption encryption = envelopes.encryption();
+        byte[] current = encryption == null ? null : encryption.slots();
+        byte[] opening = {};
+        if (!started || length >= PAIR_SIZE || !Arrays.equals(current, slots)) {
             endPair();
             file = nextPair();
             length = Framing.HEADER_SIZE;
             started = true;
+            slots = current;
+            opening = current == null
+                    ? opening
+                    : StoredSlots.wrap(file.copies(envelopes).get(0), current);
         }
         long number = last + 1;
         byte[] envelope = JournalRecord.encode(number, newStart, content, compressor);
         // The copies hold identical bytes, so the record is wrapped once for both.
-        staged = file.copies(envelopes).get(0).wrap(envelope, JournalRecord.TAG, length);
+        byte[] wrapped = file.copies(envelopes).get(0).wrap(envelope, JournalRecord.TAG, length + opening.length);
+        staged = opening.length == 0
+                ? wrapped
+                : new Encoder().raw(opening).raw(wrapped).toBytes();
         length += staged.length;
         start = newStart;
         last = number;
+    }
+
+    /** Stages a record and stores both copies, for a volume that is being made. */
+    public void store(byte[] content) throws IOException {
+        stage(content, start);
+        for (int copy = 0; copy < 2; copy++) {
+            write(copy);
+            sync(copy);
+        }
     }
 
     /** Stages the newest record once more, because a crash may have left it in one copy only. Call it first. */

@@ -3,6 +3,7 @@ package dev.varve.mirror;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.folder.VolumeFolder;
+import dev.varve.keys.KeySource;
 import dev.varve.storage.Action;
 import dev.varve.storage.LocalStorage;
 import java.io.File;
@@ -45,7 +46,8 @@ public final class BucketSetup {
     }
 
     /** Makes a follower's folder from the journal in a bucket, and lets {@code buildIndex} finish it. Returns what the folder is to become: a replica gets a writer only by being taken over. */
-    public static Mode fetch(Path folder, RemoteSettings settings, Mode mode, Action buildIndex) throws IOException {
+    public static Mode fetch(Path folder, RemoteSettings settings, Mode mode, KeySource keys, Action buildIndex)
+            throws IOException {
         try (Link link = new Link(folder, settings.resolved(), RemoteState.following(Head.none(new UUID(0, 0))))) {
             Heads.Newest newest = link.heads.newest(null);
             Mode granted = mode == Mode.WRITE && newest.isReplica() ? Mode.FOLLOW : mode;
@@ -57,13 +59,13 @@ public final class BucketSetup {
                         "a takeover of " + settings.address().url()
                                 + " is under way; try again, or finish it with --take-over");
             }
-            build(link, newest, buildIndex);
+            build(link, newest, keys, buildIndex);
             return granted;
         }
     }
 
     /** After a failure the folder is as it was, so that the command can be repeated. */
-    private static void build(Link link, Heads.Newest newest, Action buildIndex) throws IOException {
+    private static void build(Link link, Heads.Newest newest, KeySource keys, Action buildIndex) throws IOException {
         Head head = newest.head();
         Path folder = link.folder;
         boolean existed = Files.exists(folder);
@@ -75,11 +77,11 @@ public final class BucketSetup {
             link.settings.write(folder);
             new JournalCopy(link).fetch(head);
             link.save(new RemoteState(RemoteState.Role.FOLLOWER, "", Heads.serialOf(newest.name()), head));
-            VolumeFolder.configureFromJournal(folder, head.id());
+            VolumeFolder.configureFromJournal(folder, head.id(), keys);
             buildIndex.run();
         } catch (IOException | RuntimeException e) {
             for (String made :
-                    List.of("config", "lock", "index", "journal", BucketMirror.SETTINGS, BucketMirror.FOLDER)) {
+                    List.of("config", "keys", "lock", "index", "journal", BucketMirror.SETTINGS, BucketMirror.FOLDER)) {
                 deleteTree(folder.resolve(made).toFile());
             }
             if (!existed) {

@@ -71,6 +71,8 @@ final class Follower {
         if (!newest.head().id().equals(volume.disk().id())) {
             throw Bucket.refusal(link.settings.address() + " holds another volume");
         }
+        newest.head()
+                .authenticate(volume.disk().envelopes(), link.settings.address().url() + "/" + newest.name());
         known = newest;
         return newest;
     }

@@ -1,11 +1,17 @@
 package dev.varve.mirror;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.crypto.DataKeys;
 import dev.varve.folder.SettingsFile;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.journal.JournalFile;
+import dev.varve.storage.Envelopes;
+import java.security.MessageDigest;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -20,18 +26,52 @@ import java.util.stream.Collectors;
  * @param oldest the first pair that counts
  * @param ends the last pair that counts of each epoch, so that what a superseded writer adds does not
  * @param released whether the writer has given up its role
+ * @param signature in an encrypted volume, what vouches for the state; otherwise empty
  */
-public record Head(UUID id, int epoch, long record, JournalFile oldest, List<JournalFile> ends, boolean released) {
+public record Head(
+        UUID id,
+        int epoch,
+        long record,
+        JournalFile oldest,
+        List<JournalFile> ends,
+        boolean released,
+        String signature) {
     private static final JournalFile START = new JournalFile(0, 0, 0);
 
     static Head none(UUID id) {
-        return new Head(id, 0, 0, START, List.of(START), false);
+        return new Head(id, 0, 0, START, List.of(START), false, "");
     }
 
-    static Head of(UUID id, int epoch, long record, List<JournalFile> files, boolean released) {
+    static Head of(Envelopes volume, int epoch, long record, List<JournalFile> files) {
         Map<Integer, JournalFile> ends = new TreeMap<>();
         files.forEach(file -> ends.put(file.epoch(), file));
-        return new Head(id, epoch, record, files.get(0), List.copyOf(ends.values()), released);
+        Head unsigned = new Head(volume.volume(), epoch, record, files.get(0), List.copyOf(ends.values()), false, "");
+        return new Head(
+                unsigned.id, epoch, record, unsigned.oldest, unsigned.ends, false, unsigned.signatureIn(volume));
+    }
+
+    /** The same state, as a writer of this epoch leaves it when it gives up its role. That takes no key. */
+    public Head releasedBy(int writer) {
+        return new Head(id, writer, record, oldest, ends, true, signature);
+    }
+
+    /** Refuses the head of an encrypted volume unless a holder of its key has made it. {@code origin} names it. */
+    void authenticate(Envelopes volume, String origin) throws VarveException {
+        if (!MessageDigest.isEqual(
+                signature.getBytes(UTF_8), signatureIn(volume).getBytes(UTF_8))) {
+            throw new VarveException(
+                    Reason.DAMAGED, origin + " is not authentic: someone without the key has changed it");
+        }
+    }
+
+    private String signatureIn(Envelopes volume) {
+        DataKeys keys = volume.keys();
+        String state = String.join(" ", "head", id.toString(), Long.toString(record), oldest.stem(), stems());
+        return keys == null ? "" : HexFormat.of().formatHex(keys.sign(state.getBytes(UTF_8)));
+    }
+
+    private String stems() {
+        return ends.stream().map(JournalFile::stem).collect(Collectors.joining(" "));
     }
 
     public static Head parse(SettingsFile file) throws VarveException {
@@ -41,7 +81,8 @@ public record Head(UUID id, int epoch, long record, JournalFile oldest, List<Jou
                 file.take("record", Head::parseNumber),
                 file.take("oldest", Head::parsePair),
                 file.take("ends", Head::parsePairs),
-                file.take("released", text -> SettingsFile.choice(text, "yes", "no")));
+                file.take("released", text -> SettingsFile.choice(text, "yes", "no")),
+                file.has("signature") ? file.take("signature", text -> text) : "");
     }
 
     static long parseNumber(String text) throws VarveException {
@@ -67,9 +108,9 @@ public record Head(UUID id, int epoch, long record, JournalFile oldest, List<Jou
                 "epoch = " + epoch,
                 "record = " + record,
                 "oldest = " + oldest.stem(),
-                "ends = " + ends.stream().map(JournalFile::stem).collect(Collectors.joining(" ")),
+                "ends = " + stems(),
                 "released = " + (released ? "yes" : "no"),
-                "");
+                signature.isEmpty() ? "" : "signature = " + signature + "\n");
     }
 
     private static List<JournalFile> parsePairs(String text) throws VarveException {

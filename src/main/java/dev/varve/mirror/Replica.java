@@ -12,6 +12,7 @@ import dev.varve.folder.VolumeFolder;
 import dev.varve.folder.VolumeLock;
 import dev.varve.journal.JournalFile;
 import dev.varve.pack.Packs;
+import dev.varve.storage.Envelopes;
 import dev.varve.storage.Failures;
 import dev.varve.storage.Storage;
 import dev.varve.storage.Tasks;
@@ -95,6 +96,17 @@ public final class Replica implements Closeable {
                 VolumeFolder.shown(folder) + " is read-only: it is a replica; `varve promote` makes it writable");
     }
 
+    /** Refuses a state that was forged. Call it before anything relies on the journal. */
+    public void authenticate(Envelopes envelopes) throws VarveException {
+        authenticate(state, envelopes);
+    }
+
+    private void authenticate(@Nullable ReplicaState some, Envelopes envelopes) throws VarveException {
+        if (some != null) {
+            some.head().authenticate(envelopes, "the state of the replica " + VolumeFolder.shown(folder));
+        }
+    }
+
     public void start(LocalVolume started, boolean background) {
         volume = started;
         if (background) {
@@ -109,6 +121,7 @@ public final class Replica implements Closeable {
             return;
         }
         LocalVolume local = requireNonNull(volume);
+        authenticate(next, local.disk().envelopes());
         if (next.head().record() > local.committer().lastRecord() && Loss.in(local.index()) == null) {
             local.follower()
                     .follow(

@@ -10,6 +10,7 @@ import dev.varve.folder.SettingsFile;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.journal.JournalFile;
 import dev.varve.storage.Crc32c;
+import dev.varve.storage.Envelopes;
 import java.time.Instant;
 import java.util.HashSet;
 import java.util.HexFormat;
@@ -53,6 +54,7 @@ public record ReplicaState(
     /** The state that consists of these journal files. */
     public static ReplicaState of(
             VolumeConfig config,
+            Envelopes volume,
             List<JournalFile> journal,
             History.Stamp stamp,
             long lastPack,
@@ -62,7 +64,7 @@ public record ReplicaState(
         int epoch = journal.get(journal.size() - 1).epoch() + EPOCH_GAP;
         return new ReplicaState(
                 config.withFeatures(Set.of(Feature.REPLICA)).features(),
-                Head.of(config.id(), epoch, stamp.record(), journal, false),
+                Head.of(volume, epoch, stamp.record(), journal),
                 stamp,
                 lastPack,
                 lastSegment,

@@ -96,10 +96,7 @@ final class Uploader {
         Head last = state.head();
         // The folder steps down first: if the rest fails, the next writer merely has to take over.
         link.save(RemoteState.following(last));
-        link.heads.publish(
-                new Head(last.id(), last.epoch(), last.record(), last.oldest(), last.ends(), true),
-                features(),
-                state.offered() + 1);
+        link.heads.publish(last.releasedBy(last.epoch()), features(), state.offered() + 1);
     }
 
     /** Fails, for good, if the bucket has a successor's claim or a head that this folder did not send. */
@@ -126,7 +123,7 @@ final class Uploader {
                     Reason.DAMAGED,
                     "the bucket keeps its state while journal files are missing here; run `varve check --repair`");
         }
-        Head head = Head.of(volume.disk().id(), link.state().epoch(), last, journal, false);
+        Head head = Head.of(volume.disk().envelopes(), link.state().epoch(), last, journal);
         return new Point(head, journal, finishedPacks(), storage.tombstones().names());
     }
 

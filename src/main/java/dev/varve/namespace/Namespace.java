@@ -14,6 +14,7 @@ import dev.varve.namespace.audit.AuditLog;
 import dev.varve.namespace.draft.OpenDrafts;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.draft.OpenFiles;
+import dev.varve.namespace.draft.Spools;
 import dev.varve.namespace.inode.Entry;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
@@ -31,7 +32,6 @@ import dev.varve.namespace.tree.WatchedWalk;
 import dev.varve.namespace.versions.Reservations;
 import dev.varve.storage.Cursor;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -49,18 +49,18 @@ public final class Namespace {
     private final Retention retention;
     private final Versions versions;
 
-    /** Drafts spool into {@code spoolFolder}; {@code memory} is the cap on the whole process. */
+    /** {@code memory} is the cap on the whole process. */
     public Namespace(
             Index index,
             ObjectStore store,
             Admission admission,
             VolumeClock clock,
             Policy policy,
-            Path spoolFolder,
+            Spools spools,
             long memory)
             throws VarveException {
         tree = new Tree(index, store, admission, clock, policy);
-        files = new OpenFiles(tree, spoolFolder, memory);
+        files = new OpenFiles(tree, spools, memory);
         attributes = new Attributes(tree, files);
         names = new Names(tree, files);
         Reservations reservations = new Reservations(tree);

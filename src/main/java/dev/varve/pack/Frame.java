@@ -11,8 +11,10 @@ import java.util.List;
  * without a table can still be read; their bodies follow, compressed together.
  *
  * @param hints one for each segment, or none if the frame was found by scanning
+ * @param mark 0, or in an encrypted volume a random number that the frame's writer drew. Pack ids and segment numbers
+ *     repeat after a volume is copied or rolled back, so only this ties a frame to the journal.
  */
-public record Frame(FrameRef ref, List<SegmentInfo> segments, List<Hints> hints) {
+public record Frame(FrameRef ref, List<SegmentInfo> segments, List<Hints> hints, long mark) {
     /** "VFRM" */
     static final int TAG = 0x5646_524d;
 

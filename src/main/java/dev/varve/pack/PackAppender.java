@@ -62,7 +62,7 @@ final class PackAppender {
             id = listener.nextPackId();
             file = packs.file(id).create();
         }
-        Frame frame = new Frame(write(file, envelope, Frame.TAG), directory, hints);
+        Frame frame = new Frame(write(file, envelope, Frame.TAG), directory, hints, packs.mark);
         dirty = true;
         frames.add(frame);
         segments += directory.size();
@@ -75,7 +75,7 @@ final class PackAppender {
             return;
         }
         write(file, PackTable.encode(frames), PackTable.TAG);
-        listener.closed(id, file.length());
+        listener.closed(id, file.length(), packs.mark);
         packs.redundancy.closed(id);
         closed.add(file);
         file = null;

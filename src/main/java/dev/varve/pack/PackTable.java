@@ -25,12 +25,17 @@ final class PackTable {
                 hints.encode(out);
             }
         }
+        if (frames.get(0).mark() != 0) {
+            out.fixed(frames.get(0).mark(), Long.BYTES);
+        }
         return out.fixed(out.size() + TRAILER, TRAILER).toBytes();
     }
 
-    static List<Frame> decode(long pack, Decoder in) throws VarveException {
+    static List<Frame> decode(long pack, Decoder in, boolean marked) throws VarveException {
         List<Frame> frames = new ArrayList<>();
         long offset = Framing.HEADER_SIZE;
+        int end = in.skip(0) + in.remaining() - TRAILER;
+        long mark = marked ? new Decoder(in.array(), end - Long.BYTES, Long.BYTES).fixed(Long.BYTES) : 0;
         for (int left = in.count(); left > 0; left--) {
             FrameRef ref = new FrameRef(pack, offset, in.upTo(Frame.MAX_STORED));
             List<SegmentInfo> segments = Frame.decodeDirectory(in);
@@ -38,7 +43,7 @@ final class PackTable {
             for (int i = 0; i < segments.size(); i++) {
                 hints.add(Hints.decode(in));
             }
-            frames.add(new Frame(ref, segments, hints));
+            frames.add(new Frame(ref, segments, hints, mark));
             offset += ref.length();
         }
         return frames;

@@ -3,6 +3,7 @@ package dev.varve.pack;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.crypto.Secrets;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.storage.Action;
 import dev.varve.storage.Encoder;
@@ -51,6 +52,7 @@ public final class PackWriter implements Closeable {
     private boolean closed;
 
     private Encoder bodies = new Encoder();
+    private int frameBytes;
     private List<SegmentInfo> segments = new ArrayList<>();
     private List<Hints> hints = new ArrayList<>();
 
@@ -60,7 +62,7 @@ public final class PackWriter implements Closeable {
 
         void written(Frame frame);
 
-        void closed(long pack, long length);
+        void closed(long pack, long length, long mark);
     }
 
     @SuppressWarnings("ArrayRecordComponent") // The bytes are shared with the frame, not copied.
@@ -83,6 +85,10 @@ public final class PackWriter implements Closeable {
         }
         if (segments.isEmpty()) {
             bodies = new Encoder(FRAME_BYTES + FRAME_BYTES / 2);
+            // Frames that always ended at the same cuts would let their lengths identify a known file.
+            frameBytes = packs.envelopes().encryption() == null
+                    ? FRAME_BYTES
+                    : FRAME_BYTES * 3 / 4 + Secrets.below(FRAME_BYTES / 2);
         }
         int start = bodies.size();
         recipe.encode(data, offset, bodies);
@@ -92,7 +98,7 @@ public final class PackWriter implements Closeable {
         segments.add(segment);
         hints.add(keys);
         unwritten.put(number, new Unwritten(segment, bodies.array(), start));
-        if (bodies.size() >= FRAME_BYTES || segments.size() == FRAME_SEGMENTS) {
+        if (bodies.size() >= frameBytes || segments.size() == FRAME_SEGMENTS) {
             endFrame();
         }
     }

@@ -2,6 +2,7 @@ package dev.varve.pack;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.crypto.Secrets;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
@@ -35,6 +36,9 @@ public final class Packs {
     private final Compressor compressor;
     final Redundancy redundancy;
 
+    /** The {@link Frame#mark} of the frames that are written through this. */
+    final long mark;
+
     public Packs(Envelopes envelopes, Compressor compressor) {
         this(envelopes, compressor, Redundancy.NONE);
     }
@@ -42,6 +46,9 @@ public final class Packs {
     /** A frame or a table that is damaged is read from the redundancy instead. */
     public Packs(Envelopes envelopes, Compressor compressor, Redundancy redundancy) {
         this.redundancy = redundancy;
+        this.mark = envelopes.encryption() == null
+                ? 0
+                : ByteBuffer.wrap(Secrets.bytes(Long.BYTES)).getLong() | 1;
         this.envelopes = envelopes;
         this.storage = envelopes.storage();
         this.compressor = compressor;
@@ -171,7 +178,7 @@ public final class Packs {
                 return null;
             }
             Decoder in = file.unwrap(file.readRaw(size - length, length), PackTable.TAG, size - length);
-            return in == null ? null : PackTable.decode(pack, in);
+            return in == null ? null : PackTable.decode(pack, in, file.encryption() != null);
         } catch (VarveException e) {
             Failures.passUnlessDamage(e);
             return null;
@@ -216,9 +223,10 @@ public final class Packs {
         EnvelopeScanner scanner = file.scan();
         for (EnvelopeScanner.Envelope next = scanner.next(); next != null; next = scanner.next()) {
             if (next.tag() != PackTable.TAG) {
-                List<SegmentInfo> segments = Frame.decodeDirectory(
-                        new Decoder(next.payload(Frame.TAG).sized()));
-                frames.add(new Frame(new FrameRef(pack, next.offset(), next.length()), segments, List.of()));
+                Decoder directory = new Decoder(next.payload(Frame.TAG).sized());
+                List<SegmentInfo> segments = Frame.decodeDirectory(directory);
+                long mark = file.encryption() == null ? 0 : directory.fixed(Long.BYTES);
+                frames.add(new Frame(new FrameRef(pack, next.offset(), next.length()), segments, List.of(), mark));
             }
         }
         return frames;
@@ -228,6 +236,9 @@ public final class Packs {
     byte[] encodeFrame(List<SegmentInfo> segments, byte[] bodies, int length) {
         Encoder directory = new Encoder(48 * segments.size());
         Frame.encodeDirectory(segments, directory);
+        if (mark != 0) {
+            directory.fixed(mark, Long.BYTES);
+        }
         Encoder out = Framing.envelope(directory.size() + 32).sized(directory.toBytes());
         compressor.compress(bodies, length, out);
         return out.size() == out.array().length ? out.array() : out.toBytes();
@@ -258,7 +269,12 @@ public final class Packs {
     private static Decoder readPayload(FrameRef frame, EnvelopeFile file) throws IOException {
         Decoder in = file.unwrap(file.readRaw(frame.offset(), frame.length()), Frame.TAG, frame.offset());
         if (in == null) {
-            throw new VarveException(Reason.DAMAGED, frame + " fails its checksum");
+            throw new VarveException(
+                    Reason.DAMAGED,
+                    frame
+                            + (file.encryption() == null
+                                    ? " fails its checksum"
+                                    : " fails its checksum or its authentication"));
         }
         return in;
     }

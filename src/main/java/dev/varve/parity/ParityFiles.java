@@ -194,6 +194,18 @@ public final class ParityFiles implements Redundancy {
         return mended;
     }
 
+    /** Examines a pack at the length that its parity gives, and mends it if asked to. It needs no journal, and so no key. */
+    public Condition examineAlone(long pack, boolean mend) throws IOException {
+        ParityFile parity = open(pack);
+        PackState state =
+                new PackState(pack, parity == null ? 0 : parity.layout().length(), false);
+        Condition found = examine(state);
+        if (mend && found.pack() == Condition.Pack.RESTORABLE) {
+            mend(state, () -> true);
+        }
+        return found;
+    }
+
     /** Deletes what a crash left half written. */
     synchronized void deleteTemporary() throws IOException {
         storage.delete(TEMPORARY);

@@ -18,7 +18,7 @@ record RestoredPack(EnvelopeFile pack, ParityFile parity, Patches patches) imple
     }
 
     EnvelopeFile file() {
-        return new EnvelopeFile(this, pack.name(), pack.framing());
+        return new EnvelopeFile(this, pack.name(), pack.framing(), pack.encryption());
     }
 
     @Override

@@ -207,7 +207,7 @@ final class BucketTarget implements Target {
         if (!features.remove(Feature.REPLICA) || head.epoch() >= epoch) {
             throw changed();
         }
-        heads.publish(new Head(head.id(), epoch, head.record(), head.oldest(), head.ends(), true), features, 1);
+        heads.publish(head.releasedBy(epoch), features, 1);
     }
 
     @Override

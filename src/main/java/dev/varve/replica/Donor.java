@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.varve.commit.History;
 import dev.varve.commit.Replay;
+import dev.varve.crypto.Encryption;
 import dev.varve.dedup.segments.PackLoader;
 import dev.varve.dedup.segments.PackRecorder;
 import dev.varve.dedup.segments.PackState;
@@ -52,13 +53,14 @@ final class Donor implements Closeable {
         Head head = there.head();
         this.engine = engine;
         storage = new TargetStorage(target, there.files(), own.storage());
-        Envelopes envelopes = new Envelopes(storage, own.id());
+        Encryption keys = own.envelopes().encryption();
+        Envelopes envelopes = new Envelopes(storage, own.id(), keys == null ? null : keys.fork());
         Packs packs = new Packs(envelopes, own.compressor(), new ParityFiles(envelopes, true));
         disk = new Disk(
                 own.folder(), own.id(), storage, own.compressor(), packs, pair -> head == null || head.counts(pair));
         JournalTail tail = JournalTail.find(disk.envelopes(), disk.journalFiles());
         own.deleteScratchIndex();
-        rows = new Projection(own.scratchIndex(), engine.memory() / 16, true);
+        rows = own.openIndex(own.scratchIndex(), engine.memory() / 16, true);
         try {
             long last = tail == null ? 0 : tail.newest().number();
             complete = tail != null

@@ -10,6 +10,7 @@ import dev.varve.folder.VolumeFolder;
 import dev.varve.folder.VolumeLock;
 import dev.varve.index.Projection;
 import dev.varve.journal.JournalFile;
+import dev.varve.keys.KeySource;
 import dev.varve.mirror.BucketMirror;
 import dev.varve.mirror.RemoteSettings;
 import dev.varve.mirror.ReplicaFiles;
@@ -46,6 +47,7 @@ final class FolderTarget implements Target {
 
     private final Path folder;
     private final Storage storage;
+    private final KeySource keys;
     private final Background background = new Background();
     private final List<Part> parts = new ArrayList<>();
     private @Nullable Incoming incoming;
@@ -56,7 +58,9 @@ final class FolderTarget implements Target {
     /** A file that has no proper name yet. */
     private record Part(String name, Storage.Appender file) {}
 
-    FolderTarget(Path folder, Storage storage) {
+    /** Only a promotion needs a key. */
+    FolderTarget(Path folder, Storage storage, KeySource keys) {
+        this.keys = keys;
         this.folder = folder;
         this.storage = storage;
     }
@@ -207,7 +211,8 @@ final class FolderTarget implements Target {
     public void promote() throws IOException {
         EngineOptions usual = EngineOptions.of(EngineOptions.Access.READ_WRITE);
         Remotes.promote(
-                folder, new EngineOptions(usual.access(), usual.memory(), false, usual.time(), unused -> storage));
+                folder,
+                new EngineOptions(usual.access(), usual.memory(), false, usual.time(), unused -> storage, keys));
     }
 
     @Override

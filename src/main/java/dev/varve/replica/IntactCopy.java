@@ -11,7 +11,7 @@ import java.util.List;
 
 /**
  * Copies a pack, a parity file or a journal file, and verifies every envelope's checksums on the way. Where there are
- * several copies of the file, each envelope comes from the first in which it is intact. It looks at no payload.
+ * several copies of the file, each envelope comes from the first in which it is intact. In an encrypted volume it must be authentic too.
  */
 final class IntactCopy {
     /** No pack or journal file comes near this. */
@@ -70,7 +70,7 @@ final class IntactCopy {
         int filled = read(copy, offset, (int) Math.min(PIECE, length - offset));
         int count = 0;
         for (int next = 1; next > 0; count += next) {
-            next = copy.framing().intactLength(buffer, count, filled, offset + count);
+            next = copy.intactLength(buffer, count, filled, offset + count);
         }
         return count;
     }
@@ -85,7 +85,7 @@ final class IntactCopy {
             return 0;
         }
         buffer = size > buffer.length ? new byte[size] : buffer;
-        return copy.framing().intactLength(buffer, 0, read(copy, offset, size), offset);
+        return copy.intactLength(buffer, 0, read(copy, offset, size), offset);
     }
 
     private int read(EnvelopeFile copy, long offset, int count) throws IOException {

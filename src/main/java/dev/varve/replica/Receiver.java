@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.folder.VolumeFolder;
+import dev.varve.keys.AmbientKeys;
 import dev.varve.storage.LocalStorage;
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;
@@ -34,7 +35,7 @@ public final class Receiver {
             return;
         }
         Path folder = resolve(new String(path, UTF_8), within);
-        try (Target target = new FolderTarget(folder, new LocalStorage(folder))) {
+        try (Target target = new FolderTarget(folder, new LocalStorage(folder), AmbientKeys.usual())) {
             TargetServer server = new TargetServer(target);
             for (byte[] message = read(in); message != null; message = read(in)) {
                 byte[] answer = server.answer(message);

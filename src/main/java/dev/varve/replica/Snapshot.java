@@ -110,7 +110,8 @@ final class Snapshot implements Closeable {
     }
 
     ReplicaState state() throws IOException {
-        return ReplicaState.of(config, journal, stamp(last), lastPack, lastSegment, withdrawn, time);
+        return ReplicaState.of(
+                config, engine.disk().envelopes(), journal, stamp(last), lastPack, lastSegment, withdrawn, time);
     }
 
     /** Whether this is that state, or has come from it. */

@@ -4,6 +4,8 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.engine.EngineOptions;
 import dev.varve.folder.VolumeFolder;
+import dev.varve.keys.AmbientKeys;
+import dev.varve.keys.KeySource;
 import dev.varve.mirror.RemoteSettings;
 import dev.varve.namespace.path.Name;
 import dev.varve.storage.BucketAddress;
@@ -31,6 +33,11 @@ public sealed interface TargetAddress {
 
     /** It changes nothing yet. */
     Target open() throws IOException;
+
+    /** The same with the key for promoting a folder of this host. */
+    default Target open(KeySource keys) throws IOException {
+        return open();
+    }
 
     /** Takes a folder's path, {@code ssh://[USER@]HOST[:PORT]/PATH} or {@code s3://BUCKET/PREFIX}. */
     static TargetAddress parse(String text) throws VarveException {
@@ -81,7 +88,12 @@ public sealed interface TargetAddress {
 
         @Override
         public Target open() {
-            return new FolderTarget(path, new LocalStorage(path));
+            return open(AmbientKeys.usual());
+        }
+
+        @Override
+        public Target open(KeySource keys) {
+            return new FolderTarget(path, new LocalStorage(path), keys);
         }
 
         @Override

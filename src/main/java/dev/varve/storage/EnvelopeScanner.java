@@ -46,6 +46,15 @@ public final class EnvelopeScanner {
         }
     }
 
+    public EnvelopeFile file() {
+        return file;
+    }
+
+    /** Where the envelope that was just returned ends. */
+    public long position() {
+        return position;
+    }
+
     /** The next intact envelope, or null at the end of the file. */
     public @Nullable Envelope next() throws IOException {
         for (; position + Framing.HEAD_SIZE <= size; position++) {

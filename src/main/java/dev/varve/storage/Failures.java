@@ -31,9 +31,11 @@ public final class Failures {
         return "internal error: " + failure + "; VARVE_LOG=debug shows where";
     }
 
-    /** For code that treats failures as damage. It rethrows an outage or a newer format, since those are not damage. */
+    /** For code that treats failures as damage. It rethrows an outage, a newer format or a wrong key, since those are not damage. */
     public static void passUnlessDamage(IOException failure) throws IOException {
-        if (VarveException.is(failure, Reason.UNAVAILABLE) || VarveException.is(failure, Reason.UNSUPPORTED)) {
+        if (VarveException.is(failure, Reason.UNAVAILABLE)
+                || VarveException.is(failure, Reason.UNSUPPORTED)
+                || VarveException.is(failure, Reason.NO_KEY)) {
             throw failure;
         }
     }
@@ -51,7 +53,7 @@ public final class Failures {
     /** Whether work on many entries should end, because the next would fail alike. */
     public static boolean concernsWholeVolume(VarveException failure) {
         return switch (failure.reason()) {
-            case READ_ONLY, NO_SPACE, CLOSED, UNAVAILABLE -> true;
+            case READ_ONLY, NO_SPACE, CLOSED, UNAVAILABLE, NO_KEY -> true;
             default -> false;
         };
     }

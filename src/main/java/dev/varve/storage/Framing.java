@@ -99,6 +99,11 @@ public record Framing(UUID volume, int kind, int epoch, long number) {
         return intact ? new Decoder(envelope, HEAD_SIZE, length) : null;
     }
 
+    /** What an envelope's seal is tied to. */
+    byte[] place(int tag, long offset) {
+        return identify(ByteBuffer.allocate(40)).putLong(offset).putInt(tag).array();
+    }
+
     private int headCrc(byte[] bytes, int at, long offset) {
         ByteBuffer input = identify(ByteBuffer.allocate(48)).putLong(offset).put(bytes, at, 12);
         return Crc32c.of(input.array(), 0, input.position());

@@ -79,8 +79,8 @@ class HealingTest {
         damageOneFrame();
         volume.close();
         Map<Path, String> before = snapshot();
-        EngineOptions reading =
-                new EngineOptions(EngineOptions.Access.MOSTLY_READ, 256 << 20, true, volume.time, LocalStorage::new);
+        EngineOptions reading = new EngineOptions(
+                EngineOptions.Access.MOSTLY_READ, 256 << 20, true, volume.time, LocalStorage::new, TestVolume.KEYS);
         try (Engine engine = Engine.open(folder, reading)) {
             assertThat(Checker.run(engine, Checker.Mode.REPORT, TestVolume.CALLER, finding -> {})
                             .damagedFiles())
@@ -181,8 +181,7 @@ class HealingTest {
 
     @Test
     void withPresenceOnlyAWithdrawnFrameIsStillNotShared() throws IOException {
-        Path config = folder.resolve("config");
-        Files.writeString(config, Files.readString(config).replace("= checksum", "= presence"));
+        volume.engine().settings().set("verify-shared", "presence", TestVolume.CALLER);
         damageOneFrame();
         volume.put("/unchecked", original);
         assertFails(Reason.DAMAGED, () -> volume.read("/unchecked"));

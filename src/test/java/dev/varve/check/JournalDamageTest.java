@@ -141,7 +141,7 @@ class JournalDamageTest {
         long inode = volume.stat("/renamed").number();
         volume.close();
         for (Path copy : pair) {
-            TestVolume.flipBit(copy, Framing.HEADER_SIZE + Framing.HEAD_SIZE + 5);
+            TestVolume.flipBit(copy, TestVolume.firstRecordIn(copy) + Framing.HEAD_SIZE + 5);
         }
         volume.reindex();
 

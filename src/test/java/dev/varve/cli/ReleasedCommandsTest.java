@@ -6,8 +6,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.varve.Released;
 import dev.varve.check.Finding;
+import dev.varve.control.ControlServer;
 import dev.varve.engine.Engine;
 import dev.varve.engine.EngineOptions;
+import dev.varve.folder.Feature;
+import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.audit.AuditEntry;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.path.Name;
@@ -49,6 +52,7 @@ class ReleasedCommandsTest extends OnWorkbench {
         runCapacityCommands();
         runSourceCommands();
         runRemoteCommands();
+        runKeyCommands();
         for (Finding.Kind kind : Finding.Kind.values()) {
             lines.add("check: value .findings[].kind " + kind.label());
         }
@@ -162,6 +166,15 @@ class ReleasedCommandsTest extends OnWorkbench {
         varve("dataset populate preset:kernels ./tree --files 5").succeeded();
         json("dataset stats", "./tree");
         json("dataset compare", "preset:kernels ./tree");
+    }
+
+    /** Through an owner, a command needs no key. */
+    private void runKeyCommands() throws IOException {
+        VolumeConfig config = VolumeConfig.defaults().withFeatures(Set.of(Feature.ENCRYPT));
+        try (TestVolume volume = new TestVolume(bench.folder.resolve("e"), config);
+                ControlServer server = ControlServer.start(volume.engine())) {
+            json("key", "export ./e");
+        }
     }
 
     private void runRemoteCommands() throws IOException {

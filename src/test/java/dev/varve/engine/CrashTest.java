@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.VarveException;
 import dev.varve.check.Checker;
+import dev.varve.folder.Feature;
+import dev.varve.folder.VolumeConfig;
 import dev.varve.storage.Cursor;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
@@ -31,7 +33,7 @@ class CrashTest {
 
     private record Image(Path folder, String step, Map<String, Set<String>> allowed) {}
 
-    /** The last seed of every three runs on a generalized volume, and opens every third image. */
+    /** Of every three seeds, the second runs on an encrypted volume. The third runs on a generalized one, and opens every third image. */
     static IntStream seeds() {
         return IntStream.range(0, Integer.getInteger("varve.crashSeeds", 3));
     }
@@ -73,6 +75,12 @@ class CrashTest {
                 .hasMessageContaining("before ");
     }
 
+    private static VolumeConfig configFor(int seed) throws IOException {
+        return VolumeConfig.defaults()
+                .with("generalized", isGeneralized(seed) ? "1:3" : "off")
+                .withFeatures(seed % 3 == 1 ? Set.of(Feature.ENCRYPT) : Set.of());
+    }
+
     private static boolean isGeneralized(int seed) {
         return seed % 3 == 2;
     }
@@ -81,8 +89,7 @@ class CrashTest {
             throws IOException {
         List<Image> images = new ArrayList<>();
         Random fates = new Random(seed * 7919L + 1);
-        try (TestVolume volume =
-                TestVolume.generalized(folder.resolve("volume"), isGeneralized(seed) ? "1:3" : "off")) {
+        try (TestVolume volume = new TestVolume(folder.resolve("volume"), configFor(seed))) {
             FaultyStorage storage = new FaultyStorage(volume.folder);
             storage.skipsSync = skipsSync;
             volume.useStorage(unused -> storage);

@@ -126,8 +126,8 @@ class FailingDiskTest {
     @Test
     void anErrorInTheCommitThreadStopsAllWriting() throws Exception {
         volume.close();
-        EngineOptions options =
-                new EngineOptions(EngineOptions.Access.READ_WRITE, 256 << 20, true, volume.time, unused -> storage);
+        EngineOptions options = new EngineOptions(
+                EngineOptions.Access.READ_WRITE, 256 << 20, true, volume.time, unused -> storage, TestVolume.KEYS);
         Engine engine = Engine.open(folder, options);
         storage.beforeStep = step -> {
             throw new OutOfMemoryError("for the test");

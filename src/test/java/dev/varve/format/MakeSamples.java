@@ -59,6 +59,8 @@ class MakeSamples {
         volume("versions", SampleHistory::versions);
         volume("parity", SampleParity::fill);
         volume("replica", SampleReplica::make);
+        volume("encrypted", SampleEncrypted::fill);
+        volume("encrypted-replica", SampleEncrypted::replica);
 
         for (String name : List.of("plain", "archive")) {
             new Sample(name).copyTo(scratch.resolve(name));

@@ -21,6 +21,7 @@ import dev.varve.pack.Run;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Decoder;
+import dev.varve.storage.EnvelopeFile;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.lang.reflect.Field;
@@ -108,7 +109,7 @@ class SampleCoverageTest {
 
     @Test
     void everyEnvelope() throws ReflectiveOperationException {
-        List<String> declared = new ArrayList<>();
+        List<String> declared = new ArrayList<>(List.of("envelope " + EnvelopeFile.KEY_SLOTS));
         for (JavaClass type : new ClassFileImporter()
                 .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
                 .importPackages("dev.varve.pack", "dev.varve.journal")) {

@@ -6,6 +6,7 @@ import dev.varve.dedup.sample.Sampling;
 import dev.varve.dedup.sample.Use;
 import dev.varve.dedup.segments.PackState;
 import dev.varve.dedup.split.Split;
+import dev.varve.folder.KeyCopies;
 import dev.varve.folder.VolumeFolder;
 import dev.varve.index.Counter;
 import dev.varve.index.Delta;
@@ -17,6 +18,7 @@ import dev.varve.index.Table;
 import dev.varve.journal.JournalFile;
 import dev.varve.journal.JournalReader;
 import dev.varve.journal.JournalRecord;
+import dev.varve.keys.Keyring;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.pack.Body;
@@ -47,6 +49,7 @@ final class SampleKinds {
     private final Set<String> found;
     private final Storage storage;
     private final UUID id;
+    private final Keyring keys;
     private final Compressor compressor;
 
     private SampleKinds(Set<String> found, Path folder, Compressor compressor) throws IOException {
@@ -55,6 +58,9 @@ final class SampleKinds {
                 Files.exists(folder.resolve(Sample.OBJECTS)) ? folder.resolve(Sample.OBJECTS) : folder);
         this.id = VolumeFolder.read(folder).id();
         this.compressor = compressor;
+        this.keys = KeyCopies.areIn(storage, id)
+                ? KeyCopies.open(folder, storage, id, JournalFile.list(storage), TestVolume.KEYS)
+                : null;
     }
 
     static String of(Enum<?> constant) {
@@ -67,7 +73,7 @@ final class SampleKinds {
             SampleKinds kinds = new SampleKinds(found, folder, compressor);
             long last = kinds.journal();
             kinds.packs();
-            try (Projection index = new Projection(folder.resolve("index"), 32 << 20, false)) {
+            try (Projection index = new Projection(folder.resolve("index"), 32 << 20, false, kinds.keys)) {
                 kinds.note("index behind", index.position() < last);
             } catch (IOException e) {
                 // An index that this release cannot use is rebuilt, which is catching up from the start.
@@ -81,7 +87,7 @@ final class SampleKinds {
 
     private long journal() throws IOException {
         long last = 0;
-        JournalReader journal = new JournalReader(new Envelopes(storage, id), JournalFile.list(storage), 0);
+        JournalReader journal = new JournalReader(new Envelopes(storage, id, keys), JournalFile.list(storage), 0);
         for (JournalRecord record = journal.next(); record != null; record = journal.next()) {
             last = record.number();
             Decoder compressed = record.compressed();
@@ -103,7 +109,7 @@ final class SampleKinds {
             note("second epoch", file.epoch() > 1);
             envelopes(
                     file.names().get(0),
-                    file.copies(new Envelopes(storage, id)).get(0).framing());
+                    file.copies(new Envelopes(storage, id, keys)).get(0).framing());
         }
         return last;
     }
@@ -127,7 +133,7 @@ final class SampleKinds {
     }
 
     private void packs() throws IOException {
-        Packs packs = new Packs(new Envelopes(storage, id), compressor);
+        Packs packs = new Packs(new Envelopes(storage, id, keys), compressor);
         Set<Long> segments = new HashSet<>();
         for (long pack : packs.list()) {
             found.add(packs.table(pack) == null ? "open pack" : "closed pack");
@@ -167,7 +173,7 @@ final class SampleKinds {
 
     private Map<Long, EnvelopeScanner.Envelope> envelopes(String name, Framing framing) throws IOException {
         Map<Long, EnvelopeScanner.Envelope> intact = new HashMap<>();
-        EnvelopeScanner scanner = new EnvelopeFile(storage, name, framing).scan();
+        EnvelopeScanner scanner = new EnvelopeFile(storage, name, framing, keys).scan();
         for (EnvelopeScanner.Envelope next = scanner.next(); next != null; next = scanner.next()) {
             found.add("envelope " + next.tag());
             intact.put(next.offset(), next);

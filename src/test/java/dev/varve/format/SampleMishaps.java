@@ -133,8 +133,8 @@ final class SampleMishaps {
     /** The folder of a writer that took over, and its bucket: two epochs, garbage, and the old writer's late upload. */
     static void remote(Path folder) throws IOException {
         RemoteSettings settings = RemoteSettings.of(S3Server.newAddress(S3Server.PORT), 4 << 20);
-        EngineOptions options =
-                new EngineOptions(EngineOptions.Access.READ_WRITE, 256 << 20, false, new FakeTime(), LocalStorage::new);
+        EngineOptions options = new EngineOptions(
+                EngineOptions.Access.READ_WRITE, 256 << 20, false, new FakeTime(), LocalStorage::new, TestVolume.KEYS);
         Remotes.create(folder.resolveSibling("old"), VolumeConfig.defaults(), settings, options);
         TestVolume old = TestVolume.existing(folder.resolveSibling("old"), false);
         try (Bucket bucket = S3Server.direct(settings.address())) {

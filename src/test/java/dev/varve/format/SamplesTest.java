@@ -1,12 +1,16 @@
 package dev.varve.format;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.FileState;
 import dev.varve.check.Checker;
+import dev.varve.engine.Engine;
 import dev.varve.engine.EngineOptions;
 import dev.varve.engine.Remotes;
+import dev.varve.keys.KeySource;
+import dev.varve.keys.Secret;
 import dev.varve.mirror.BucketSetup;
 import dev.varve.mirror.RemoteSettings;
 import dev.varve.namespace.versions.Versioned;
@@ -65,6 +69,18 @@ class SamplesTest {
     }
 
     @ParameterizedTest
+    @ValueSource(strings = {SampleEncrypted.PASSPHRASE, SampleEncrypted.SHORT_KEY, SampleEncrypted.RECOVERY_KEY})
+    void everyKindOfSlotOpens(String secret) throws IOException {
+        KeySource key = KeySource.of(Secret.ofPassphrase(secret.getBytes(UTF_8), "it"));
+        Path folder = new Sample("encrypted").copyTo(scratch.resolve("volume"));
+
+        try (Engine engine = Engine.open(
+                folder, EngineOptions.of(EngineOptions.Access.READ_ONLY).with(key))) {
+            assertThat(engine.namespace().find(TestVolume.path("/before"))).isNotNull();
+        }
+    }
+
+    @ParameterizedTest
     @ValueSource(ints = {-40, 0, 400})
     void theHostsDateChangesNoEntry(int years) throws IOException {
         Sample sample = new Sample("archive");
@@ -116,8 +132,8 @@ class SamplesTest {
 
     private TestVolume attach(BucketAddress address, BucketSetup.Mode mode) throws IOException {
         FakeTime time = Sample.readingTime();
-        EngineOptions options =
-                new EngineOptions(EngineOptions.Access.READ_WRITE, 256 << 20, false, time, LocalStorage::new);
+        EngineOptions options = new EngineOptions(
+                EngineOptions.Access.READ_WRITE, 256 << 20, false, time, LocalStorage::new, TestVolume.KEYS);
         Remotes.attach(scratch.resolve("attached"), RemoteSettings.of(address, 4 << 20), mode, options);
         return TestVolume.existing(scratch.resolve("attached"), time);
     }

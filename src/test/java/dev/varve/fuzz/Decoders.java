@@ -73,7 +73,7 @@ public final class Decoders {
                                 .toBytes()));
             case RECORD -> {
                 JournalTail tail = JournalTail.find(
-                        new Envelopes(file(Framing.JOURNAL, "VREC", payload), VOLUME),
+                        new Envelopes(file(Framing.JOURNAL, "VREC", payload), VOLUME, null),
                         List.of(new JournalFile(1, 1, 1)));
                 rows(tail.newest().content(COMPRESSOR));
             }
@@ -87,7 +87,7 @@ public final class Decoders {
     }
 
     private static void pack(Storage storage) throws IOException {
-        Packs packs = new Packs(new Envelopes(storage, VOLUME), COMPRESSOR);
+        Packs packs = new Packs(new Envelopes(storage, VOLUME, null), COMPRESSOR);
         for (Frame frame : packs.frames(PACK, Long.MAX_VALUE)) {
             for (int i = 0; i < frame.hints().size(); i++) {
                 SegmentKeys.forEach(

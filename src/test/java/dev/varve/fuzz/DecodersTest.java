@@ -85,7 +85,7 @@ class DecodersTest {
                             disk.storage().list("packs").stream(), disk.storage().list("journal").stream())
                     .toList()) {
                 EnvelopeScanner scanner =
-                        new EnvelopeFile(disk.storage(), name, Framing.ofHeader(disk.storage(), name)).scan();
+                        new EnvelopeFile(disk.storage(), name, Framing.ofHeader(disk.storage(), name), null).scan();
                 for (EnvelopeScanner.Envelope next = scanner.next();
                         next != null && !name.endsWith(".b");
                         next = scanner.next()) {

@@ -9,6 +9,7 @@ import dev.varve.dedup.Stall;
 import dev.varve.engine.VolumeStats;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.inode.FileType;
+import dev.varve.volume.Encrypted;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -90,8 +91,10 @@ class CollectorTest {
         assertThat(volume.size()).isEqualTo(before);
         GcReport done = volume.gc();
 
-        assertThat(plan.freedBytes()).isBetween(3_900_000L, 4_100_000L);
-        assertThat(done.freedBytes()).isBetween(3_900_000L, 4_100_000L);
+        // Padding adds up to a 32nd to each frame.
+        long most = 4_100_000L + (Encrypted.Switch.isOn() ? 4 * MB / 32 : 0);
+        assertThat(plan.freedBytes()).isBetween(3_900_000L, most);
+        assertThat(done.freedBytes()).isBetween(3_900_000L, most);
         assertThat(done.deadSegments()).isEqualTo(plan.deadSegments());
         assertThat(done.packsRewritten()).isEqualTo(plan.packsRewritten()).isOne();
         volume.assertHolds("/kept", kept);
@@ -254,6 +257,7 @@ class CollectorTest {
             stall.readsBeyond(850_000);
             writer = stall.start(() -> volume.put("/new", content));
             // Or the collection might wait for the very frame that the writer is loading.
+            stall.readsBeyond(Long.MAX_VALUE);
             volume.engine().store().forgetFrames();
             assertThat(volume.gc().deadSegments()).isPositive();
         }

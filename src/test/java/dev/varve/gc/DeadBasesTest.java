@@ -52,8 +52,8 @@ class DeadBasesTest {
                         }
                     });
         };
-        EngineOptions little =
-                new EngineOptions(EngineOptions.Access.READ_WRITE, 64 << 20, false, new FakeTime(), counting);
+        EngineOptions little = new EngineOptions(
+                EngineOptions.Access.READ_WRITE, 64 << 20, false, new FakeTime(), counting, TestVolume.KEYS);
         try (Engine engine = Engine.open(folder, little)) {
             assertThat(Collector.run(engine, true, Collector.THOROUGH, phase -> {})
                             .dissolvedBases())

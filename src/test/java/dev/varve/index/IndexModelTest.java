@@ -25,7 +25,7 @@ class IndexModelTest {
     void getsAndPagedScansSeeEveryLayer(int seed) throws IOException {
         Random random = new Random(seed);
         NavigableMap<byte[], byte[]> model = new TreeMap<>(Arrays::compareUnsigned);
-        try (Projection projection = new Projection(folder, 16 << 20, true)) {
+        try (Projection projection = new Projection(folder, 16 << 20, true, null)) {
             Index index = new Index(projection);
             for (int step = 1; step <= 4000; step++) {
                 long group = 254 + random.nextInt(3);

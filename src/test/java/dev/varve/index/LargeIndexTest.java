@@ -92,8 +92,8 @@ class LargeIndexTest {
         }
         byte[] second = TestVolume.edited(2, shuffled, 200_000);
         byte[] small = TestVolume.edited(3, Arrays.copyOfRange(first, 1_000_001, 1_030_000), 10_000);
-        EngineOptions options =
-                new EngineOptions(EngineOptions.Access.READ_WRITE, 32 << 20, false, new FakeTime(), LocalStorage::new);
+        EngineOptions options = new EngineOptions(
+                EngineOptions.Access.READ_WRITE, 32 << 20, false, new FakeTime(), LocalStorage::new, TestVolume.KEYS);
         try (Engine engine = Engine.open(folder, options)) {
             assertThat(engine.index().outgrowsMemory()).isTrue();
             put(engine.namespace(), "/new", random(4, 4 << 20));

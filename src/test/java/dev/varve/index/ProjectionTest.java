@@ -40,7 +40,7 @@ class ProjectionTest {
     @CsvSource({"Disk quota exceeded, NO_SPACE", "Too many open files, UNAVAILABLE"})
     void aShortageOnTheHostIsNotTakenForABrokenIndex(String text, Reason reason) throws IOException {
         Status status = new Status(Status.Code.IOError, Status.SubCode.None, text);
-        try (Projection projection = new Projection(folder, 8 << 20, true)) {
+        try (Projection projection = new Projection(folder, 8 << 20, true, null)) {
             IOException failure = projection.explain(new RocksDBException("While open: 9.sst: " + text, status));
             assertThat(VarveException.is(failure, reason)).isTrue();
         }
@@ -48,7 +48,7 @@ class ProjectionTest {
 
     @Test
     void aRememberedLocationFollowsEveryWriteAndRestart() throws IOException {
-        try (Projection projection = new Projection(folder, 8 << 20, true)) {
+        try (Projection projection = new Projection(folder, 8 << 20, true, null)) {
             Delta delta = new Delta();
             delta.putLocation(7, new byte[] {1});
             delta.putLocation(7 + (1L << 32), new byte[] {2});
@@ -72,7 +72,7 @@ class ProjectionTest {
 
     @Test
     void locationsReadInOrderAreRightAroundGaps() throws IOException {
-        try (Projection projection = new Projection(folder, 8 << 20, true)) {
+        try (Projection projection = new Projection(folder, 8 << 20, true, null)) {
             Delta delta = new Delta();
             LongStream.range(1, 1000).filter(n -> n % 7 != 0).forEach(n -> delta.putLocation(n, Rocks.key(-n)));
             projection.write(delta, 1);

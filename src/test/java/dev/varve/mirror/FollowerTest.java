@@ -102,7 +102,8 @@ class FollowerTest extends RemoteScenario {
         TestVolume follower = attach(BucketSetup.Mode.FOLLOW);
         follower.close();
         writer.close();
-        EngineOptions background = EngineOptions.of(EngineOptions.Access.READ_WRITE);
+        EngineOptions background =
+                EngineOptions.of(EngineOptions.Access.READ_WRITE).with(TestVolume.KEYS);
         try (Engine writing = Engine.open(writer.folder, background);
                 Engine following = Engine.open(follower.folder, background)) {
             writing.namespace().names().createFolders(TestVolume.path("/new"), TestVolume.CALLER);

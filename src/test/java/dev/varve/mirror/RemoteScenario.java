@@ -11,6 +11,7 @@ import dev.varve.storage.Bucket;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.s3.FlakyProxy;
 import dev.varve.storage.s3.S3Server;
+import dev.varve.volume.Encrypted;
 import dev.varve.volume.FakeTime;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
@@ -25,8 +26,8 @@ import org.junit.jupiter.api.io.TempDir;
 abstract class RemoteScenario {
     static final int MIB = 1 << 20;
     static final int CACHE = 4 * MIB;
-    static final EngineOptions OPTIONS =
-            new EngineOptions(EngineOptions.Access.READ_WRITE, 256 << 20, false, new FakeTime(), LocalStorage::new);
+    static final EngineOptions OPTIONS = new EngineOptions(
+            EngineOptions.Access.READ_WRITE, 256 << 20, false, new FakeTime(), LocalStorage::new, TestVolume.KEYS);
 
     Path root;
     FlakyProxy proxy;
@@ -43,7 +44,7 @@ abstract class RemoteScenario {
         settings = new RemoteSettings(
                 S3Server.newAddress(proxy.port()), CACHE, Span.parse("1s"), Span.parse("1h"), Span.parse("6s"));
         bucket = S3Server.direct(settings.address());
-        Remotes.create(root.resolve("writer"), VolumeConfig.defaults(), settings, OPTIONS);
+        Remotes.create(root.resolve("writer"), Encrypted.Switch.applyTo(VolumeConfig.defaults()), settings, OPTIONS);
         writer = open(root.resolve("writer"));
     }
 

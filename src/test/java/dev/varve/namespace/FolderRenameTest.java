@@ -14,6 +14,7 @@ import dev.varve.dedup.write.Admission;
 import dev.varve.engine.Engine;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.draft.Spools;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.Name;
@@ -225,7 +226,8 @@ class FolderRenameTest {
         VolumeClock clock =
                 new VolumeClock(new CountedTime(), volume.namespace().clock().encode(), policy);
         Engine engine = volume.engine();
-        namespace = new Namespace(engine.index(), engine.store(), ADMIT_ALL, clock, policy, folder, 64 << 20);
+        namespace = new Namespace(
+                engine.index(), engine.store(), ADMIT_ALL, clock, policy, new Spools(folder, false), 64 << 20);
     }
 
     private final class CountedTime implements HostTime {

@@ -10,6 +10,7 @@ import dev.varve.FileState;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.write.Admission;
 import dev.varve.namespace.draft.OpenFile;
+import dev.varve.namespace.draft.Spools;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.rules.Policy;
 import dev.varve.namespace.rules.Span;
@@ -78,7 +79,7 @@ class SweepsTest {
                 pause,
                 volume.namespace().clock(),
                 Policy.DEFAULT,
-                folder,
+                new Spools(folder, false),
                 64 << 20);
         names = namespace.names();
     }

@@ -39,7 +39,7 @@ class PackWriterTest {
         Thread worker = new Thread(() -> pool.get(0).run());
         try (Compressor compressor = new Compressor(Compressor.NONE);
                 PackWriter writer = new PackWriter(
-                        new Packs(new Envelopes(failingOnce(folder, worker), new UUID(1, 2)), compressor),
+                        new Packs(new Envelopes(failingOnce(folder, worker), new UUID(1, 2), null), compressor),
                         1 << 30,
                         pool::add,
                         8,
@@ -92,6 +92,6 @@ class PackWriterTest {
         }
 
         @Override
-        public void closed(long pack, long length) {}
+        public void closed(long pack, long length, long mark) {}
     }
 }

@@ -147,7 +147,7 @@ class BoundTest {
     }
 
     private void protect(int length, int percent) throws IOException {
-        Envelopes envelopes = new Envelopes(new LocalStorage(folder), new UUID(1, 2));
+        Envelopes envelopes = new Envelopes(new LocalStorage(folder), new UUID(1, 2), null);
         EnvelopeFile file = Packs.file(envelopes, PACK);
         try (Storage.Appender out = file.create()) {
             byte[] envelope = TestVolume.random(random.nextLong(), length - Framing.HEADER_SIZE);

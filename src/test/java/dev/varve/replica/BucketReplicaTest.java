@@ -16,6 +16,7 @@ import dev.varve.mirror.RemoteSettings;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.BucketAddress;
 import dev.varve.storage.s3.S3Server;
+import dev.varve.volume.Encrypted;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
@@ -47,7 +48,8 @@ class BucketReplicaTest extends ReplicaScenario {
         TestVolume follower = attach(BucketSetup.Mode.WRITE);
         assertThat(Manifest.of(follower)).isEqualTo(Manifest.of(volume));
         assertFails(Reason.READ_ONLY, () -> follower.put("/new", content(9)));
-        assertThat(new String(bucket.read(in("heads").get(0), 0, 1000), UTF_8)).contains("\nfeatures = replica\n");
+        assertThat(new String(bucket.read(in("heads").get(0), 0, 1000), UTF_8))
+                .contains("\nfeatures = " + (Encrypted.Switch.isOn() ? "encrypt " : "") + "replica\n");
 
         volume.delete("/1");
         volume.gc();
@@ -86,7 +88,8 @@ class BucketReplicaTest extends ReplicaScenario {
         reader.assertHolds("/3", content(3));
         assertThat(reader.namespace().find(TestVolume.path("/2"))).isNull();
         reader.assertClean();
-        assertThat(new Heads(bucket, address).newest(null).features()).isEmpty();
+        assertThat(new Heads(bucket, address).newest(null).features())
+                .isEqualTo(volume.engine().config().features());
     }
 
     @Test

@@ -80,7 +80,8 @@ class ReplicaCrashTest extends ReplicaScenario {
                 throw new IOException("cut off");
             }
         };
-        assertThatThrownBy(() -> update(new FolderTarget(replica, unfinished))).hasMessage("cut off");
+        assertThatThrownBy(() -> update(new FolderTarget(replica, unfinished, TestVolume.KEYS)))
+                .hasMessage("cut off");
 
         List<Image> images = crashEverywhere(seed, name -> false, ReplicaScenario::promote);
 
@@ -114,7 +115,10 @@ class ReplicaCrashTest extends ReplicaScenario {
             AtomicInteger left = new AtomicInteger(room);
             storage.isFull = name -> left.getAndDecrement() <= 0;
 
-            assertRefused(Reason.NO_SPACE, "keeps its state", () -> update(new FolderTarget(folder, storage)));
+            assertRefused(
+                    Reason.NO_SPACE,
+                    "keeps its state",
+                    () -> update(new FolderTarget(folder, storage, TestVolume.KEYS)));
 
             assertThat(names(folder, "replica")).noneMatch(name -> name.endsWith(".part"));
             assertThat(manifest(folder)).isEqualTo(earlier);
@@ -146,7 +150,7 @@ class ReplicaCrashTest extends ReplicaScenario {
             storage.powerCutImage(image.folder(), fates);
             images.add(image);
         };
-        work.visit(new FolderTarget(replica, storage));
+        work.visit(new FolderTarget(replica, storage, TestVolume.KEYS));
         storage.beforeStep.take("the end");
         return images;
     }

@@ -72,7 +72,7 @@ abstract class ReplicaScenario {
     }
 
     static Target folder(Path path) {
-        return new TargetAddress.Folder(path).open();
+        return new TargetAddress.Folder(path).open(TestVolume.KEYS);
     }
 
     static Target proxy(Target target) {

@@ -183,7 +183,7 @@ class RestorerTest extends ReplicaScenario {
         int end = journal.size() - (lost.equals("end") ? 0 : 2);
         for (String name : journal.subList(end - (lost.equals("one copy") ? 1 : 2), end)) {
             if (lost.equals("record")) {
-                TestVolume.flipBit(folder.resolve(name), 70);
+                TestVolume.flipBit(folder.resolve(name), TestVolume.firstRecordIn(folder.resolve(name)) + 26);
             } else {
                 Files.delete(folder.resolve(name));
             }

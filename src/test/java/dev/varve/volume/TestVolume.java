@@ -17,6 +17,8 @@ import dev.varve.engine.EngineOptions;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.gc.Collector;
 import dev.varve.gc.GcReport;
+import dev.varve.keys.KeySource;
+import dev.varve.keys.Secret;
 import dev.varve.namespace.Namespace;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.inode.Caller;
@@ -25,6 +27,8 @@ import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.inode.Metadata;
 import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.storage.EnvelopeFile;
+import dev.varve.storage.Framing;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.Storage;
 import java.io.IOException;
@@ -50,6 +54,19 @@ import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 public final class TestVolume implements AutoCloseable {
     public static final Caller CALLER = new Caller(1000, 1000);
 
+    /** The content of the key file of every encrypted volume in the tests, the samples included. */
+    public static final String KEY = "the key of the volumes in Varve's tests\n";
+
+    public static final KeySource KEYS = new KeySource() {
+        @Override
+        public Secret secret(Purpose purpose, String volume) throws VarveException {
+            return Secret.ofKeyBytes(KEY.getBytes(UTF_8), "the key");
+        }
+
+        @Override
+        public void notEncrypted(String volume) {}
+    };
+
     public final Path folder;
     public final FakeTime time;
     private Function<Path, Storage> storage = LocalStorage::new;
@@ -62,7 +79,7 @@ public final class TestVolume implements AutoCloseable {
     public TestVolume(Path folder, VolumeConfig config) throws IOException {
         this.folder = folder;
         this.time = new FakeTime();
-        Engine.create(folder, config, options());
+        Engine.create(folder, Encrypted.Switch.applyTo(config), options());
         open();
     }
 
@@ -156,6 +173,13 @@ public final class TestVolume implements AutoCloseable {
         }
     }
 
+    /** In an encrypted volume, the key slots come before it. */
+    public static long firstRecordIn(Path journalFile) throws IOException {
+        ByteBuffer bytes = ByteBuffer.wrap(Files.readAllBytes(journalFile));
+        boolean slots = bytes.getInt(Framing.HEADER_SIZE) == EnvelopeFile.KEY_SLOTS;
+        return Framing.HEADER_SIZE + (slots ? Framing.HEAD_SIZE + bytes.getInt(Framing.HEADER_SIZE + 4) : 0);
+    }
+
     public static void assertFails(Reason reason, ThrowingCallable call) {
         assertThatThrownBy(call)
                 .isInstanceOfSatisfying(
@@ -179,7 +203,7 @@ public final class TestVolume implements AutoCloseable {
 
     /** Nothing is committed unless the test syncs or closes. */
     public EngineOptions options() {
-        return new EngineOptions(EngineOptions.Access.READ_WRITE, 256 << 20, false, time, storage);
+        return new EngineOptions(EngineOptions.Access.READ_WRITE, 256 << 20, false, time, storage, KEYS);
     }
 
     public Engine engine() {

@@ -2,6 +2,7 @@ package dev.varve.cli.admin;
 
 import dev.varve.check.CheckReport;
 import dev.varve.check.Checker;
+import dev.varve.check.ChecksumCheck;
 import dev.varve.check.Finding;
 import dev.varve.check.Scope;
 import dev.varve.cli.command.Command;
@@ -36,6 +37,9 @@ public final class CheckCommand implements Command {
                 .flag(
                         "--repair",
                         "Mend packs from parity and write the parity that is missing; withdraw other damaged data, so that storing a good copy heals it; and mend the journal.")
+                .flag(
+                        "--checksums",
+                        "Verify only the checksums of the volume's own files, and with --repair only mend from parity. This needs no key. The volume must not be in use.")
                 .flag("--accept-loss", "With --repair: give up journal records that are lost from both copies.")
                 .option(
                         "--from",
@@ -51,14 +55,21 @@ public final class CheckCommand implements Command {
     public void run(Input input, Console console) throws IOException {
         Checker.Mode mode = mode(input.flag("--repair"), input.flag("--accept-loss"));
         Scope scope = scope(input);
+        boolean checksums = input.flag("--checksums");
+        if (checksums) {
+            input.refuse(List.of("PATH", "--for", "--from", "--accept-loss"), "does not go with --checksums");
+        }
         if (!input.has("--from")) {
             input.refuse(TargetOptions.FOR_SSH, "needs --from");
             input.refuse(TargetOptions.FOR_S3, "needs --from");
         }
         Printer printer = new Printer(console, input.flag("--json"));
         Restorer.Report restored = input.has("--from") ? restore(input, scope, mode, printer) : null;
-        CheckReport report =
-                restored != null ? restored.found() : printer.ask(input.volume(), new CheckRequest(scope, mode));
+        CheckReport report = restored != null
+                ? restored.found()
+                : checksums
+                        ? ChecksumCheck.run(input.volume(), mode != Checker.Mode.REPORT, printer::item)
+                        : printer.ask(input.volume(), new CheckRequest(scope, mode));
         if (input.flag("--json")) {
             Json json = printer.json()
                     .end()
@@ -84,7 +95,13 @@ public final class CheckCommand implements Command {
                     ? report.packs() + " of " + Words.count(report.packs() + report.packsLeft(), "pack", "packs")
                     : Words.count(report.files(), "file", "files");
             console.println(
-                    "checked " + checked + " and " + Words.size(report.bytes()) + " of distinct content: " + verdict);
+                    checksums
+                            ? "checked the checksums of " + Words.size(report.bytes()) + " of packs and journal: "
+                                    + (report.isClean()
+                                            ? verdict
+                                            : Words.count(report.findings(), "finding", "findings"))
+                            : "checked " + checked + " and " + Words.size(report.bytes()) + " of distinct content: "
+                                    + verdict);
             console.warnAfterResult(report.advice());
         }
         if (!report.isClean()) {

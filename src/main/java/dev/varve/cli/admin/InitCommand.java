@@ -10,6 +10,7 @@ import dev.varve.engine.Engine;
 import dev.varve.engine.EngineOptions;
 import dev.varve.engine.Remotes;
 import dev.varve.folder.ConfigKey;
+import dev.varve.folder.Feature;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.path.Glob;
 import dev.varve.namespace.path.Name;
@@ -17,6 +18,7 @@ import dev.varve.namespace.rules.Policy;
 import dev.varve.namespace.rules.Span;
 import java.io.IOException;
 import java.util.List;
+import java.util.Set;
 
 public final class InitCommand implements Command {
     @Override
@@ -29,6 +31,7 @@ public final class InitCommand implements Command {
                         "--generalized",
                         "CHUNK_BYTES:BITS[:le|be]",
                         "Store the lowest BITS of every chunk apart, so that data that differs only there is shared: 2:4 for 16-bit samples with 4 noisy bits. Little-endian unless :be.")
+                .flag("--encrypt", "Encrypt everything, names included. Fixed for the volume's life.")
                 .option(
                         "--versions",
                         "SPAN",
@@ -54,7 +57,8 @@ public final class InitCommand implements Command {
                                 + " (default: the temporary and lock files of rsync, Office, LibreOffice, Explorer"
                                 + " and Finder).")
                 .option("--remote", "URL", "s3://BUCKET/PREFIX: keep the volume in object storage there.");
-        RemoteOptions.describe(syntax).notes("A SPAN is 0, 30s, 5m, 12h, 30d or 7y.", RemoteOptions.CREDENTIALS);
+        RemoteOptions.describe(syntax)
+                .notes("A SPAN is 0, 30s, 5m, 12h, 30d or 7y.", KeyCommand.SOURCES, RemoteOptions.CREDENTIALS);
     }
 
     @Override
@@ -74,13 +78,17 @@ public final class InitCommand implements Command {
                         !input.flag("--no-deviations"),
                         policy)
                 .withSplit(input.value("--generalized", VolumeConfig::parseSplit, Split.NONE))
-                .with(ConfigKey.PARITY, input.value("--parity", VolumeConfig::parseParity, 0));
+                .with(ConfigKey.PARITY, input.value("--parity", VolumeConfig::parseParity, 0))
+                .withFeatures(input.flag("--encrypt") ? Set.of(Feature.ENCRYPT) : Set.of());
         EngineOptions options = EngineOptions.of(EngineOptions.Access.READ_WRITE);
         if (input.has("--remote")) {
             Remotes.create(input.volume(), config, RemoteOptions.read(input, "--remote"), options);
         } else {
             input.refuse(RemoteOptions.NAMES, "goes only with --remote");
             Engine.create(input.volume(), config, options);
+        }
+        if (input.flag("--encrypt")) {
+            console.warn(KeyCommand.WARNING);
         }
         if (input.has("--lock-after") && policy.retain().equals(Span.ZERO)) {
             console.warn("without --retain no file locks by itself, so --lock-after has no effect");

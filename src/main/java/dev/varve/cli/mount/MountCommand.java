@@ -1,6 +1,7 @@
 package dev.varve.cli.mount;
 
 import dev.varve.VarveException;
+import dev.varve.cli.command.Arguments;
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
 import dev.varve.cli.command.Input;
@@ -14,32 +15,50 @@ import dev.varve.fuse.MountOptions;
 import dev.varve.fuse.MountPoint;
 import dev.varve.fuse.MountRecord;
 import dev.varve.gc.AutoCollector;
+import dev.varve.keys.AmbientKeys;
+import dev.varve.keys.KeySource;
+import dev.varve.keys.Secret;
+import dev.varve.libc.HostPaths;
 import dev.varve.storage.Failures;
 import dev.varve.storage.Tasks;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 public final class MountCommand implements Command {
+    private static final Pattern KEY_FILE = Pattern.compile("(?:^|,)key-?file=(?:\"([^\"]*)\"|([^,]*))");
+
     @Override
     public void describe(Syntax syntax) {
         syntax.volume()
                 .parameter("DIR", "An empty folder to mount it on.")
                 .flag("-f --foreground", "Stay until it is unmounted, and log to standard error too.")
                 .flag("--read-only", "Refuse every change, by commands too.")
-                .repeatedOption("-o", "OPTIONS", "Mount options, separated by commas, such as allow_other,noexec.")
+                .repeatedOption(
+                        "-o",
+                        "OPTIONS",
+                        "Mount options, separated by commas, such as allow_other,noexec. keyfile=FILE names the key of an encrypted volume.")
                 .hiddenFlag(MountDaemon.FLAG)
                 // For mount.varve: mount(8)'s -s and -f.
                 .hiddenFlag("--sloppy")
                 .hiddenFlag("--fake")
                 .notes("Refusals and failures are logged in VOLUME/" + MountLog.NAME
-                        + ". `varve umount DIR` unmounts.");
+                        + ", which `varve log VOLUME --mount` shows. `varve umount DIR` unmounts.");
     }
 
     @Override
     public void run(Input input, Console console) throws IOException {
         String chosen = String.join(",", input.all("-o")) + (input.flag("--read-only") ? ",ro" : "");
+        Matcher named = KEY_FILE.matcher(chosen);
+        String keyFile = null;
+        while (named.find()) {
+            keyFile = Objects.requireNonNullElse(named.group(1), named.group(2));
+        }
+        chosen = named.replaceAll("");
         if (input.flag("--sloppy")) {
             chosen = MountOptions.split(chosen).stream()
                     .filter(MountCommand::isOption)
@@ -53,8 +72,13 @@ public final class MountCommand implements Command {
             return;
         }
         boolean daemon = input.flag(MountDaemon.FLAG);
+        KeySource keys = daemon
+                ? MountDaemon.keys(console)
+                : keyFile == null
+                        ? AmbientKeys.usual()
+                        : KeySource.of(Secret.ofKeyFile(HostPaths.toPath(Arguments.bytes(keyFile))));
         if (!daemon && !input.flag("--foreground")) {
-            MountDaemon.launch(volume, point, chosen, console);
+            MountDaemon.launch(volume, point, chosen, keys, console);
             return;
         }
         MountLog.install(volume);
@@ -63,7 +87,7 @@ public final class MountCommand implements Command {
         MountRecord.awaitVacant(volume);
         holdJars();
         try (Termination termination = new Termination()) {
-            serve(volume, point, options, daemon, termination, console);
+            serve(volume, point, options, keys, daemon, termination, console);
             termination.succeed();
         }
     }
@@ -90,6 +114,7 @@ public final class MountCommand implements Command {
             Path volume,
             MountPoint point,
             MountOptions options,
+            KeySource keys,
             boolean daemon,
             Termination termination,
             Console console)
@@ -98,7 +123,8 @@ public final class MountCommand implements Command {
                 options.isReadOnly() ? EngineOptions.Access.READ_ONLY : EngineOptions.Access.READ_WRITE;
         MountRecord.Owner record = null;
         boolean mounted = false;
-        try (Engine engine = Engine.open(volume, EngineOptions.of(access))) {
+        try (Engine engine = Engine.open(volume, EngineOptions.of(access).with(keys))) {
+            MountLog.sealWith(engine.disk().envelopes().encryption());
             record = MountRecord.claim(volume);
             try (ControlServer server = ControlServer.start(engine);
                     Closeable collector = AutoCollector.start(engine);

@@ -39,7 +39,7 @@ public final class PackLoader {
      */
     public Delta load(long pack, @Nullable PackState state, boolean fresh) throws IOException {
         Delta delta = new Delta();
-        for (Frame frame : packs.frames(pack, state == null ? Long.MAX_VALUE : state.length())) {
+        for (Frame frame : state == null ? packs.frames(pack, Long.MAX_VALUE) : state.frames(packs)) {
             List<Hints> hints = state == null ? List.of() : hints(frame);
             List<Location> locations = frame.locations();
             for (int i = 0; i < locations.size(); i++) {

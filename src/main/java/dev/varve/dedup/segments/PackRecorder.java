@@ -24,7 +24,7 @@ public final class PackRecorder implements PackWriter.Listener {
     @Override
     public void written(Frame frame) {
         FrameRef ref = frame.ref();
-        PackState pack = new PackState(ref.pack(), ref.offset() + ref.length(), false);
+        PackState pack = new PackState(ref.pack(), ref.offset() + ref.length(), false, frame.mark());
         index.edit(delta -> {
             delta.put(pack.key(), pack.encode());
             for (Location location : frame.locations()) {
@@ -35,8 +35,8 @@ public final class PackRecorder implements PackWriter.Listener {
     }
 
     @Override
-    public void closed(long pack, long length) {
-        PackState state = new PackState(pack, length, true);
+    public void closed(long pack, long length, long mark) {
+        PackState state = new PackState(pack, length, true, mark);
         index.apply(new Change().put(state.key(), state.encode()));
     }
 }

@@ -2,8 +2,11 @@ package dev.varve.dedup.segments;
 
 import dev.varve.VarveException;
 import dev.varve.index.Table;
+import dev.varve.pack.Frame;
+import dev.varve.pack.Packs;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
+import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
 
@@ -12,10 +15,27 @@ import java.util.List;
  *
  * @param length how much of the file counts
  * @param isClosed whether its table was written
+ * @param mark in an encrypted volume, the {@link Frame#mark} of its frames; otherwise 0, as also if that is lost
  * @param gone the numbers, ascending, of the segments in it that a collection has freed or found stored later
  */
 @SuppressWarnings("ArrayRecordComponent") // It is never compared, and a pack may list 65,536 numbers.
-public record PackState(long id, long length, boolean isClosed, long... gone) {
+public record PackState(long id, long length, boolean isClosed, long mark, long... gone) {
+    /** With no mark, and nothing dropped. */
+    public PackState(long id, long length, boolean isClosed) {
+        this(id, length, isClosed, 0);
+    }
+
+    /** The frames that count. Those of a pack that another history of the volume gave the same name do not. */
+    public List<Frame> frames(Packs packs) throws IOException {
+        List<Frame> frames = packs.frames(id, length);
+        frames.removeIf(frame -> !admits(frame));
+        return frames;
+    }
+
+    public boolean admits(Frame frame) {
+        return mark == 0 || mark == frame.mark();
+    }
+
     public boolean isDropped(long segment) {
         return Arrays.binarySearch(gone, segment) >= 0;
     }
@@ -33,7 +53,7 @@ public record PackState(long id, long length, boolean isClosed, long... gone) {
         for (int i = 0; i < gone.length; i++) {
             out.varint(gone[i] - (i == 0 ? 0 : gone[i - 1]));
         }
-        return out.toBytes();
+        return (mark == 0 ? out : out.fixed(mark, Long.BYTES)).toBytes();
     }
 
     public static PackState decode(long id, byte[] value) throws VarveException {
@@ -43,6 +63,6 @@ public record PackState(long id, long length, boolean isClosed, long... gone) {
         for (int i = 0; i < gone.length; i++) {
             gone[i] = in.varint() + (i == 0 ? 0 : gone[i - 1]);
         }
-        return new PackState(id, word >>> 1, (word & 1) != 0, gone);
+        return new PackState(id, word >>> 1, (word & 1) != 0, in.remaining() == 0 ? 0 : in.fixed(Long.BYTES), gone);
     }
 }

@@ -11,7 +11,6 @@ import dev.varve.storage.Failures;
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +25,7 @@ final class Draft implements Closeable, Layout {
     private static final int SPOOL_CHUNK = 1 << 20;
 
     private final Tree tree;
-    private final Path spoolFolder;
+    private final Spools spools;
     private final StreamPermits permits;
     private final int streamWeight;
     private final boolean mayStream;
@@ -51,9 +50,9 @@ final class Draft implements Closeable, Layout {
     /** Set when content was lost on its way into the store. */
     private @Nullable IOException broken;
 
-    Draft(Tree tree, StoredObject original, Path spoolFolder, StreamPermits permits) {
+    Draft(Tree tree, StoredObject original, Spools spools, StreamPermits permits) {
         this.tree = tree;
-        this.spoolFolder = spoolFolder;
+        this.spools = spools;
         this.permits = permits;
         this.streamWeight = StreamPermits.weight(Split.of(original.kind()), tree.store.defaultSplit());
         this.mayStream = permits.kept.tryAcquire(streamWeight);
@@ -317,7 +316,7 @@ final class Draft implements Closeable, Layout {
         read(offset + count, pages, head + count, pages.length - head - count);
         source.readFully(pages, head, count);
         if (spool == null) {
-            spool = new Spool(spoolFolder);
+            spool = new Spool(spools);
         }
         spool.write(first, pages);
     }

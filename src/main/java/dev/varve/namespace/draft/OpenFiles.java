@@ -20,7 +20,6 @@ import dev.varve.namespace.inode.Protection;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.tree.Tree;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -38,7 +37,7 @@ public final class OpenFiles {
     final Drafting drafting;
 
     private final Tree tree;
-    private final Path spoolFolder;
+    private final Spools spools;
     private final StreamPermits permits;
 
     /** The files that have handles, by inode number. */
@@ -49,9 +48,9 @@ public final class OpenFiles {
     @GuardedBy("tree")
     private int drafts;
 
-    public OpenFiles(Tree tree, Path spoolFolder, long memory) {
+    public OpenFiles(Tree tree, Spools spools, long memory) {
         this.tree = tree;
-        this.spoolFolder = spoolFolder;
+        this.spools = spools;
         this.drafting = new Drafting(tree);
         this.idleReaders = new IdleReaders(tree.store.budget().idleReaders());
         this.permits = new StreamPermits(memory);
@@ -234,7 +233,7 @@ public final class OpenFiles {
     Draft newDraft(Node node, OpenInode open) throws IOException {
         synchronized (tree) {
             drafting.changing(node, open);
-            return new Draft(tree, tree.store.objects().get(tree.inode(node).object()), spoolFolder, permits);
+            return new Draft(tree, tree.store.objects().get(tree.inode(node).object()), spools, permits);
         }
     }
 

@@ -2,21 +2,16 @@ package dev.varve.namespace.draft;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.varve.storage.LocalStorage;
 import java.io.Closeable;
 import java.io.IOException;
-import java.io.RandomAccessFile;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
-import java.util.concurrent.ThreadLocalRandom;
 
 /**
- * The pages of a draft that were written out of order, in a sparse file that has no name and so vanishes with its
- * process. One bit for each page says whether it is here. Not thread-safe.
+ * The pages of a draft that were written out of order, in a {@link SpoolFile}.
+ * One bit for each page says whether it is here. Not thread-safe.
  */
 final class Spool implements Closeable {
     static final int PAGE = 4096;
@@ -26,24 +21,15 @@ final class Spool implements Closeable {
 
     private static final long GROUP_BYTES = (long) GROUP * PAGE;
 
-    private final Path folder;
-    private final RandomAccessFile file;
+    private final SpoolFile file;
     private final NavigableMap<Long, Group> groups = new TreeMap<>();
     private final BitSet usedSlots = new BitSet();
 
     /** {@code slot} is its place in the file. */
     private record Group(int slot, BitSet pages) {}
 
-    Spool(Path folder) throws IOException {
-        this.folder = folder;
-        Path path = folder.resolve(
-                "spool-" + Long.toHexString(ThreadLocalRandom.current().nextLong()));
-        try {
-            file = new RandomAccessFile(path.toFile(), "rw");
-            Files.delete(path);
-        } catch (IOException e) {
-            throw LocalStorage.explain(e, folder);
-        }
+    Spool(Spools spools) throws IOException {
+        file = new SpoolFile(spools);
     }
 
     boolean holds(long offset) {
@@ -77,12 +63,7 @@ final class Spool implements Closeable {
             long at = offset + done;
             int count = (int) Math.min(pages.length - done, GROUP_BYTES - at % GROUP_BYTES);
             Group group = groups.computeIfAbsent(at / GROUP_BYTES, unused -> newGroup());
-            try {
-                seek(at);
-                file.write(pages, done, count);
-            } catch (IOException e) {
-                throw LocalStorage.explain(e, folder);
-            }
+            file.write(placeOf(at), pages, done, count);
             int first = (int) (at / PAGE % GROUP);
             group.pages.set(first, first + count / PAGE);
             done += count;
@@ -91,16 +72,16 @@ final class Spool implements Closeable {
 
     /** Reads spooled bytes, up to {@link #heldEnd} at most. */
     void read(long offset, byte[] into, int at, int count) throws IOException {
-        seek(offset);
-        file.readFully(into, at, count);
+        file.read(placeOf(offset), into, at, count);
     }
 
     /** Forgets all from {@code size} on; the rest of that page becomes zeros. */
     void truncate(long size) throws IOException {
         long pages = (size + PAGE - 1) / PAGE;
         if (size % PAGE != 0 && holds(size)) {
-            seek(size);
-            file.write(new byte[(int) (pages * PAGE - size)]);
+            byte[] page = new byte[PAGE];
+            read(size - size % PAGE, page, 0, (int) (size % PAGE));
+            write(size - size % PAGE, page);
         }
         Map<Long, Group> beyond = groups.tailMap(pages / GROUP, false);
         beyond.values().forEach(group -> usedSlots.clear(group.slot));
@@ -122,7 +103,7 @@ final class Spool implements Closeable {
         return new Group(slot, new BitSet());
     }
 
-    private void seek(long offset) throws IOException {
-        file.seek(requireNonNull(groups.get(offset / GROUP_BYTES)).slot * GROUP_BYTES + offset % GROUP_BYTES);
+    private long placeOf(long offset) {
+        return requireNonNull(groups.get(offset / GROUP_BYTES)).slot * GROUP_BYTES + offset % GROUP_BYTES;
     }
 }

@@ -41,7 +41,7 @@ public final class Parent implements Closeable {
     private final @Nullable Split split;
     private final boolean suspect;
     private final List<TokenFile> files = new ArrayList<>();
-    private final Tokens tokens = new Tokens();
+    private final Tokens tokens;
     private final Map<Long, Match> matches = new ConcurrentHashMap<>();
 
     @GuardedBy("this")
@@ -55,6 +55,7 @@ public final class Parent implements Closeable {
 
     private Parent(Engine engine, Node top, @Nullable Split split, List<TokenFolder.Listed> listed) throws IOException {
         this.engine = engine;
+        this.tokens = new Tokens(engine);
         this.namespace = engine.namespace();
         this.top = top;
         this.split = split;

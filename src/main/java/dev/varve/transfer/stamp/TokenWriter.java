@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /** Leaves the tokens of the files that an import stores. It gives up quietly if it cannot write. For one thread. */
 public final class TokenWriter {
     private final TokenFolder folder;
-    private final Tokens tokens = new Tokens();
+    private final Tokens tokens;
     private long[] run = new long[16];
     private int count;
     private long generation;
@@ -21,6 +21,7 @@ public final class TokenWriter {
 
     public TokenWriter(Engine engine) {
         this.folder = new TokenFolder(engine);
+        this.tokens = new Tokens(engine);
     }
 
     /** Notes what was stored of a file that had this stamp. {@code top} is the inode at the top of the import. */

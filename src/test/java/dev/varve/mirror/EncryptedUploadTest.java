@@ -1,0 +1,6 @@
+package dev.varve.mirror;
+
+import dev.varve.volume.Encrypted;
+
+@Encrypted
+class EncryptedUploadTest extends UploadTest {}
