@@ -61,7 +61,19 @@ public final class Glob {
 
     /** Bytes that are not UTF-8 match {@code *} and {@code ?} only. */
     public boolean matches(Name name) {
-        return pattern.matcher(new String(name.bytes(), UTF_8)).matches();
+        byte[] bytes = name.bytes();
+        // Each new file's name meets every excluded glob, and most differ from it at one end.
+        if (bytes.length > 0
+                && (rulesOut(text.charAt(0), bytes[0])
+                        || rulesOut(text.charAt(text.length() - 1), bytes[bytes.length - 1]))) {
+            return false;
+        }
+        return pattern.matcher(new String(bytes, UTF_8)).matches();
+    }
+
+    /** Whether a character at one end of a glob is plain ASCII, and not the name's byte at that end. */
+    private static boolean rulesOut(char end, byte found) {
+        return end != found && end < 128 && "*?[]\\".indexOf(end) < 0;
     }
 
     private static String toRegex(String glob) {
