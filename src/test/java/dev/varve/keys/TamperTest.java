@@ -181,6 +181,7 @@ class TamperTest {
                                 state.stamp(),
                                 state.lastPack(),
                                 state.lastSegment(),
+                                state.damaged(),
                                 state.time())
                         .encode());
 
