@@ -41,6 +41,34 @@ class ProtocolIT {
     }
 
     @Test
+    void aSmallFileThatIsCachedWhileOpeningNeverShowsFormerBytes() throws IOException {
+        try (MountedVolume mount = MountedVolume.create("--grace 0 --versions 1d", "-o attr_timeout=600")) {
+            mount.sh("""
+                    head -c 5000 /dev/urandom >short; head -c 20000 /dev/urandom >long
+                    cat short >m/f; cmp short m/f; sync m/f; sleep 0.1; before=$(date -u +%FT%T.%3NZ); sleep 0.1
+                    cat long >m/f; cmp long m/f
+                    varve restore m m/f --at "$before"
+                    cat m/f | cmp short -
+                    python3 - <<'END'
+                    import os, threading
+                    done = threading.Event()
+                    def keep_opening():
+                        while not done.is_set():
+                            open('m/f', 'rb').close()
+                    threading.Thread(target=keep_opening, daemon=True).start()
+                    for turn in range(100):
+                        content = bytes([turn]) * (5000 + turn % 3 * 4000)
+                        with open('m/f', 'wb') as file:
+                            file.write(content)
+                        with open('m/f', 'rb') as file:
+                            assert file.read() == content, turn
+                    done.set()
+                    END
+                    """);
+        }
+    }
+
+    @Test
     void withDirsyncAChangeOfAFolderSurvivesACrash() throws IOException {
         try (MountedVolume mount = MountedVolume.create("", "-o dirsync")) {
             mount.sh("""

@@ -43,6 +43,7 @@ final class Callbacks {
     private final FileCalls files;
     private final FolderCalls folders;
     private final FileHandles handles;
+    private final Extensions extensions;
 
     private interface Call {
         void run(Request request) throws IOException;
@@ -53,7 +54,7 @@ final class Callbacks {
         int run(Request request) throws IOException;
     }
 
-    Callbacks(Engine engine, MountOptions options, FileHandles handles) {
+    Callbacks(Engine engine, MountOptions options, FileHandles handles, Replies replies) {
         this.engine = engine;
         this.handles = handles;
         Budget budget = engine.store().budget();
@@ -63,12 +64,15 @@ final class Callbacks {
         names = new NameCalls(namespace, nodes, offsets, options.syncsFolders());
         attributes = new AttributeCalls(namespace, nodes);
         xattrs = new XattrCalls(namespace, nodes, attributes);
-        files = new FileCalls(namespace, nodes, names, attributes, budget);
+        // Opening a file must not wait for a bucket.
+        Preloader preloader = new Preloader(replies, nodes, engine.mirror() == null);
+        files = new FileCalls(namespace, nodes, names, attributes, preloader, budget);
         folders = new FolderCalls(namespace, nodes, offsets, budget);
+        extensions = new Extensions(replies, nodes, files, folders, handles.areOffered());
     }
 
-    Extensions extensions(Replies replies) {
-        return new Extensions(replies, nodes, files, folders, handles.areOffered());
+    Extensions extensions() {
+        return extensions;
     }
 
     FileHandles handles() {
@@ -150,7 +154,7 @@ final class Callbacks {
             if (request.opcode() == Opcode.SETATTR && (request.intAt(0) & ANY_ATTRIBUTE) == 0) {
                 attributes.setNothing(request, namespace.files().isOpenForWriting(request.subject()));
             }
-            request.setAnswer(nodes.stat(request.subject()));
+            request.setAnswer(nodes.show(request.subject()));
         }
         return request.hasAnswer() ? 0 : -Errno.EIO;
     }

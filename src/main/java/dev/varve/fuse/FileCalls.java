@@ -39,6 +39,7 @@ final class FileCalls {
     private final Nodes nodes;
     private final NameCalls names;
     private final AttributeCalls attributes;
+    private final Preloader preloader;
     private final Budget budget;
     private final Map<Long, Handle> handles = new ConcurrentHashMap<>();
     private final AtomicLong lastHandle = new AtomicLong();
@@ -61,12 +62,19 @@ final class FileCalls {
         }
     }
 
-    FileCalls(Namespace namespace, Nodes nodes, NameCalls names, AttributeCalls attributes, Budget budget) {
+    FileCalls(
+            Namespace namespace,
+            Nodes nodes,
+            NameCalls names,
+            AttributeCalls attributes,
+            Preloader preloader,
+            Budget budget) {
         this.budget = budget;
         this.namespace = namespace;
         this.nodes = nodes;
         this.names = names;
         this.attributes = attributes;
+        this.preloader = preloader;
     }
 
     void create(Request request, int mode, FileInfo info) throws IOException {
@@ -91,8 +99,12 @@ final class FileCalls {
         boolean writable = isForWriting(info);
         try {
             // What a recent moment shows can change when a draft does, while each handle keeps the content it opened.
-            int bits = writable || node.isPast() ? FileInfo.DIRECT_IO : keepsCache(node) ? FileInfo.KEEP_CACHE : 0;
-            register(charged(node.path(), writable, () -> namespace.files().open(node, writable)), info, bits);
+            Inode inode = writable || node.isPast() ? null : namespace.stat(node);
+            Handle handle =
+                    charged(node.path(), writable, () -> namespace.files().open(node, writable));
+            int bits = inode == null ? FileInfo.DIRECT_IO : cacheBits(request, info, handle.file, inode);
+            preloader.await(request);
+            register(handle, info, bits);
         } catch (VarveException e) {
             // It was replaced just now. ESTALE makes the kernel look it up again.
             throw e.reason() == Reason.NOT_FOUND ? new Errors.Rejection(Errno.ESTALE) : e;
@@ -145,6 +157,7 @@ final class FileCalls {
 
     void truncate(Request request, long size) throws IOException {
         try (OpenFile file = namespace.files().open(nodes.current(request.subject(), request), true)) {
+            preloader.await(request);
             truncate(request, file, size);
         }
     }
@@ -228,10 +241,13 @@ final class FileCalls {
         return (info.flags() & ACCESS_MODE) != Libc.O_RDONLY;
     }
 
-    /** A draft can change without the kernel: on a follower, and when storing it fails. */
-    private boolean keepsCache(Node node) throws IOException {
-        Inode inode = namespace.stat(node);
-        return nodes.noteCachedContent(node.inode(), namespace.state(inode) == FileState.DRAFT ? -1 : inode.object());
+    /** Says whether a reader may trust the kernel's cache, and fills that first if the file is small. */
+    private int cacheBits(Request request, FileInfo info, OpenFile file, Inode inode) {
+        // A draft can change without the kernel: on a follower, and when storing it fails.
+        long content = namespace.state(inode) == FileState.DRAFT ? -1 : inode.object();
+        boolean cached = nodes.noteCachedContent(request.subject(), content)
+                || ((info.flags() & Libc.O_DIRECT) == 0 && preloader.preload(request, file, inode));
+        return cached ? FileInfo.KEEP_CACHE : 0;
     }
 
     private void register(Handle handle, FileInfo info, int bits) {

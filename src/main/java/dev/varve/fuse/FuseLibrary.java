@@ -12,6 +12,7 @@ import com.kenai.jffi.Type;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import jnr.ffi.Pointer;
 import org.jspecify.annotations.Nullable;
 
@@ -24,12 +25,14 @@ final class FuseLibrary {
     private static final CallContext WORDS =
             new CallContext(Type.SINT64, Type.SINT64, Type.SINT64, Type.SINT64, Type.SINT64, Type.SINT64, Type.SINT64);
     private static final int RTLD_NOW = 2;
+    private static final short POLLIN = 1;
 
     /** Native memory and callbacks that libfuse may refer to for as long as it runs. */
     private final List<Object> kept = new ArrayList<>();
 
     private final long library = call(system("dlopen"), string("libfuse.so.2".getBytes(UTF_8)), RTLD_NOW);
     private final long read = system("read");
+    private final long poll = system("poll");
     private final long writev = system("writev");
     private final long process = fuse("fuse_session_process", "2.4");
     private final long invalidate = fuse("fuse_lowlevel_notify_inval_inode", "2.8");
@@ -84,6 +87,14 @@ final class FuseLibrary {
 
     long read(int device, Pointer buffer, int size) {
         return call(read, device, buffer.address(), size);
+    }
+
+    /** What tells, without waiting, whether {@link #read} would return at once. For one thread. */
+    BooleanSupplier readiness(int device) {
+        Pointer entry = allocate(Long.BYTES);
+        entry.putInt(0, device);
+        entry.putShort(4, POLLIN);
+        return () -> (int) call(poll, entry.address(), 1, 0) != 0;
     }
 
     /** What writes to the kernel. */

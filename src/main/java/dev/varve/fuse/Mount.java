@@ -74,15 +74,17 @@ public final class Mount implements Closeable {
             throw new VarveException(
                     Reason.NOT_FOUND, "libfuse 2.9 is needed; on Debian or Ubuntu, install libfuse2 or libfuse2t64", e);
         }
-        Callbacks callbacks = new Callbacks(engine, options, FileHandles.take(engine));
+        FileHandles handles = FileHandles.take(engine);
         long arguments = library.arguments(options.encode(engine.folder()));
         int device = library.mount(point.bytes(), arguments);
         if (device < 0) {
-            callbacks.handles().putBack(engine);
+            handles.putBack(engine);
             throw new VarveException(Reason.REFUSED, "cannot mount on " + point);
         }
         try {
-            Session session = new Session(library, device, arguments, callbacks, options, engine.memory());
+            Replies replies = new Replies(library.writer(device), options, handles);
+            Callbacks callbacks = new Callbacks(engine, options, handles, replies);
+            Session session = new Session(library, device, arguments, callbacks, replies, engine.memory());
             session.start();
             surveyLocks(engine);
             return new Mount(engine, point, callbacks, session);

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class NodeTable {
     /** What a row takes without its name, and what the attributes add that all but regular files keep. */
-    private static final int ROW_BYTES = 192;
+    private static final int ROW_BYTES = 208;
 
     private static final int ATTRIBUTE_BYTES = 256;
 
@@ -46,6 +46,11 @@ final class NodeTable {
         /** The sealed content that the kernel's cached pages belong to, or -1. */
         volatile long cachedObject = -1;
 
+        /** The size and change time that the kernel was last told of a regular file. */
+        private volatile long shownSize = -1;
+
+        private volatile long shownChange;
+
         /** The thread that was last told to look the node up again, or -1. */
         volatile int toldStale = -1;
 
@@ -58,6 +63,17 @@ final class NodeTable {
         private Row(FileType type, Place place) {
             this.type = type;
             this.place = place;
+        }
+
+        /** Notes the attributes that the kernel is about to be given. */
+        void show(Inode inode) {
+            shown = type == FileType.FILE ? null : inode;
+            shownSize = inode.size();
+            shownChange = inode.changed().toEpochMilli();
+        }
+
+        boolean isUnchangedSinceShown(Inode inode) {
+            return shownSize == inode.size() && shownChange == inode.changed().toEpochMilli();
         }
     }
 
@@ -82,7 +98,9 @@ final class NodeTable {
             row.place = place;
             row.nameless = false;
             row.lookups += lookups;
-            row.shown = row.type == FileType.FILE ? null : inode;
+            if (lookups > 0 || row.type != FileType.FILE) {
+                row.show(inode);
+            }
             weight -= row.weight;
             row.weight = ROW_BYTES
                     + place.name.bytes().length

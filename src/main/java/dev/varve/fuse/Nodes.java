@@ -125,6 +125,22 @@ final class Nodes {
         return inode;
     }
 
+    /** The same, for a reply that gives them to the kernel. */
+    Inode show(long number) throws IOException {
+        Inode inode = stat(number);
+        Row row = table.get(number);
+        if (row != null) {
+            row.show(inode);
+        }
+        return inode;
+    }
+
+    /** Whether the size that the kernel has cached of a file is certain to be its present one. */
+    boolean kernelKnowsSize(Inode inode) {
+        Row row = table.get(inode.number());
+        return row != null && row.isUnchangedSinceShown(inode);
+    }
+
     /** Changes the attributes of a node that is deleted, and has nothing left but those. */
     void changeDeleted(long number, AttributeChange wanted) throws IOException {
         Inode inode = stat(number);

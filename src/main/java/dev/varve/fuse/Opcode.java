@@ -14,6 +14,8 @@ final class Opcode {
     static final int RENAME = 12;
     static final int LINK = 13;
     static final int OPEN = 14;
+    static final int READ = 15;
+    static final int WRITE = 16;
     static final int RELEASE = 18;
     static final int FSYNC = 20;
     static final int SETXATTR = 21;

@@ -24,6 +24,9 @@ final class Replies {
     private static final int ERROR = 4;
     private static final int UNIQUE = 8;
 
+    private static final int NOTIFY_STORE = 4;
+    private static final int STORE_BODY = 24;
+
     /** Where, in the request's buffer, a reply is put together. Its one I/O vector lies just before. */
     private static final int SCRATCH = 4096;
 
@@ -74,13 +77,32 @@ final class Replies {
      * @return 0 or a negated errno
      */
     int send(Request request, int result) {
+        return send(request, request.unique(), Math.min(0, result), HEADER + Math.max(0, result));
+    }
+
+    /** Where to put a file's content for {@link #store}. */
+    static Pointer content(Request request) {
+        return FuseLibrary.at(body(request).address() + STORE_BODY);
+    }
+
+    /** Gives the kernel the start of the request's file to cache. Returns 0 or a negated errno. */
+    int store(Request request, int size) {
+        Pointer body = body(request);
+        body.putLongLong(0, request.subject());
+        body.putLongLong(8, 0);
+        body.putInt(16, size);
+        body.putInt(20, 0);
+        return send(request, 0, NOTIFY_STORE, HEADER + STORE_BODY + size);
+    }
+
+    /** A notice answers no request, and has its kind in place of an error. */
+    private int send(Request request, long unique, int error, int length) {
         Pointer vector = FuseLibrary.at(request.buffer().address() + SCRATCH - 16);
-        int length = HEADER + Math.max(0, result);
         vector.putLongLong(0, vector.address() + 16);
         vector.putLongLong(8, length);
         vector.putInt(16, length);
-        vector.putInt(16 + ERROR, Math.min(0, result));
-        vector.putLongLong(16 + UNIQUE, request.unique());
+        vector.putInt(16 + ERROR, error);
+        vector.putLongLong(16 + UNIQUE, unique);
         return device.send(vector, 1);
     }
 

@@ -31,6 +31,8 @@ final class Request {
     private static final int GID = 28;
     private static final int PID = 32;
 
+    private static final int MUCH_DATA = 32 << 10;
+
     private static final byte[] NO_NAME = {};
 
     private final Pointer buffer = FuseLibrary.allocate(BUFFER_SIZE);
@@ -137,6 +139,12 @@ final class Request {
     /** 0 if the kernel asks on its own account. */
     int callingThread() {
         return buffer.getInt(PID);
+    }
+
+    /** Whether the request that has just been read is a large read or write. */
+    boolean movesMuchData() {
+        int asked = buffer.getInt(OPCODE);
+        return (asked == Opcode.READ || asked == Opcode.WRITE) && intAt(16) > MUCH_DATA;
     }
 
     /** Whether the caller is root or a member of the group. The request names only the primary one, so this is slow. */

@@ -29,13 +29,13 @@ final class Session {
 
     private boolean stopped;
 
-    Session(FuseLibrary library, int device, long arguments, Callbacks callbacks, MountOptions options, long memory)
+    Session(FuseLibrary library, int device, long arguments, Callbacks callbacks, Replies replies, long memory)
             throws VarveException {
         this.threads = new RequestThreads(() -> new Worker().start(), memory);
         this.library = library;
         this.device = device;
-        this.replies = new Replies(library.writer(device), options, callbacks.handles());
-        this.extensions = callbacks.extensions(replies);
+        this.replies = replies;
+        this.extensions = callbacks.extensions();
         FuseLibrary.Link made =
                 library.link(device, Request.BUFFER_SIZE, arguments, callbacks.operations(), this::send);
         if (made == null) {
@@ -108,6 +108,7 @@ final class Session {
 
     private final class Worker extends Thread {
         private final Request request = new Request();
+        private final Poller poller = new Poller(library.readiness(device));
 
         Worker() {
             super("varve-fuse");
@@ -137,8 +138,13 @@ final class Session {
                 return FuseLibrary.errno();
             }
             boolean contended = threads.begin(request.callingThread());
+            boolean bulk = request.movesMuchData();
             serve(request, length);
             threads.end(contended);
+            // With several callers or a stream of data, other threads have better uses for the processor.
+            if (!contended && !bulk) {
+                poller.await();
+            }
             return 0;
         }
     }

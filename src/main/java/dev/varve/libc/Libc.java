@@ -21,6 +21,7 @@ public final class Libc {
     public static final int O_TRUNC = 0x200;
     public static final int O_APPEND = 0x400;
     public static final int O_NONBLOCK = 0x800;
+    public static final int O_DIRECT = LibcFunction.AARCH64 ? 0x10000 : 0x4000;
     public static final int O_DIRECTORY = LibcFunction.AARCH64 ? 0x4000 : 0x10000;
     public static final int O_NOFOLLOW = LibcFunction.AARCH64 ? 0x8000 : 0x20000;
     static final int O_NOATIME = 0x40000;

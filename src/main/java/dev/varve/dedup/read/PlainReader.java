@@ -15,6 +15,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a list of segments, a window of them at a time. */
@@ -26,12 +29,18 @@ public final class PlainReader implements ObjectReader {
     /** The reader itself, and the last page of its object, which is part of the object's row. */
     private static final int OWN_BYTES = 1024 + Page.MAX_BYTES;
 
+    /** As many pages as 2 GiB of content have. */
+    private static final int MAX_VISITED = 128;
+
     private final ReadContext store;
     private final Page.Source pages;
     private final long length;
     private final Runnable onClose;
     /** Windows read ahead, in order; each holds a permit. */
     private final Deque<Window> ahead = new ArrayDeque<>();
+
+    /** Pages by where they start. */
+    private final NavigableMap<Long, Page> visited = new TreeMap<>();
 
     private @Nullable Window current;
     private @Nullable Window previous;
@@ -93,19 +102,22 @@ public final class PlainReader implements ObjectReader {
 
     public synchronized Extent extentAt(long position) throws IOException {
         if (!page.holds(position)) {
-            page = pages.at(position);
+            page = pageAt(position);
         }
         return page.at(position);
     }
 
     @Override
     public synchronized long weight() {
-        return OWN_BYTES + Page.MAX_BYTES + (current == null || holdsCurrent ? 0 : current.end - current.start);
+        return OWN_BYTES
+                + (1L + visited.size()) * Page.MAX_BYTES
+                + (current == null || holdsCurrent ? 0 : current.end - current.start);
     }
 
     @Override
     public synchronized void shed() {
         dropWindows();
+        visited.clear();
         page = new Page(List.of());
         streak = 0;
     }
@@ -117,6 +129,21 @@ public final class PlainReader implements ObjectReader {
             dropWindows();
             onClose.run();
         }
+    }
+
+    /** A page that is jumped to is kept, since finding it in the index takes a fifth of a random read. */
+    private Page pageAt(long position) throws IOException {
+        Map.Entry<Long, Page> known = visited.floorEntry(position);
+        if (known != null && known.getValue().holds(position)) {
+            return known.getValue();
+        }
+        Page found = pages.at(position);
+        if (streak <= Segmenter.MAX_LENGTH
+                && visited.size() < MAX_VISITED
+                && !page.extents().isEmpty()) {
+            visited.put(found.extents().get(0).start(), found);
+        }
+        return found;
     }
 
     private Window windowAt(long position) throws IOException {

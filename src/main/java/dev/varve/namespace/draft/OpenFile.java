@@ -74,6 +74,11 @@ public final class OpenFile implements Closeable {
         return node;
     }
 
+    /** Whether the file has no other handle now. */
+    public boolean isOnlyHandle() {
+        return files.handles(open.number) == 1;
+    }
+
     /** Hands over {@code count} bytes, or fewer only at the end, and returns how many; see {@link ObjectReader#transfer}. */
     public long transfer(long position, long count, ObjectReader.Sink sink) throws IOException {
         checkOpen();

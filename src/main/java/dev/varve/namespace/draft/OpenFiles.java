@@ -370,6 +370,13 @@ public final class OpenFiles {
         tree.index.apply(change);
     }
 
+    int handles(long number) {
+        synchronized (tree) {
+            Opened file = opened.get(number);
+            return file == null ? 0 : file.handles;
+        }
+    }
+
     private int writers(long number) {
         synchronized (tree) {
             Opened file = opened.get(number);
