@@ -42,6 +42,7 @@ def main(folder, wanted):
     parts = {
         "mount": lambda: mounted.speeds(folder / "corpus", scratch),
         "office": lambda: office.speeds(folder / "corpus", scratch),
+        "compiler": lambda: office.compilers(folder / "corpus", scratch),
         "bucket": lambda: bucket.speeds(scratch),
         "documents": lambda: document_sets(folder),
         "increments": lambda: scale.increments(scratch),

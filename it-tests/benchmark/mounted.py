@@ -10,9 +10,9 @@ from tools import OURS
 
 
 @contextmanager
-def mount(volume, point):
+def mount(volume, point, java_options=None):
     point.mkdir(exist_ok=True)
-    run(VARVE, "mount", volume, point)
+    run(VARVE, "mount", volume, point, env=java_options and {**os.environ, "VARVE_JAVA_OPTS": java_options})
     try:
         yield point
     finally:
