@@ -32,6 +32,19 @@ class MountedPathsIT {
     }
 
     @Test
+    void aPathInThePastIsReadAndNeverChanged() {
+        mount.sh("""
+                varve set m versions 1d
+                mkdir m/a; echo old >m/a/f; sync m/a/f; within 20 eval '[[ $(getfattr -n user.varve.state m/a/f) != *draft* ]]'
+                past=m/.varve/at/$(date -u +%FT%T.%3NZ); sleep 0.1; rm m/a/f
+                is "$(varve export m $past/a/f -) $(cd $past; varve ls "$M" a)" 'old f'
+                fails 'does not go with' varve export m $past/a/f - --version 1
+                fails 'only ls and export' varve import m /etc/passwd $past/a/new
+                fails 'only what lies in' varve mv m m/a m/.varve
+                """);
+    }
+
+    @Test
     void aBindMountOfAFolderAndADeadMountStandForTheVolumeToo() {
         mount.sh("""
                 mkdir m/a bound; echo inner >m/a/f; echo outer >m/f; sync m/f m/a/f

@@ -16,6 +16,7 @@ import dev.varve.namespace.path.VolumePath;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
@@ -109,6 +110,15 @@ public final class MountPoint {
             if (problem != null) {
                 throw failure(Reason.REFUSED, "cannot be unmounted: " + problem);
             }
+        }
+    }
+
+    /** Whether an entry on a mount is one of those that show the past, and so has no path in the volume. */
+    public static boolean showsPast(Path entry) {
+        try {
+            return PastNodes.covers((Long) Files.getAttribute(entry, "unix:ino", LinkOption.NOFOLLOW_LINKS));
+        } catch (IOException e) {
+            return false;
         }
     }
 

@@ -135,7 +135,17 @@ public final class Input {
         MountedPaths mount = mount();
         return values(
                 key,
-                text -> mount == null ? VolumePath.of(Arguments.bytes(text)) : mount.resolve(Arguments.bytes(text)));
+                text -> mount == null
+                        ? VolumePath.of(Arguments.bytes(text))
+                        : mount.resolve(Arguments.bytes(text)).present());
+    }
+
+    /** The same as {@link #path}, for a command that can read the past. */
+    public DatedPath datedPath(String key) throws VarveException {
+        MountedPaths mount = mount();
+        return mount == null || !has(key)
+                ? new DatedPath(path(key), null)
+                : value(key, text -> mount.resolve(Arguments.bytes(text)));
     }
 
     /** The volume's folder, also if VOLUME is the mount point. */

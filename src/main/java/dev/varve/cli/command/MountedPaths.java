@@ -2,12 +2,15 @@ package dev.varve.cli.command;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.fuse.MountPoint;
 import dev.varve.libc.HostPaths;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.rules.Dates;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 
 /** Turns paths as they appear under a mount into paths of its volume. */
 final class MountedPaths {
@@ -24,11 +27,31 @@ final class MountedPaths {
         return root;
     }
 
+    /** The entry that a path names. Under {@code .varve/at/DATE}, that is one of the volume as it was then. */
+    DatedPath resolve(byte[] given) throws VarveException {
+        VolumePath shown = follow(given);
+        List<Name> names = shown.names();
+        if (!root.isRoot()
+                || names.isEmpty()
+                || !names.get(0).toString().equals(".varve")
+                || !MountPoint.showsPast(point.resolve(".varve"))) {
+            return new DatedPath(shown, null);
+        }
+        if (names.size() < 3 || !names.get(1).toString().equals("at")) {
+            throw shown.failure(Reason.INVALID, "only what lies in .varve/at/DATE is part of the volume");
+        }
+        VolumePath path = VolumePath.ROOT;
+        for (Name name : names.subList(3, names.size())) {
+            path = path.child(name);
+        }
+        return new DatedPath(path, Dates.parse(names.get(2).toString()));
+    }
+
     /**
      * Reads a path as the host would, except that a link at its end stands for itself. An absolute path that never
      * reaches the mount is taken as a path in the volume.
      */
-    VolumePath resolve(byte[] given) throws VarveException {
+    private VolumePath follow(byte[] given) throws VarveException {
         if (given.length == 0 || given.length > VolumePath.MAX_LENGTH) {
             return VolumePath.of(given);
         }

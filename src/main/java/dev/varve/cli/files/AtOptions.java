@@ -3,6 +3,7 @@ package dev.varve.cli.files;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.cli.command.Console;
+import dev.varve.cli.command.DatedPath;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
 import dev.varve.control.At;
@@ -13,6 +14,8 @@ import java.util.List;
 
 /** The options that choose an earlier state of a path. */
 final class AtOptions {
+    private static final String DATED = "does not go with a path under .varve/at";
+
     private AtOptions() {}
 
     static Syntax describeTime(Syntax syntax) {
@@ -24,13 +27,21 @@ final class AtOptions {
                 .option("--version", "N", "The version that `varve versions` lists under this number.");
     }
 
-    static At time(Input input) {
+    /** The time of {@code --at}, or the one that the path brings with it. */
+    static At time(Input input, DatedPath path) {
+        if (path.time() != null) {
+            input.refuse(List.of("--at"), DATED);
+            return new At(path.time(), 0);
+        }
         return input.has("--at") ? new At(input.value("--at", Dates::parse), 0) : At.PRESENT;
     }
 
-    static At timeOrVersion(Input input) {
+    static At timeOrVersion(Input input, DatedPath path) {
+        if (path.time() != null) {
+            input.refuse(List.of("--version"), DATED);
+        }
         if (!input.has("--version")) {
-            return time(input);
+            return time(input, path);
         }
         input.refuse(List.of("--at"), "and --version exclude each other");
         return new At(null, input.value("--version", AtOptions::number));

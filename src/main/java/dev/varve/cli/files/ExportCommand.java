@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
+import dev.varve.cli.command.DatedPath;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
@@ -51,13 +52,14 @@ public final class ExportCommand implements Command {
 
     @Override
     public void run(Input input, Console console) throws IOException {
-        VolumePath path = input.path("PATH");
+        DatedPath source = input.datedPath("PATH");
+        VolumePath path = source.path();
         if (!input.has("TARGET") && !input.flag("--tar")) {
             throw new UsageException("missing required parameter: 'TARGET'; see `varve export --help`");
         }
         byte[] target = input.has("TARGET") ? input.bytes("TARGET") : new byte[0];
         Path volume = input.existingVolume();
-        Exporter exporter = new Exporter(console, AtOptions.timeOrVersion(input));
+        Exporter exporter = new Exporter(console, AtOptions.timeOrVersion(input, source));
         if (!input.has("TARGET") || Set.of("-", "/dev/stdout").contains(input.text("TARGET"))) {
             if (console.isReal()) {
                 HostFile.borrow(1).widenPipe();

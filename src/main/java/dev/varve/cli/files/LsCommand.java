@@ -2,6 +2,7 @@ package dev.varve.cli.files;
 
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.Console;
+import dev.varve.cli.command.DatedPath;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Json;
 import dev.varve.cli.command.Reporter;
@@ -36,8 +37,9 @@ public final class LsCommand implements Command {
     @Override
     public void run(Input input, Console console) throws IOException {
         boolean detailed = input.flag("--long") || input.flag("--json");
+        DatedPath listed = input.datedPath("PATH");
         ListRequest request =
-                new ListRequest(input.path("PATH"), input.flag("--recursive"), detailed, AtOptions.time(input));
+                new ListRequest(listed.path(), input.flag("--recursive"), detailed, AtOptions.time(input, listed));
         Json json = input.flag("--json") ? console.jsonArray() : null;
         Reporter<Listed> reporter = new Reporter<>(console, "ls") {
             @Override
