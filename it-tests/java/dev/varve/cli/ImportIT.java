@@ -36,6 +36,29 @@ class ImportIT {
                 """);
     }
 
+    /** The second write finds its page dirty, so it sets no time unless the import has had that page written back. */
+    @Test
+    void aWriteThroughAMappingOnAnOverlayIsNotMissed() {
+        box.sh("""
+                varve init v; mkdir lower src disk; truncate -s 32M image; mkfs.ext4 -q image; mount -o loop image disk
+                mkdir disk/{upper,work}; mount -t overlay none -o lowerdir=lower,upperdir=disk/upper,workdir=disk/work src
+                echo a | tee src/mapped >src/same
+                python3 - <<'END'
+                import ctypes, mmap, os, subprocess
+                libc = ctypes.CDLL(None)
+                libc.mmap.restype = ctypes.c_void_p
+                file = os.open('src/mapped', os.O_RDWR)
+                page = libc.mmap(None, ctypes.c_size_t(2), mmap.PROT_WRITE, mmap.MAP_SHARED, file, ctypes.c_long(0))
+                os.close(file)
+                ctypes.memset(page, ord('b'), 1)
+                subprocess.run([os.environ['VARVE_HOME'] + '/bin/varve', 'import', 'v', 'src', '/1'], check=True)
+                ctypes.memset(page, ord('c'), 1)
+                END
+                [[ $(varve import v src /2 --parent /1) == *'skipped 1 file'* ]]
+                is "$(varve export v /2/mapped -)" c
+                """);
+    }
+
     /** The source would take an hour to decompress, and the import is ended as soon as its bar has been seen. */
     @Test
     void aFoldersProgressHasAPercentageAndTheTimeLeft() {

@@ -9,6 +9,8 @@ import dev.varve.libc.Libc;
 import dev.varve.storage.Encoder;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +37,7 @@ public final class Stamper {
     private static final long PAUSE_NANOS = 1_000_000;
 
     private final int user = Libc.geteuid();
+    private final Map<Long, Instant> writtenBack = new HashMap<>();
     private @Nullable HostFileSystem fileSystem;
     private long device;
 
@@ -65,7 +68,7 @@ public final class Stamper {
             boolean reliable = holder.isShared()
                     ? stat.ctime().isBefore(now.minus(SKEW))
                     : stat.ctime().isBefore(now.minus(SETTLED))
-                            || (!stat.ctime().isAfter(now) && settle(file, stat));
+                            || (!stat.ctime().isAfter(now) && settle(holder, file, stat));
             return reliable ? encode(holder, stat, form) : NONE;
         } catch (ErrnoException e) {
             return NONE;
@@ -73,13 +76,16 @@ public final class Stamper {
     }
 
     /** Returns true once any further change to a file that changed lately is sure to give it another change time. */
-    private static boolean settle(HostFile file, HostStat stat) throws ErrnoException {
+    private boolean settle(HostFileSystem holder, HostFile file, HostStat stat) throws ErrnoException {
         Instant passed = stat.ctime().plusNanos(PAUSE_NANOS);
         for (int tries = 0; !Libc.coarseTime().isAfter(passed); tries++) {
             if (tries == 100) {
                 return false;
             }
             LockSupport.parkNanos(PAUSE_NANOS);
+        }
+        if (holder.isOverlay()) {
+            writeBack(file, stat);
         }
         try {
             return !file.hasWriter();
@@ -90,6 +96,21 @@ public final class Stamper {
             // Write-back makes the next write to each mapped page set the change time.
             file.syncFileRange(0, 0, Libc.SYNC_FILE_RANGE_WAIT_BEFORE | Libc.SYNC_FILE_RANGE_WRITE);
             return true;
+        }
+    }
+
+    /**
+     * An overlay does not count a mapping as a writer once its descriptor is closed. Write-back makes the next write to
+     * each mapped page set the change time, and one for the whole file system serves all files that changed before it.
+     */
+    private void writeBack(HostFile file, HostStat stat) throws ErrnoException {
+        Instant written = writtenBack.get(stat.dev());
+        if (written == null) {
+            Instant start = Libc.coarseTime();
+            file.syncfs();
+            writtenBack.put(stat.dev(), start);
+        } else if (!stat.ctime().isBefore(written)) {
+            file.fsync();
         }
     }
 
