@@ -79,6 +79,8 @@ class PruneTest extends OnWorkbench {
     @CsvSource({
         "name, touch 2020-01-0{1..2} 2162-01-01, 2020-01-02 2162-01-01",
         "name, mkdir 2020-01-01; ln -s nowhere 2020-01-02, 2020-01-01 2020-01-02",
+        "name, touch 2020-01-01.000{0..1} 2020-01-0{2..3}.0001, 2020-01-01.0000 2020-01-01.0001 2020-01-03.0001",
+        "name, touch log20200101_00000{1..3}, log20200101_000001 log20200101_000002 log20200101_000003",
         "mtime, touch -d 2020-01-01 db.1 web.1 README; touch db.0, README db.0 web.1"
     })
     void whatIsNotOfASeriesPushesNoneOfItOut(String by, String entries, String kept) throws Exception {

@@ -79,7 +79,7 @@ public record DatedName(OffsetDateTime time, String series) {
         return dates(text(name)).size() > 1 || YEAR_LAST.matcher(text(name)).find();
     }
 
-    private static String text(Name name) {
+    static String text(Name name) {
         return new String(name.bytes(), ISO_8859_1);
     }
 

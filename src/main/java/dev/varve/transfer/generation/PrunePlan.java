@@ -15,14 +15,20 @@ import java.io.IOException;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Decides which entries of a folder stay. It changes nothing. */
@@ -32,6 +38,9 @@ public final class PrunePlan {
 
     /** A name in local time is less than this far ahead of UTC. */
     private static final Duration ZONES = Duration.ofDays(1);
+
+    /** The last digit of 0001 or 000001. */
+    private static final Pattern FIRST_PART = Pattern.compile("(?<=\\D000|\\D00000)1(?!\\d)");
 
     private final Engine engine;
     private final Namespace namespace;
@@ -64,7 +73,12 @@ public final class PrunePlan {
         }
         List<Generation> generations = new ArrayList<>();
         for (List<Dated> members : plan.series.values()) {
-            plan.decide(members, rules, generations);
+            if (!byModified) {
+                plan.setPartsAside(members);
+            }
+            if (!members.isEmpty()) {
+                plan.decide(members, rules, generations);
+            }
         }
         generations.addAll(plan.undated);
         return generations;
@@ -84,6 +98,31 @@ public final class PrunePlan {
         // Neither a link called "latest" nor a date from a wrong clock may push the real generations out.
         String key = (pattern.contains("/") ? pattern : "") + '\0' + node.type() + (isAhead(time) ? "" : " so far");
         series.computeIfAbsent(key, unused -> new ArrayList<>()).add(new Dated(node, time));
+    }
+
+    /**
+     * Names that end in 0001 and 0002 are as likely to be the parts of one dump as two dumps a minute apart, and a dump
+     * without one of its parts is of no use. So all entries of such a day stay.
+     */
+    private void setPartsAside(List<Dated> members) {
+        Set<String> names = new HashSet<>();
+        members.forEach(member -> names.add(text(member)));
+        Set<LocalDate> days = new HashSet<>();
+        for (Dated member : members) {
+            Matcher first = FIRST_PART.matcher(text(member));
+            if (first.find() && (names.contains(first.replaceAll("0")) || names.contains(first.replaceAll("2")))) {
+                days.add(member.time.toLocalDate());
+            }
+        }
+        Predicate<Dated> isPart = member -> days.contains(member.time.toLocalDate());
+        members.stream()
+                .filter(isPart)
+                .forEach(part -> undated.add(new Generation(part.node.path(), null, List.of("ambiguous date"))));
+        members.removeIf(isPart);
+    }
+
+    private static String text(Dated member) {
+        return DatedName.text(member.node.path().name());
     }
 
     private boolean isAhead(OffsetDateTime time) {
