@@ -44,7 +44,7 @@ def unchanged(source, scratch):
     with mount(places[OURS], scratch / "mount"):
         ours()
         mounted = statistics.median(seconds(ours) for _ in range(RUNS))
-    return places[OURS], [*(f"{each:.2f}" for each in times), f"{min(times[1:]) / times[0]:.2f}", f"{mounted:.2f}"]
+    return places[OURS], [*(f"{each:.2f}" for each in times), f"{mounted:.2f}", f"{min(times[1:]) / times[0]:.2f}"]
 
 
 def within(volume):
@@ -69,7 +69,7 @@ def speeds(corpus, scratch):
     volume, of_tree = unchanged(tree, scratch)
     inside = within(volume)
     _, of_large = unchanged(large, scratch)
-    rows = [[f"a tree of {count:,} files", *of_tree], [f"{2 * LARGE / 1e9:.1f} GB in two files", *of_large]]
-    header = ["seconds", "Varve", "restic", "borg", "faster peer / Varve", "Varve, mounted"]
+    rows = [[f"a tree of {count:,} files", *of_tree, 1.5], [f"{2 * LARGE / 1e9:.1f} GB in two files", *of_large, 2]]
+    header = ["seconds", "Varve", "restic", "borg", "Varve, mounted", "faster peer / Varve", "target"]
     return (table("Importing unchanged input with `--parent`", header, rows)
-            + table(f"Within a volume, {count:,} files", ["", "seconds"], inside))
+            + table(f"Within a volume, {count:,} files; the target for `cp -r` is under 3 s", ["", "seconds"], inside))

@@ -6,6 +6,7 @@ import dev.varve.storage.Cursor;
 import dev.varve.storage.Decoder;
 import dev.varve.storage.Encoder;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
@@ -34,6 +35,9 @@ public final class Index {
     private Delta active = new Delta();
     private Delta frozen = new Delta();
 
+    /** The inodes from this number on were made since the last commit began, so all their rows are among the new changes. */
+    private long firstNewInode = Long.MAX_VALUE;
+
     public Index(Projection projection) throws IOException {
         this.projection = projection;
         reload();
@@ -47,6 +51,7 @@ public final class Index {
     /** Forgets the changes that were not committed, and takes the counters from the projection. */
     public synchronized void reload() throws IOException {
         active = new Delta();
+        firstNewInode = Long.MAX_VALUE;
         changedCounters.clear();
         for (Counter counter : Counter.values()) {
             byte[] value = projection.get(counter.key());
@@ -58,6 +63,9 @@ public final class Index {
         byte[] value;
         synchronized (this) {
             value = active.rows.get(key);
+            if (value == null && isEntryOfNewFolder(key)) {
+                return null;
+            }
             value = value == null ? frozen.rows.get(key) : value;
         }
         return value == null ? projection.get(key) : Delta.isDeleted(value) ? null : value;
@@ -127,6 +135,9 @@ public final class Index {
     public synchronized long add(Counter counter, long amount) {
         long value = count(counter) + amount;
         counters.put(counter, value);
+        if (counter == Counter.LAST_INODE && amount > 0 && value > amount) {
+            firstNewInode = Math.min(firstNewInode, value);
+        }
         if (amount != 0) {
             changedCounters.add(counter);
         }
@@ -138,6 +149,7 @@ public final class Index {
         counters.put(counter, count(counter) + amount);
         if (amount != 0) {
             skippedCounters.add(counter);
+            firstNewInode = Long.MAX_VALUE;
         }
     }
 
@@ -217,6 +229,7 @@ public final class Index {
             active.put(counter.key(), new Encoder().signed(count(counter)).toBytes());
         }
         changedCounters.clear();
+        firstNewInode = Long.MAX_VALUE;
         Delta changes = active;
         active = new Delta();
         if (frozen.weight() == 0) {
@@ -235,6 +248,15 @@ public final class Index {
     /** Forgets the frozen changes, which the projection now has. */
     public synchronized void retire() {
         frozen = new Delta();
+    }
+
+    /** Filling a new folder asks whether each name is free, and this spares RocksDB those questions. */
+    private boolean isEntryOfNewFolder(byte[] key) {
+        if (!Table.ENTRY.holds(key)) {
+            return false;
+        }
+        long folder = ByteBuffer.wrap(key).getLong(1);
+        return folder >= firstNewInode && folder <= count(Counter.LAST_INODE);
     }
 
     /** Copies the first rows of a range, and returns the key up to which the copy is complete. */

@@ -92,11 +92,18 @@ public final class Names {
      */
     public Inode put(VolumePath path, Metadata metadata, StoredObject content, boolean replace, Caller caller)
             throws IOException {
+        return put(path, metadata, content, 0, replace, caller);
+    }
+
+    /** The same for content that is shared with the inode {@code original}, which spares sampling it; 0 if none is. */
+    public Inode put(
+            VolumePath path, Metadata metadata, StoredObject content, long original, boolean replace, Caller caller)
+            throws IOException {
         Limits.checkTarget(path, metadata.type(), metadata.target());
         // A writer stops only at the end of its buffer.
         Limits.checkRange(path, content.length(), 0);
         tree.admission.admit(0);
-        tree.prepare(content);
+        tree.prepare(original == 0 ? content : null);
         synchronized (tree) {
             Change change = new Change();
             Inode folder = vacateClosed(path, replace, caller, change);
@@ -105,7 +112,7 @@ public final class Names {
             inode.setDeviceAndTarget(metadata.device(), metadata.target());
             if (inode.type() == FileType.FILE) {
                 tree.protect(inode, tree.rules.sealed(path.name()));
-                tree.setContent(inode, content, change);
+                tree.setContent(inode, content, original == 0 ? null : tree.findInode(original), change);
             }
             enter(folder, path, inode, change);
             return inode;

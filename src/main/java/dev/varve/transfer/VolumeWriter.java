@@ -163,9 +163,7 @@ public final class VolumeWriter implements TreeSink {
             } else {
                 Node node = !entry.isFile()
                         ? putOther(path, entry, there)
-                        : shared != null
-                                ? share(path, entry, shared.content(), there)
-                                : putFile(path, entry, content, there);
+                        : shared != null ? share(path, entry, shared, there) : putFile(path, entry, content, there);
                 links.remember(entry, new First(node, there == null || there.inode() != node.inode()));
             }
         } catch (VarveException e) {
@@ -217,7 +215,7 @@ public final class VolumeWriter implements TreeSink {
             StoredObject object = writer.finish();
             long before = files;
             try {
-                return name(path, entry, object, writer.savings(), there);
+                return name(path, entry, object, 0, writer.savings(), there);
             } finally {
                 if (files == before) {
                     writer.uncount();
@@ -226,11 +224,13 @@ public final class VolumeWriter implements TreeSink {
         }
     }
 
-    private Node share(VolumePath path, TreeEntry entry, StoredObject object, @Nullable Node there) throws IOException {
+    private Node share(VolumePath path, TreeEntry entry, PinnedContent shared, @Nullable Node there)
+            throws IOException {
+        StoredObject object = shared.content();
         Savings saved = new Savings();
         saved.addObject(object.length());
         long before = files;
-        Node node = name(path, entry, object, saved, there);
+        Node node = name(path, entry, object, shared.inode().number(), saved, there);
         if (files > before) {
             engine.index().apply(saved.addTo(new Change()));
         }
@@ -242,7 +242,8 @@ public final class VolumeWriter implements TreeSink {
     }
 
     /** Makes a file with this content, unless the one that is there has it. */
-    private Node name(VolumePath path, TreeEntry entry, StoredObject object, Savings saved, @Nullable Node there)
+    private Node name(
+            VolumePath path, TreeEntry entry, StoredObject object, long original, Savings saved, @Nullable Node there)
             throws IOException {
         Node node = there;
         if (node != null && object.fingerprint().equals(namespace.fingerprint(node))) {
@@ -255,7 +256,7 @@ public final class VolumeWriter implements TreeSink {
             unchanged++;
         } else {
             checkReplaceable(there);
-            node = make(path, entry, object);
+            node = make(path, entry, object, original);
             files++;
             logicalBytes += object.length();
             savings.add(saved);
@@ -322,12 +323,17 @@ public final class VolumeWriter implements TreeSink {
     }
 
     private Node make(VolumePath path, TreeEntry entry, StoredObject object) throws IOException {
+        return make(path, entry, object, 0);
+    }
+
+    /** {@code original} is the inode whose content this is, or 0. */
+    private Node make(VolumePath path, TreeEntry entry, StoredObject object, long original) throws IOException {
         if (levels.isEmpty()) {
             namespace.names().createFolders(path.parent(), caller);
         }
         Metadata metadata =
                 entry.isStream() ? namespace.attributes().withInheritedAcl(path, entry.metadata()) : entry.metadata();
-        Inode inode = namespace.names().put(path, metadata, object, replace, caller);
+        Inode inode = namespace.names().put(path, metadata, object, original, replace, caller);
         return new Node(path, inode.number(), inode.type());
     }
 

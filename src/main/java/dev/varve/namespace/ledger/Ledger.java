@@ -93,8 +93,12 @@ public final class Ledger {
 
     /** Gives an inode its content, which may be the same under another rank. */
     public void setContent(Inode inode, StoredObject content, Change change) throws IOException {
+        setContent(inode, content, samples.rank(content), change);
+    }
+
+    /** The same for content whose rank is known. */
+    public void setContent(Inode inode, StoredObject content, int rank, Change change) throws IOException {
         rows.use(change);
-        int rank = samples.rank(content);
         Map<Long, Long> names = names(inode);
         for (Map.Entry<Long, Long> folder : names.entrySet()) {
             count(folder.getKey(), inode, -folder.getValue());

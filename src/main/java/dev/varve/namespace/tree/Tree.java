@@ -305,9 +305,21 @@ public final class Tree extends Lookups {
     /** Gives an inode other content and keeps the totals; the caller saves it. */
     @GuardedBy("this")
     public void setContent(Inode inode, StoredObject content, Change change) throws IOException {
+        setContent(inode, content, null, change);
+    }
+
+    /** The same, given an inode that may have this content too. It must have been read under this hold of the lock. */
+    @GuardedBy("this")
+    public void setContent(Inode inode, StoredObject content, @Nullable Inode original, Change change)
+            throws IOException {
         change.add(Counter.LOGICAL_BYTES, content.length() - inode.fileSize());
         change.add(Counter.DROPPED_BYTES, Math.max(0, inode.dataBytes() - (content.length() - content.zeroBytes())));
-        ledger.setContent(inode, content, change);
+        if (original != null && original.object() == content.number()) {
+            // If gc is about to give the original another rank, it comes to the newer inode afterwards.
+            ledger.setContent(inode, content, original.rank(), change);
+        } else {
+            ledger.setContent(inode, content, change);
+        }
     }
 
     /** Samples content before the lock is taken, so that {@link #setContent} need only look the sample up. */

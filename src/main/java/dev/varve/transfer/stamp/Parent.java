@@ -16,11 +16,14 @@ import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.tree.PinnedContent;
 import dev.varve.storage.Encoder;
+import dev.varve.storage.Failures;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -46,6 +49,9 @@ public final class Parent implements Closeable {
 
     @GuardedBy("this")
     private long lastTicket;
+
+    @GuardedBy("this")
+    private long lastListed;
 
     @GuardedBy("this")
     private boolean closed;
@@ -91,9 +97,10 @@ public final class Parent implements Closeable {
     /** For each file of a folder, whose path starts at the top of the import: its ticket, or {@link #NO_TICKET}. */
     public synchronized List<Long> find(VolumePath folder, List<Candidate> candidates) throws IOException {
         Node holder = closed || top.type() != FileType.FOLDER ? null : folderAt(folder);
+        Map<Name, Entry> listed = holder == null ? Map.of() : list(holder, candidates.size());
         List<Long> tickets = new ArrayList<>(candidates.size());
         for (Candidate candidate : candidates) {
-            Match match = closed ? null : match(holder, candidate);
+            Match match = closed ? null : match(holder, listed, candidate);
             if (match != null) {
                 matches.put(++lastTicket, match);
             }
@@ -143,12 +150,26 @@ public final class Parent implements Closeable {
         }
     }
 
-    private @Nullable Match match(@Nullable Node holder, Candidate candidate) throws IOException {
+    /** The first entries of a folder. One scan finds all those of a small folder faster than a look-up for each. */
+    @GuardedBy("this")
+    private Map<Name, Entry> list(Node holder, int wanted) throws IOException {
+        Map<Name, Entry> listed = new HashMap<>();
+        if (wanted > 2 && holder.inode() != lastListed) {
+            lastListed = holder.inode();
+            List<Entry> entries = Failures.unlessDamaged(() -> namespace.list(holder, null, 2 * wanted));
+            Objects.requireNonNullElse(entries, List.<Entry>of()).forEach(entry -> listed.put(entry.name(), entry));
+        }
+        return listed;
+    }
+
+    private @Nullable Match match(@Nullable Node holder, Map<Name, Entry> listed, Candidate candidate)
+            throws IOException {
         PinnedContent content = null;
         Match match = null;
         try {
             Name name = candidate.name();
-            Entry entry = name == null || holder == null ? null : namespace.find(holder.inode(), name);
+            Entry entry = name == null ? null : listed.get(name);
+            entry = entry != null || name == null || holder == null ? entry : namespace.find(holder.inode(), name);
             Node node = name == null ? top : holder == null || entry == null ? null : holder.child(entry);
             content = node == null || node.type() != FileType.FILE ? null : namespace.share(node);
             if (content != null && content.inode().modified().equals(candidate.modified())) {

@@ -29,6 +29,11 @@ final class TokenFile implements Closeable {
     private long lastRun;
     private long hits;
 
+    /** The run of the last hit, once that has had enough in a row to repay reading it whole. */
+    private long[] loaded = {};
+
+    private long streak;
+
     TokenFile(Path path) {
         this.path = path;
     }
@@ -52,6 +57,10 @@ final class TokenFile implements Closeable {
 
     /** An import meets files in the order of the one before, so the run of the last hit is tried first. */
     boolean contains(long token) {
+        if (Arrays.binarySearch(loaded, token) >= 0) {
+            hits++;
+            return true;
+        }
         try {
             if (count < 0) {
                 file = new RandomAccessFile(path.toFile(), "r");
@@ -61,8 +70,12 @@ final class TokenFile implements Closeable {
             for (long step = 0; step < runs; step++) {
                 long run = (lastRun + step) % runs;
                 if (contains(token, run * RUN, Math.min(count, (run + 1) * RUN))) {
+                    streak = run == lastRun ? streak + 1 : 0;
                     lastRun = run;
                     hits++;
+                    if (streak == WINDOW) {
+                        load(run * RUN, Math.min(count, (run + 1) * RUN));
+                    }
                     return true;
                 }
             }
@@ -71,6 +84,14 @@ final class TokenFile implements Closeable {
             count = 0;
         }
         return false;
+    }
+
+    private void load(long start, long end) throws IOException {
+        byte[] bytes = new byte[(int) (end - start) * Long.BYTES];
+        requireNonNull(file).seek(start * Long.BYTES);
+        file.readFully(bytes);
+        loaded = new long[(int) (end - start)];
+        ByteBuffer.wrap(bytes).asLongBuffer().get(loaded);
     }
 
     /** Tokens are spread evenly, so a token's value tells about where in a run it lies. */
