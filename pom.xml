@@ -218,6 +218,19 @@
       <plugin>
         <artifactId>maven-install-plugin</artifactId>
         <version>3.1.4</version>
+        <executions>
+          <execution>
+            <id>lean</id>
+            <phase>install</phase>
+            <goals>
+              <goal>install-file</goal>
+            </goals>
+            <configuration>
+              <file>${project.build.directory}/varve-lean.jar</file>
+              <pomFile>${project.build.directory}/varve-lean.pom</pomFile>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-resources-plugin</artifactId>
@@ -447,6 +460,29 @@
             </configuration>
           </execution>
           <execution>
+            <!-- The jar is empty. It lets the artifact be named like any other, without a type. -->
+            <id>lean</id>
+            <phase>package</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <copy file="${project.basedir}/src/main/lean.pom" tofile="${project.build.directory}/varve-lean.pom"
+                      overwrite="true">
+                  <filterset>
+                    <filter token="VERSION" value="${project.version}"/>
+                  </filterset>
+                </copy>
+                <jar destfile="${project.build.directory}/varve-lean.jar">
+                  <manifest>
+                    <attribute name="Automatic-Module-Name" value="dev.varve.lean"/>
+                  </manifest>
+                </jar>
+              </target>
+            </configuration>
+          </execution>
+          <execution>
             <!-- The mount tests call bin/varve, which is to run this build instead of making another. -->
             <id>publish-to-launcher</id>
             <phase>pre-integration-test</phase>
@@ -595,7 +631,7 @@
       </build>
     </profile>
     <profile>
-      <!-- The tarball and the Debian package. -DskipPackages leaves them out. -->
+      <!-- The tarball, the Debian package, and the jars of sources and Javadoc. -DskipPackages leaves them out. -->
       <id>packages</id>
       <activation>
         <property>
@@ -604,6 +640,41 @@
       </activation>
       <build>
         <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.3.1</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.11.2</version>
+            <configuration>
+              <!-- Only the API. -->
+              <sourceFileIncludes>
+                <include>dev/varve/*.java</include>
+                <include>dev/varve/volume/*.java</include>
+              </sourceFileIncludes>
+              <javadocExecutable>${java.home}/bin/javadoc</javadocExecutable>
+              <doclint>all,-missing</doclint>
+              <failOnWarnings>true</failOnWarnings>
+              <legacyMode>true</legacyMode>
+              <notimestamp>true</notimestamp>
+              <quiet>true</quiet>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
           <plugin>
             <artifactId>maven-antrun-plugin</artifactId>
             <executions>

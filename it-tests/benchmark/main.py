@@ -14,6 +14,7 @@ import mounted
 import nightly
 import office
 import parity
+import puts
 import renames
 import replicas
 import scale
@@ -52,6 +53,7 @@ def main(folder, wanted):
         "encryption": lambda: encryption.costs(folder / "corpus", scratch),
         "replicas": lambda: replicas.figures(folder / "corpus", scratch),
         "nightly": lambda: nightly.speeds(folder / "corpus", scratch),
+        "puts": lambda: puts.speeds(scratch),
         "renames": lambda: renames.waits(scratch),
         "versions": lambda: versions.costs(folder / "corpus", scratch),
         "index": lambda: large_index.speeds(scratch),

@@ -50,7 +50,14 @@ public final class VarveException extends IOException {
         /** The volume's bucket cannot be reached or refuses. That says nothing about the data; try again. */
         UNAVAILABLE,
         /** The volume is encrypted, and no key was given or none that fits. Nothing has been changed. */
-        NO_KEY
+        NO_KEY,
+        /**
+         * The process that owned the volume went away during the call, or while a stream, batch or channel was open.
+         * A change may or may not have been made. The volume can be used further.
+         */
+        DISCONNECTED,
+        /** The content does not have the SHA-256 that was expected. Nothing was stored. */
+        MISMATCH
     }
 
     private final Reason reason;

@@ -12,6 +12,7 @@ import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -24,9 +25,10 @@ class ArchitectureTest {
     /** Top to bottom. A sub-package belongs to its parent; the empty name is the root package. */
     private static final List<Set<String>> ROWS = List.of(
             Set.of("cli"),
+            Set.of("volume"),
+            Set.of("nio"),
             Set.of("fuse", "control", "report"),
             Set.of("transfer", "estimate", "dataset"),
-            Set.of("volume"),
             Set.of("replica"),
             Set.of("check", "capacity"),
             Set.of("gc"),
@@ -42,6 +44,7 @@ class ArchitectureTest {
             Set.of("segment", "fingerprint", "storage"),
             Set.of("crypto"),
             Set.of("vector", "libc"),
+            Set.of("jni"),
             Set.of(""));
 
     private static final Set<String> TERMINAL = Set.of(
@@ -56,8 +59,8 @@ class ArchitectureTest {
     private static final Set<String> ROW_EDITS = Set.of(
             "Change.put", "Change.delete", "Index.edit", "Index.putHint", "Index.deleteHint", "Projection.write");
 
-    /** Loaded by the JVM, logback or a service loader. */
-    private static final Set<String> FOUND_BY_NAME = Set.of("Main", "MountLog", "ControlCompanion");
+    /** Loaded by the JVM or logback. */
+    private static final Set<String> FOUND_BY_NAME = Set.of("Main", "MountLog");
 
     private static final JavaClasses MAIN = new ClassFileImporter()
             .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
@@ -151,7 +154,12 @@ class ArchitectureTest {
                 calls.map(JavaAccess::getOriginOwner));
         // The use of a constant leaves no trace in a class file.
         return (type.getMethods().isEmpty() && !type.isInterface())
-                || users.anyMatch(user -> !user.getPackageName().equals(type.getPackageName()));
+                || users.anyMatch(user -> !user.getPackageName().equals(type.getPackageName()))
+                || MAIN.stream()
+                        .anyMatch(member -> member.getEnclosingClass().equals(Optional.of(type))
+                                && type.isInterface()
+                                && member.isRecord()
+                                && isUsedElsewhere(member));
     }
 
     private static boolean mayUse(JavaClass user, JavaClass used) {

@@ -30,6 +30,7 @@ import dev.varve.cli.files.LsCommand;
 import dev.varve.cli.files.MvCommand;
 import dev.varve.cli.files.PruneCommand;
 import dev.varve.cli.files.RmCommand;
+import dev.varve.cli.files.Sha256Command;
 import dev.varve.cli.mount.MountCommand;
 import dev.varve.cli.mount.UmountCommand;
 import dev.varve.cli.retention.ClockCommand;
@@ -51,6 +52,7 @@ enum Commands {
     IMPORT("Copy a file, a folder or standard input into a volume."),
     EXPORT("Copy a file or a folder out of a volume."),
     LS("List entries."),
+    SHA256("Show the plain SHA-256 of files, as sha256sum does."),
     RM("Delete entries."),
     VERSIONS("List the versions of a path."),
     RESTORE("Bring back a file or a folder as it was at some moment."),
@@ -95,6 +97,7 @@ enum Commands {
             case IMPORT -> new ImportCommand();
             case EXPORT -> new ExportCommand();
             case LS -> new LsCommand();
+            case SHA256 -> new Sha256Command();
             case RM -> new RmCommand();
             case VERSIONS -> new VersionsCommand();
             case RESTORE -> new RestoreCommand();

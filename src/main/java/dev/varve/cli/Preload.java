@@ -1,6 +1,7 @@
 package dev.varve.cli;
 
-import dev.varve.engine.Engine;
+import dev.varve.engine.NativeLibraries;
+import java.io.IOException;
 
 /** Loads the native libraries on a second core while the command line is still being parsed. */
 final class Preload extends Thread {
@@ -16,8 +17,8 @@ final class Preload extends Thread {
     @Override
     public void run() {
         try {
-            Engine.loadLibraries();
-        } catch (RuntimeException | LinkageError e) {
+            NativeLibraries.load();
+        } catch (IOException | RuntimeException | LinkageError e) {
             // The command meets the same failure, and reports it.
         }
     }

@@ -21,8 +21,10 @@ import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.storage.Action;
 import dev.varve.storage.Failures;
 import java.io.IOException;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -35,6 +37,8 @@ import org.slf4j.LoggerFactory;
  * dropped the data: the volume then refuses all changes.
  */
 public final class Committer {
+    private static final long MAX_GATHER_NANOS = 2_000_000;
+
     private final Disk disk;
     private final Index index;
     private final IndexUpdater updater;
@@ -52,8 +56,18 @@ public final class Committer {
     private final AtomicLong begun = new AtomicLong();
     private volatile @Nullable VarveException failure;
 
+    /** The callers that are waiting for a commit. */
+    private final AtomicInteger waiting = new AtomicInteger();
+
     @GuardedBy("lock")
     private long finished;
+
+    /** How many callers were waiting when the last shared commit ended, and how long it had taken. */
+    @GuardedBy("lock")
+    private int lastWaiting;
+
+    @GuardedBy("lock")
+    private long lastNanos;
     /** Frozen, with its data durable, but not yet given to the journal. */
     @GuardedBy("lock")
     private @Nullable Delta unstaged;
@@ -117,13 +131,19 @@ public final class Committer {
     /** Makes all changes so far durable. Callers that arrive together share one commit. */
     public void commit() throws IOException {
         long needed = begun.get() + 1;
+        waiting.incrementAndGet();
         lock.lock();
         try {
             checkAlive();
             if (finished < needed) {
+                gather();
+                long start = System.nanoTime();
                 commit(false);
+                lastNanos = System.nanoTime() - start;
+                lastWaiting = waiting.get();
             }
         } finally {
+            waiting.decrementAndGet();
             lock.unlock();
         }
     }
@@ -236,6 +256,18 @@ public final class Committer {
             return work.run(journal.start(), journal.last());
         } finally {
             lock.unlock();
+        }
+    }
+
+    /**
+     * Gives the callers whom the last commit served a moment to come back. Otherwise busy threads settle into two groups
+     * that take turns, and each waits for two commits. A caller that is alone does not wait.
+     */
+    @GuardedBy("lock")
+    private void gather() {
+        long deadline = System.nanoTime() + Math.min(MAX_GATHER_NANOS, lastNanos / 2);
+        while (waiting.get() < lastWaiting && System.nanoTime() - deadline < 0) {
+            LockSupport.parkNanos(20_000);
         }
     }
 

@@ -3,6 +3,7 @@ package dev.varve.commit;
 import static java.util.Objects.requireNonNull;
 
 import dev.varve.dedup.object.ObjectTable;
+import dev.varve.dedup.object.Sha256Table;
 import dev.varve.dedup.sample.Samples;
 import dev.varve.dedup.segments.PackState;
 import dev.varve.dedup.segments.SegmentKeys;
@@ -10,6 +11,7 @@ import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.index.Change;
 import dev.varve.index.Hint;
 import dev.varve.index.Index;
+import dev.varve.index.NumberSet;
 import dev.varve.index.Row;
 import dev.varve.index.Table;
 import dev.varve.pack.Hints;
@@ -102,6 +104,17 @@ public final class Reclaimer {
         index.forEach(Table.SAMPLE.prefix(), row -> {
             maintenance.checkNotClosing();
             if (index.get(Table.OBJECT.key(Samples.objectOf(row))) == null) {
+                maintenance.beforeChange();
+                index.apply(new Change().delete(row.key()));
+            }
+        });
+    }
+
+    /** Drops the plain SHA-256 of the objects that are gone. Those among {@code live} need not be looked up. */
+    public void dropOrphanedSha256(NumberSet live, Maintenance maintenance) throws IOException {
+        new Sha256Table(index).rows().forEach(row -> {
+            maintenance.checkNotClosing();
+            if (!live.contains(row.second()) && index.get(Table.OBJECT.key(row.second())) == null) {
                 maintenance.beforeChange();
                 index.apply(new Change().delete(row.key()));
             }

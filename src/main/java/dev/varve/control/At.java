@@ -23,12 +23,17 @@ public record At(@Nullable Instant time, long version) {
     /** Why the answer may lack entries, or null if it is whole. */
     public record Caveat(@Nullable String text) {}
 
+    Node lookup(Namespace namespace, VolumePath path) throws IOException {
+        Versions versions = namespace.versions();
+        return time != null
+                ? versions.lookup(path, time)
+                : version != 0 ? versions.lookup(path, version) : namespace.lookup(path);
+    }
+
     /** Hands over the entry, whose tree does not expire meanwhile. */
     Caveat read(Namespace namespace, VolumePath path, Cursor.Visitor<Node> reader) throws IOException {
         Versions versions = namespace.versions();
-        Node node = time != null
-                ? versions.lookup(path, time)
-                : version != 0 ? versions.lookup(path, version) : namespace.lookup(path);
+        Node node = lookup(namespace, path);
         Reservations.Lease lease = versions.keep(node);
         try (lease) {
             reader.visit(node);

@@ -25,6 +25,11 @@ public interface Client<I> extends Problem.Listener, Gauge {
         throw new IOException("this command has no target");
     }
 
+    /** What a {@link Session} has open in the owner's process. */
+    default Handles handles() throws IOException {
+        throw new IOException("a command has no handles");
+    }
+
     /** Takes the tree that the command asked for. */
     default void download(TreeSource source) throws IOException {
         throw new IOException("this command asked for no tree");

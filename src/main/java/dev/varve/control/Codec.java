@@ -38,6 +38,17 @@ final class Codec {
         }
     };
 
+    private static final ClassValue<Map<String, Class<?>>> PERMITTED = new ClassValue<>() {
+        @Override
+        protected Map<String, Class<?>> computeValue(Class<?> sealed) {
+            Map<String, Class<?>> records = new HashMap<>();
+            for (Class<?> type : sealed.getPermittedSubclasses()) {
+                records.putAll(type.isSealed() ? get(type) : Map.of(type.getName(), type));
+            }
+            return records;
+        }
+    };
+
     private Codec() {}
 
     private interface Writer<T> {
@@ -117,14 +128,9 @@ final class Codec {
                 : leaf(actual).reader.read(in);
     }
 
-    /** The class of this name among those that a sealed interface permits, or null. */
+    /** The record of this name among those that a sealed interface permits, directly or not, or null. */
     static @Nullable Class<?> permitted(Class<?> sealed, String name) {
-        for (Class<?> candidate : sealed.getPermittedSubclasses()) {
-            if (candidate.getName().equals(name)) {
-                return candidate;
-            }
-        }
-        return null;
+        return PERMITTED.get(sealed).get(name);
     }
 
     /** Describes a type's structure, which must not be recursive. Equal descriptions mean equal encodings. */

@@ -65,7 +65,7 @@ public abstract sealed class Connection implements Closeable {
     public abstract <I, R> R call(Request<I, R> request, Client<I> client) throws IOException;
 
     /** Null if the owner is not listening yet, or not any more. */
-    private static @Nullable Wire reachOwner(Path folder, Duration patience) throws IOException {
+    static @Nullable Wire reachOwner(Path folder, Duration patience) throws IOException {
         SocketChannel channel;
         try {
             channel = new SocketFile(folder).connect();
@@ -138,7 +138,7 @@ public abstract sealed class Connection implements Closeable {
         @Override
         public <I, R> R call(Request<I, R> request, Client<I> client) throws IOException {
             try (wire) {
-                return new RemoteCall<>(wire, request, client).run();
+                return new RemoteCall<>(wire, request, client).run(Caller.self(), null);
             }
         }
 

@@ -1,5 +1,8 @@
 package dev.varve.control;
 
+import java.lang.reflect.Member;
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.varve.engine.Engine;
 import dev.varve.folder.VolumeFolder;
@@ -10,14 +13,17 @@ import java.io.IOException;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
-/** Lets commands in other processes reach a volume that this process has open, each on a thread of its own. */
+/** Lets commands and sessions in other processes reach a volume that this process has open, each on a thread of its own. */
 public final class ControlServer implements Closeable {
     /** How long {@link #close} lets commands finish, and then how long it waits for their threads. */
     private static final Duration GRACE = Duration.ofSeconds(3);
@@ -36,8 +42,21 @@ public final class ControlServer implements Closeable {
     @GuardedBy("this")
     private final Set<SocketChannel> maintaining = new HashSet<>();
 
+    /** Those of the clients that belong to a session, and that it can lose between two requests without harm. */
+    @GuardedBy("this")
+    private final Set<SocketChannel> dismissible = new HashSet<>();
+
+    @GuardedBy("this")
+    private final Map<Long, Joined> sessions = new HashMap<>();
+
     @GuardedBy("this")
     private @Nullable ServerSocketChannel listener;
+
+    /** A session keeps its handles for as long as it has a connection. */
+    private static final class Joined {
+        final Handles handles = new Handles();
+        int connections;
+    }
 
     ControlServer(Engine engine) {
         this.engine = engine;
@@ -80,9 +99,9 @@ public final class ControlServer implements Closeable {
 
     @GuardedBy("this")
     private void cutOff(Set<SocketChannel> some, Duration grace) {
-        if (!awaitGone(some, grace)) {
+        if (!await(some::isEmpty, grace)) {
             some.forEach(ControlServer::hangUp);
-            awaitGone(some, grace);
+            await(some::isEmpty, grace);
         }
     }
 
@@ -92,12 +111,15 @@ public final class ControlServer implements Closeable {
         Tasks.daemon("varve-control", () -> accept(opened)).start();
     }
 
-    /** Serves until no command is left, however long that takes; {@code onDelay} runs once if that takes seconds. */
+    /** Serves until no command and no lease is left, however long that takes; {@code onDelay} runs once if that takes seconds. */
     synchronized void finish(Runnable onDelay) {
-        if (!awaitGone(clients, GRACE)) {
+        Duration forEver = Duration.ofNanos(Long.MAX_VALUE);
+        if (!await(() -> areDismissible(clients), GRACE)) {
             onDelay.run();
-            awaitGone(clients, Duration.ofNanos(Long.MAX_VALUE));
+            await(() -> areDismissible(clients), forEver);
         }
+        stopListening();
+        await(clients::isEmpty, forEver);
         close();
     }
 
@@ -132,47 +154,51 @@ public final class ControlServer implements Closeable {
         Tasks.daemon("varve-command", () -> serve(channel)).start();
     }
 
-    private synchronized void note(SocketChannel channel, Request<?, ?> request) {
-        if (request.isMaintenance()) {
-            maintaining.add(channel);
-        }
-    }
-
     private void serve(SocketChannel channel) {
+        Peer peer = new Peer(channel);
         try {
-            Service.serve(engine, socket, channel, request -> note(channel, request));
+            Service.serve(engine, socket, channel, peer);
         } catch (IOException ignored) {
             // The command has gone away, so the failure cannot be reported.
         } finally {
             hangUp(channel);
+            peer.leave();
+            peer.leased.close();
             synchronized (this) {
                 clients.remove(channel);
                 maintaining.remove(channel);
+                dismissible.remove(channel);
                 notifyAll();
             }
         }
     }
 
+    private synchronized boolean areDismissible(Set<SocketChannel> some) {
+        return dismissible.containsAll(some);
+    }
+
+    /** Sessions finish the requests that they have sent, and are then dismissed. */
     @GuardedBy("this")
     private void stopListening() {
         if (listener != null) {
             hangUp(listener);
             hangUp(socket::delete);
             listener = null;
+            dismissible.forEach(channel -> hangUp(channel::shutdownInput));
         }
     }
 
     @GuardedBy("this")
-    private boolean awaitGone(Set<SocketChannel> some, Duration patience) {
+    private boolean await(BooleanSupplier done, Duration patience) {
         long start = System.nanoTime();
         try {
-            while (!some.isEmpty() && System.nanoTime() - start < patience.toNanos()) {
+            while (!done.getAsBoolean() && System.nanoTime() - start < patience.toNanos()) {
                 TimeUnit.NANOSECONDS.timedWait(this, patience.toNanos() - (System.nanoTime() - start));
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
-        return some.isEmpty();
+        return done.getAsBoolean();
     }
 
     private static void hangUp(Closeable end) {
@@ -180,6 +206,77 @@ public final class ControlServer implements Closeable {
             end.close();
         } catch (IOException ignored) {
             // No data depends on it, and the next owner replaces a socket that is left.
+        }
+    }
+
+    /** One connection. Only its own thread calls it. */
+    private final class Peer implements Service.Host {
+        private final SocketChannel channel;
+        private final Handles leased = new Handles();
+        private Protocol.@Nullable Member member;
+        private @Nullable Joined session;
+
+        Peer(SocketChannel channel) {
+            this.channel = channel;
+        }
+
+        @Override
+        public @Nullable Handles admit(Request<?, ?> request, Protocol.@Nullable Member next) {
+            boolean wasLeased = isLeased();
+            if (wasLeased && (next == null || !next.leased())) {
+                leased.close();
+            }
+            synchronized (ControlServer.this) {
+                if (next != null && listener == null && !wasLeased) {
+                    return null;
+                }
+                if (request.isMaintenance()) {
+                    maintaining.add(channel);
+                }
+                if (next == null) {
+                    return leased;
+                }
+                member = next;
+                if (session == null) {
+                    session = sessions.computeIfAbsent(next.session(), unused -> new Joined());
+                    session.connections++;
+                }
+                if (next.leased() || request.isMaintenance()) {
+                    dismissible.remove(channel);
+                } else if (dismissible.add(channel)) {
+                    ControlServer.this.notifyAll();
+                }
+                return next.leased() ? leased : session.handles;
+            }
+        }
+
+        /** Idle connections may take half of the budget, so that there is always room for a command. */
+        @Override
+        public boolean keeps() {
+            synchronized (ControlServer.this) {
+                boolean crowded = clients.size() > engine.store().budget().commands() / 2;
+                if (crowded && !isLeased() && requireNonNull(session).connections > 1) {
+                    leave();
+                    return false;
+                }
+                return isLeased() || listener != null;
+            }
+        }
+
+        void leave() {
+            Joined left = session;
+            session = null;
+            synchronized (ControlServer.this) {
+                if (left == null || --left.connections > 0) {
+                    return;
+                }
+                sessions.remove(requireNonNull(member).session());
+            }
+            left.handles.close();
+        }
+
+        private boolean isLeased() {
+            return member != null && member.leased();
         }
     }
 }

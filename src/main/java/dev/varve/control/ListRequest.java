@@ -43,7 +43,8 @@ public record ListRequest(VolumePath path, boolean recursive, boolean detailed, 
             FileState state,
             @Nullable Instant retainUntil,
             boolean hold,
-            @Nullable Fingerprint fingerprint) {}
+            @Nullable Fingerprint fingerprint,
+            @Nullable Fingerprint sha256) {}
 
     @Override
     public boolean changes() {
@@ -88,12 +89,12 @@ public record ListRequest(VolumePath path, boolean recursive, boolean detailed, 
         client.item(new Listed(node.path(), node.type(), details));
     }
 
-    private static Details describe(Namespace namespace, Node node) throws IOException {
+    static Details describe(Namespace namespace, Node node) throws IOException {
         Fingerprint fingerprint = node.type() == FileType.FILE ? namespace.fingerprint(node) : null;
         return describe(namespace, namespace.stat(node), fingerprint);
     }
 
-    static Details describe(Namespace namespace, Inode inode, @Nullable Fingerprint fingerprint) {
+    static Details describe(Namespace namespace, Inode inode, @Nullable Fingerprint fingerprint) throws IOException {
         return new Details(
                 inode.permissions(),
                 inode.uid(),
@@ -109,6 +110,7 @@ public record ListRequest(VolumePath path, boolean recursive, boolean detailed, 
                 namespace.state(inode),
                 inode.retainUntil(),
                 inode.isHeld(),
-                fingerprint);
+                fingerprint,
+                namespace.checksums().known(inode, fingerprint));
     }
 }

@@ -5,6 +5,7 @@ import dev.varve.VarveException.Reason;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Failures;
+import dev.varve.transfer.ParentLookup;
 import dev.varve.transfer.Problem;
 import dev.varve.transfer.TreeEntry;
 import dev.varve.transfer.stamp.Candidate;
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Protocol {
     /** Raise it when frames change. A change to a request's records is noticed by {@link Signature}. */
-    static final int VERSION = 2;
+    static final int VERSION = 3;
 
     private Protocol() {}
 
@@ -54,7 +55,11 @@ final class Protocol {
         LOOKUP(20),
         TICKETS(21),
         /** A call on the command's target, or the answer to one. */
-        TARGET(30);
+        TARGET(30),
+        /** Comes before each CALL of a {@link Session}, whose connections carry one request after another. */
+        MEMBER(31),
+        /** The owner has not begun the session's request, and takes no more on this connection. */
+        DISMISSED(32);
 
         private static final List<Kind> ALL = List.of(values());
 
@@ -82,6 +87,9 @@ final class Protocol {
 
     record Tickets(List<Long> tickets) {}
 
+    /** The session that a connection belongs to, and whether a {@link Lease} has the connection. */
+    record Member(long session, boolean leased) {}
+
     record Progress(long done, long total) {}
 
     record Failure(@Nullable Reason reason, String message) {
@@ -96,17 +104,27 @@ final class Protocol {
     }
 
     /** The types of a request and of its replies. */
-    record Signature(Class<?> request, Type item, Type result) {
-        static Signature of(Class<?> request) {
-            for (Type implemented : request.getGenericInterfaces()) {
-                if (Codec.raw(implemented) == Request.class) {
-                    return new Signature(request, Codec.argument(implemented, 0), Codec.argument(implemented, 1));
+    record Signature(Class<?> request, Type item, Type result, int shape) {
+        private static final ClassValue<Signature> KNOWN = new ClassValue<>() {
+            @Override
+            protected Signature computeValue(Class<?> request) {
+                for (Type implemented : request.getGenericInterfaces()) {
+                    if (Request.class.isAssignableFrom(Codec.raw(implemented))) {
+                        boolean streams = Codec.raw(implemented) == Request.class;
+                        Type item = streams ? Codec.argument(implemented, 0) : Request.None.class;
+                        Type result = Codec.argument(implemented, streams ? 1 : 0);
+                        return new Signature(request, item, result, shape(request, item, result));
+                    }
                 }
+                throw new IllegalArgumentException(request + " is no request");
             }
-            throw new IllegalArgumentException(request + " is no request");
+        };
+
+        static Signature of(Class<?> request) {
+            return KNOWN.get(request);
         }
 
-        int shape() {
+        private static int shape(Class<?> request, Type item, Type result) {
             StringBuilder all = new StringBuilder();
             for (Type type :
                     List.of(request, item, result, TreeEntry.class, Lookup.class, Problem.class, Failure.class)) {

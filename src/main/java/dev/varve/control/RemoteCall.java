@@ -1,5 +1,6 @@
 package dev.varve.control;
 
+import java.lang.reflect.Member;
 import dev.varve.control.Protocol.Kind;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.path.VolumePath;
@@ -26,6 +27,16 @@ final class RemoteCall<I, R> {
     private volatile @Nullable IOException uploadFailure;
 
     private @Nullable TargetServer target;
+    private boolean ended;
+
+    /** The owner has certainly not begun the request. */
+    static final class NotBegunException extends Wire.LostException {
+        private static final long serialVersionUID = 1L;
+
+        NotBegunException(String message, @Nullable IOException cause) {
+            super(message, cause);
+        }
+    }
     /** The owner's answer to the look-up that is under way; empty once the call has ended. */
     private final BlockingQueue<Optional<List<Long>>> answers = new LinkedBlockingQueue<>();
 
@@ -37,12 +48,9 @@ final class RemoteCall<I, R> {
     }
 
     @SuppressWarnings("unchecked") // The signature's types are the request's type arguments.
-    R run() throws IOException {
-        Class<?> type = request.getClass();
-        wire.send(Kind.CALL, Protocol.Call.class, new Protocol.Call(Caller.self(), type.getName(), signature.shape()));
-        wire.send(Kind.REQUEST, type, request);
-        wire.flush();
+    R run(Caller caller, Protocol.@Nullable Member member) throws IOException {
         try {
+            send(caller, member);
             while (true) {
                 switch (next()) {
                     case ITEM -> client.item((I) wire.decode(signature.item()));
@@ -52,7 +60,9 @@ final class RemoteCall<I, R> {
                                 Optional.of(wire.value(Protocol.Tickets.class).tickets()));
                     case DOWNLOAD -> client.download(new TreeReceiver(wire, this::next, client));
                     case TARGET -> serveTarget();
+                    case DISMISSED -> throw new NotBegunException("the owner is closing the volume", null);
                     case RESULT -> {
+                        ended = true;
                         return (R) wire.decode(signature.result());
                     }
                     default -> throw Protocol.violation();
@@ -62,6 +72,31 @@ final class RemoteCall<I, R> {
             throw Objects.requireNonNullElse(uploadFailure, e);
         } finally {
             answers.add(Optional.empty());
+        }
+    }
+
+    /** Whether the owner has said how the request ended, so that the wire is ready for another. */
+    boolean hasEnded() {
+        return ended;
+    }
+
+    private void send(Caller caller, Protocol.@Nullable Member member) throws IOException {
+        Class<?> type = request.getClass();
+        try {
+            if (member != null) {
+                wire.send(Kind.MEMBER, Protocol.Member.class, member);
+            }
+            wire.send(Kind.CALL, Protocol.Call.class, new Protocol.Call(caller, type.getName(), signature.shape()));
+            wire.send(Kind.REQUEST, type, request);
+            wire.flush();
+        } catch (Wire.LostException e) {
+            try {
+                // An owner that has turned the call away has left its reason.
+                next();
+            } catch (Wire.LostException ignored) {
+                // It has only gone away.
+            }
+            throw new NotBegunException(String.valueOf(e.getMessage()), e);
         }
     }
 
@@ -97,7 +132,10 @@ final class RemoteCall<I, R> {
                     Protocol.Progress progress = wire.value(Protocol.Progress.class);
                     client.progress(progress.done(), progress.total());
                 }
-                case FAILURE -> throw wire.value(Protocol.Failure.class).toException();
+                case FAILURE -> {
+                    ended = true;
+                    throw wire.value(Protocol.Failure.class).toException();
+                }
                 default -> {
                     return kind;
                 }

@@ -6,6 +6,7 @@ import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.namespace.path.VolumePath;
+import dev.varve.namespace.versions.Version;
 import java.io.IOException;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
@@ -24,11 +25,13 @@ public record VersionsRequest(VolumePath path) implements Request<VersionsReques
     @Override
     public None run(Engine engine, Caller caller, Client<Listed> client) throws IOException {
         Namespace namespace = engine.namespace();
-        namespace.versions().forEach(path, version -> {
-            Inode inode = version.inode();
-            ListRequest.Details details = ListRequest.describe(namespace, inode, version.fingerprint());
-            client.item(new Listed(version.number(), version.from(), version.until(), inode.type(), details));
-        });
+        namespace.versions().forEach(path, version -> client.item(describe(namespace, version)));
         return new None();
+    }
+
+    static Listed describe(Namespace namespace, Version version) throws IOException {
+        Inode inode = version.inode();
+        ListRequest.Details details = ListRequest.describe(namespace, inode, version.fingerprint());
+        return new Listed(version.number(), version.from(), version.until(), inode.type(), details);
     }
 }

@@ -9,6 +9,10 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.lang.reflect.Type;
 import java.nio.ByteBuffer;
+import java.nio.channels.CancelledKeyException;
+import java.nio.channels.ClosedSelectorException;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 import org.jspecify.annotations.Nullable;
 
@@ -29,8 +33,11 @@ final class Wire implements Closeable {
     /** What is left of the frame being received. */
     private int unread;
 
+    /** What a wire that ignores interrupts waits with. */
+    private volatile @Nullable Selector selector;
+
     /** The other end has gone away. */
-    static final class LostException extends IOException {
+    static class LostException extends IOException {
         private static final long serialVersionUID = 1L;
 
         LostException(String message, @Nullable IOException cause) {
@@ -44,6 +51,15 @@ final class Wire implements Closeable {
         this.whenLost = whenLost;
     }
 
+    /**
+     * An interrupt closes a blocking channel. From now on it is only kept for later, and one thread at a time may send
+     * or receive.
+     */
+    void ignoreInterrupts() throws IOException {
+        selector = Selector.open();
+        channel.configureBlocking(false);
+    }
+
     void send(Kind kind) throws IOException {
         send(kind, new byte[0], 0, 0);
     }
@@ -51,6 +67,9 @@ final class Wire implements Closeable {
     void send(Kind kind, Type type, Object value) throws IOException {
         Encoder encoded = new Encoder(256);
         Codec.write(encoded, type, value);
+        if (encoded.size() > MAX_VALUE) {
+            throw new VarveException(VarveException.Reason.TOO_LARGE, "a request or its answer exceeds 16 MiB");
+        }
         send(kind, encoded.array(), 0, encoded.size());
     }
 
@@ -72,7 +91,9 @@ final class Wire implements Closeable {
     synchronized void flush() throws IOException {
         try {
             for (out.flip(); out.hasRemaining(); ) {
-                channel.write(out);
+                if (channel.write(out) == 0) {
+                    await(SelectionKey.OP_WRITE);
+                }
             }
         } catch (IOException e) {
             throw new LostException(whenLost, e);
@@ -153,14 +174,39 @@ final class Wire implements Closeable {
     /** Any thread may call it; sending and receiving then fail. */
     @Override
     public void close() throws IOException {
-        channel.close();
+        Selector waiting = selector;
+        try (channel) {
+            if (waiting != null) {
+                waiting.close();
+            }
+        }
+    }
+
+    private void await(int operation) throws IOException {
+        Selector waiting = selector;
+        if (waiting == null) {
+            return;
+        }
+        boolean interrupted = Thread.interrupted();
+        try {
+            channel.register(waiting, operation);
+            waiting.select(key -> {});
+        } catch (ClosedSelectorException | CancelledKeyException e) {
+            throw new IOException("the connection is closed", e);
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
     }
 
     private void fill(int wanted) throws LostException {
         while (in.remaining() < wanted) {
             int count;
             try {
-                count = channel.read(in.compact());
+                in.compact();
+                await(SelectionKey.OP_READ);
+                count = channel.read(in);
             } catch (IOException e) {
                 throw new LostException(whenLost, e);
             } finally {

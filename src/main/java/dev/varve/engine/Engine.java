@@ -10,7 +10,6 @@ import dev.varve.commit.Mends;
 import dev.varve.commit.PackCatalog;
 import dev.varve.commit.Recovery;
 import dev.varve.dedup.ObjectStore;
-import dev.varve.dedup.object.StoredObject;
 import dev.varve.folder.ConfigRestorer;
 import dev.varve.folder.Disk;
 import dev.varve.folder.Feature;
@@ -39,7 +38,6 @@ import dev.varve.storage.Compressor;
 import dev.varve.storage.Envelopes;
 import dev.varve.storage.Storage;
 import dev.varve.storage.Work;
-import dev.varve.vector.Kernel;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -145,17 +143,10 @@ public final class Engine implements Closeable {
         admission.start(committer, clock, options.background());
     }
 
-    /** Does ahead of time the slow loading that opening a volume would do. */
-    public static void loadLibraries() {
-        Projection.loadLibrary();
-        Compressor.loadLibrary();
-        Kernel.best();
-        StoredObject.EMPTY.fingerprint();
-    }
-
     /** Makes a volume in a folder that is empty or does not exist. */
     public static void create(Path folder, VolumeConfig config, EngineOptions options) throws IOException {
         VolumeFolder.checkVacant(folder);
+        NativeLibraries.load();
         VolumeFolder.create(folder, config, options.storage(), Keys.create(folder, config, options));
         open(folder, options).close();
     }
@@ -178,6 +169,7 @@ public final class Engine implements Closeable {
         Resources owned = new Resources();
         try {
             VolumeLock lock = owned.add(new VolumeLock(folder));
+            Compressor.loadLibrary();
             // Until the lock was taken, its last owner could still change the settings.
             return new Engine(lock.folder(), VolumeFolder.read(folder), options, rebuild, owned);
         } catch (IOException | RuntimeException | Error e) {

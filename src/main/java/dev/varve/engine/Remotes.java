@@ -27,6 +27,7 @@ public final class Remotes {
     public static void create(Path folder, VolumeConfig config, RemoteSettings settings, EngineOptions options)
             throws IOException {
         VolumeFolder.checkVacant(folder);
+        NativeLibraries.load();
         if (config.has(Feature.ENCRYPT)) {
             options.keys().secret(KeySource.Purpose.CHOOSE, VolumeFolder.shown(folder));
         }

@@ -14,6 +14,7 @@ import dev.varve.namespace.path.Name;
 import dev.varve.storage.Action;
 import dev.varve.storage.Compressor;
 import dev.varve.storage.Envelopes;
+import dev.varve.storage.Failures;
 import dev.varve.storage.Framing;
 import dev.varve.storage.LocalStorage;
 import dev.varve.storage.Storage;
@@ -26,11 +27,14 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -92,6 +96,25 @@ public final class VolumeFolder {
         }
     }
 
+    /** Whether a folder is a volume, or the beginning or the remains of one. */
+    public static boolean hasJournal(Path folder) {
+        return Files.isDirectory(folder.resolve("journal"));
+    }
+
+    /** Waits while another caller is making a volume in the folder. Whether that succeeded shows at opening. */
+    public static void awaitCreation(Path folder, Duration patience) throws IOException {
+        long start = System.nanoTime();
+        while (Files.notExists(folder.resolve(CONFIG))
+                && Duration.ofNanos(System.nanoTime() - start).compareTo(patience) < 0) {
+            VolumeLock free = Failures.unless(Reason.BUSY, () -> new VolumeLock(folder));
+            if (free != null) {
+                free.close();
+                return;
+            }
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(20));
+        }
+    }
+
     /** Makes a new folder, and any new ones above it, survive a power cut. */
     public static void forceAbove(Path folder) throws IOException {
         for (Path above = folder.getParent();
@@ -104,13 +127,12 @@ public final class VolumeFolder {
     /** Reads the configuration, which tells a volume from any other folder. */
     public static VolumeConfig read(Path folder) throws IOException {
         Path file = folder.resolve(CONFIG);
-        boolean hasJournal = Files.isDirectory(folder.resolve("journal"));
         if (Files.isDirectory(folder) && !Files.isExecutable(folder)) {
             throw new VarveException(
                     Reason.NOT_A_VOLUME,
                     shown(folder) + ": permission denied; a volume's folder is private to its owner");
         }
-        if (!Files.isRegularFile(file) && !hasJournal) {
+        if (!Files.isRegularFile(file) && !hasJournal(folder)) {
             String why = Files.exists(folder) ? "is not a Varve volume" : "does not exist";
             throw new VarveException(Reason.NOT_A_VOLUME, shown(folder) + " " + why + "; `varve init` makes a volume");
         }
@@ -211,8 +233,7 @@ public final class VolumeFolder {
         try (DirectoryStream<Path> entries = Files.newDirectoryStream(folder)) {
             for (Path entry : entries) {
                 if (!HARMLESS.contains(String.valueOf(entry.getFileName()))) {
-                    String what =
-                            Files.isDirectory(folder.resolve("journal")) ? " is a volume already" : " is not empty";
+                    String what = hasJournal(folder) ? " is a volume already" : " is not empty";
                     throw new VarveException(
                             Reason.EXISTS, shown(folder) + what + "; a new volume needs a new or empty folder");
                 }

@@ -94,7 +94,7 @@ final class Errors {
             case READ_ONLY -> Errno.EROFS;
             case NO_SPACE -> Errno.ENOSPC;
             case BUSY -> Errno.EBUSY;
-            case NOT_A_VOLUME, UNSUPPORTED, DAMAGED, CLOSED, UNAVAILABLE, NO_KEY -> Errno.EIO;
+            case NOT_A_VOLUME, UNSUPPORTED, DAMAGED, CLOSED, UNAVAILABLE, NO_KEY, DISCONNECTED, MISMATCH -> Errno.EIO;
         };
     }
 

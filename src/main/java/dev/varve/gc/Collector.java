@@ -240,6 +240,7 @@ public final class Collector {
         store.roots().stopWatching();
         recount.apply();
         reclaimer.dropOrphanedSamples(maintenance);
+        reclaimer.dropOrphanedSha256(marks.liveObjects(), maintenance);
         resampler.finish();
         engine.parity().tidy();
         compactMetadata(Math.max(

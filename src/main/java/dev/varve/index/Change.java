@@ -9,6 +9,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Changes to rows and counters that are journalled together or not at all. The arrays are not copied. */
 public final class Change {
@@ -24,6 +25,16 @@ public final class Change {
 
     public Change delete(byte[] key) {
         return put(key, Delta.DELETED);
+    }
+
+    /** The value that a key will have once this is applied, or null. */
+    public byte @Nullable [] value(Index index, byte[] key) throws IOException {
+        for (int i = keys.size() - 1; i >= 0; i--) {
+            if (Arrays.equals(keys.get(i), key)) {
+                return Delta.isDeleted(values.get(i)) ? null : values.get(i);
+            }
+        }
+        return index.get(key);
     }
 
     /** Whether applying it would alter any row whose key starts with a prefix. */

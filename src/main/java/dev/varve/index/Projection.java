@@ -16,7 +16,6 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import org.jspecify.annotations.Nullable;
-import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.Status;
 
@@ -48,11 +47,12 @@ public final class Projection implements AutoCloseable {
         this.encryption = encryption;
         this.folder = folder;
         this.memory = memory;
+        loadLibrary();
         reopen(writable);
     }
 
-    public static void loadLibrary() {
-        RocksDB.loadLibrary();
+    public static void loadLibrary() throws IOException {
+        RocksLibrary.load();
     }
 
     /** Deletes an index that is not open. A crash part-way leaves one that fails to open, never one that is wrong. */

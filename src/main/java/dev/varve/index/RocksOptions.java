@@ -17,7 +17,6 @@ import org.rocksdb.DBOptions;
 import org.rocksdb.IndexType;
 import org.rocksdb.InfoLogLevel;
 import org.rocksdb.LRUCache;
-import org.rocksdb.RocksDB;
 
 /** How RocksDB is set up, and the native objects that this takes. */
 final class RocksOptions implements AutoCloseable {
@@ -34,7 +33,6 @@ final class RocksOptions implements AutoCloseable {
 
     /** Half of {@code memory} caches blocks, filters and indexes; the memtables stay within the rest. */
     RocksOptions(long memory) {
-        RocksDB.loadLibrary();
         cacheBytes = memory / 2;
         Cache cache = own(new LRUCache(cacheBytes, 2, false, 0.7));
         database = own(new DBOptions())

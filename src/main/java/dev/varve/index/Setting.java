@@ -14,7 +14,9 @@ public enum Setting {
     /** The elapsed time by which all files that waited under longer spans than today's have sealed and locked. */
     DUE_BY(8),
     /** The spans for which versions are and were to be kept. */
-    VERSION_SPANS(16);
+    VERSION_SPANS(16),
+    /** The start of many keys: one for each object whose plain SHA-256 is known. */
+    SHA256(17);
 
     private final int id;
 

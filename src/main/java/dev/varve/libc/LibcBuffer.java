@@ -20,7 +20,7 @@ final class LibcBuffer implements AutoCloseable {
     static final int PATH_MAX = 4096;
 
     private static final long UTIME_OMIT = (1L << 30) - 2;
-    private static final MemoryIO MEMORY = MemoryIO.getInstance();
+    private static final MemoryIO MEMORY = Jffi.memory();
     private static final Queue<LibcBuffer> IDLE = new ArrayBlockingQueue<>(16);
 
     private final long start;

@@ -71,7 +71,7 @@ enum LibcFunction {
     /** Some flags and all system call numbers differ between the two supported processors. */
     static final boolean AARCH64 = isAarch64();
 
-    private static final Invoker INVOKER = Invoker.getInstance();
+    private static final Invoker INVOKER = Jffi.invoker();
     private static final CallContext SIX_WORDS =
             new CallContext(Type.SINT64, Type.SINT64, Type.SINT64, Type.SINT64, Type.SINT64, Type.SINT64, Type.SINT64);
 

@@ -20,7 +20,7 @@ public final class Libcrypto {
     private static final int SET_TAG = 0x11;
     private static final int X25519 = 1034;
 
-    private static final Invoker INVOKER = Invoker.getInstance();
+    private static final Invoker INVOKER = Jffi.invoker();
 
     /** As with {@link LibcFunction}, one signature serves all functions. */
     private static final CallContext WORDS = new CallContext(

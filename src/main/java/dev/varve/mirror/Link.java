@@ -33,7 +33,7 @@ final class Link implements Closeable {
         void run(T item) throws IOException;
     }
 
-    Link(Path folder, RemoteSettings settings, RemoteState state) {
+    Link(Path folder, RemoteSettings settings, RemoteState state) throws VarveException {
         this.folder = folder;
         this.settings = settings;
         this.state = state;

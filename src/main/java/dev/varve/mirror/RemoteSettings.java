@@ -141,11 +141,22 @@ public record RemoteSettings(BucketAddress address, long cache, Span syncEvery, 
 
     /** What a new folder saves, so that it reaches the same server under any environment. */
     RemoteSettings resolved() throws VarveException {
+        checkClient();
         return new RemoteSettings(S3Bucket.resolve(address), cache, syncEvery, keepDeleted, timeout);
     }
 
-    public Bucket connect() {
+    public Bucket connect() throws VarveException {
+        checkClient();
         return S3Bucket.open(address, Duration.ofMillis(timeout.millis()));
+    }
+
+    private static void checkClient() throws VarveException {
+        if (RemoteSettings.class.getClassLoader().getResource("software/amazon/awssdk/services/s3/S3Client.class")
+                == null) {
+            throw new VarveException(
+                    Reason.UNSUPPORTED,
+                    "a bucket needs the S3 client, which dev.varve:varve-lean leaves out; depend on dev.varve:varve");
+        }
     }
 
     private static String lower(Pattern part, String text) {

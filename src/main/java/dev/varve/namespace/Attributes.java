@@ -3,6 +3,8 @@ package dev.varve.namespace;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.VarveException.Reason;
+import dev.varve.dedup.object.Sha256Table;
+import dev.varve.fingerprint.Fingerprint;
 import dev.varve.index.Change;
 import dev.varve.namespace.draft.OpenFiles;
 import dev.varve.namespace.inode.AttributeChange;
@@ -161,8 +163,14 @@ public final class Attributes {
             case "retain_until" -> inode.retainUntil();
             case "hold" -> inode.isHeld();
             case "fingerprint" -> files.fingerprint(node);
+            case "sha256" -> knownSha256(node, inode);
             default -> null;
         };
         return value == null ? null : value.toString();
+    }
+
+    private @Nullable Fingerprint knownSha256(Node node, Inode inode) throws IOException {
+        Fingerprint fingerprint = files.fingerprint(node);
+        return fingerprint == null ? null : new Sha256Table(tree.index).find(inode.object(), fingerprint);
     }
 }

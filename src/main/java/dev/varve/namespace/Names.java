@@ -99,6 +99,20 @@ public final class Names {
     public Inode put(
             VolumePath path, Metadata metadata, StoredObject content, long original, boolean replace, Caller caller)
             throws IOException {
+        return put(path, metadata, content, original, replace, InitialLock.NONE, caller);
+    }
+
+    /** The same, and the entry is locked in that same step. */
+    public Inode put(
+            VolumePath path,
+            Metadata metadata,
+            StoredObject content,
+            long original,
+            boolean replace,
+            InitialLock lock,
+            Caller caller)
+            throws IOException {
+        lock.check(path, tree.clock);
         Limits.checkTarget(path, metadata.type(), metadata.target());
         // A writer stops only at the end of its buffer.
         Limits.checkRange(path, content.length(), 0);
@@ -114,6 +128,7 @@ public final class Names {
                 tree.protect(inode, tree.rules.sealed(path.name()));
                 tree.setContent(inode, content, original == 0 ? null : tree.findInode(original), change);
             }
+            lock.apply(tree, path, inode, content, caller, change);
             enter(folder, path, inode, change);
             return inode;
         }

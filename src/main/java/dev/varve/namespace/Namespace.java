@@ -102,6 +102,10 @@ public final class Namespace {
         return versions;
     }
 
+    public Checksums checksums() {
+        return new Checksums(this, tree);
+    }
+
     public AuditLog audit() {
         return tree.audit;
     }
@@ -219,6 +223,11 @@ public final class Namespace {
 
     public Walk walk(Node start) {
         return new Walk(tree, start);
+    }
+
+    /** A walk through what is beneath a folder and comes after a path, which need not exist. */
+    public Walk walkAfter(Node folder, VolumePath after) throws IOException {
+        return Walk.after(tree, folder, after);
     }
 
     /** A walk that can tell what it missed. Close it. */

@@ -15,6 +15,7 @@ import dev.varve.namespace.inode.VersionLock;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.rules.Span;
 import dev.varve.namespace.rules.Sweeps;
+import dev.varve.namespace.rules.VolumeClock;
 import dev.varve.namespace.tree.LockSurvey;
 import dev.varve.namespace.tree.Tree;
 import dev.varve.namespace.tree.Walk;
@@ -62,19 +63,14 @@ public final class Retention {
      * longer; entries beneath it that are keep their longer retention.
      */
     public Result retain(VolumePath path, Instant time, Caller caller) throws IOException {
-        if (time.isAfter(LATEST)) {
-            throw path.failure(Reason.INVALID, "retention must end before the year 10000");
-        }
-        Instant until = roundedUp(time);
+        Instant until = end(path, time);
         Node top = new VersionList(tree).lookupUnlessFormer(path);
         synchronized (tree) {
             if (top != null) {
                 tree.rules.checkLengthens(tree.inode(top), path, until);
             }
         }
-        if (!until.isAfter(tree.clock.now())) {
-            throw path.failure(Reason.INVALID, until + " is in the past");
-        }
+        checkToCome(path, until, tree.clock);
         VersionLock lock = new VersionLock(0, until.toEpochMilli(), false);
         return apply(path, AuditEntry.Action.RETAIN, caller, inode -> tree.rules.retained(inode, until), lock::atLeast);
     }
@@ -161,6 +157,20 @@ public final class Retention {
             LockSurvey.run(tree, sweep.top(), locked -> {});
         }
         return new Result(changed, unchanged);
+    }
+
+    /** When a retention ends that is asked for until a time. */
+    static Instant end(VolumePath path, Instant time) throws VarveException {
+        if (time.isAfter(LATEST)) {
+            throw path.failure(Reason.INVALID, "retention must end before the year 10000");
+        }
+        return roundedUp(time);
+    }
+
+    static void checkToCome(VolumePath path, Instant until, VolumeClock clock) throws VarveException {
+        if (!until.isAfter(clock.now())) {
+            throw path.failure(Reason.INVALID, until + " is in the past");
+        }
     }
 
     private static Instant roundedUp(Instant time) {

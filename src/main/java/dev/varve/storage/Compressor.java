@@ -5,8 +5,11 @@ import com.github.luben.zstd.ZstdCompressCtx;
 import com.github.luben.zstd.ZstdDecompressCtx;
 import com.github.luben.zstd.ZstdException;
 import com.github.luben.zstd.util.Native;
+import com.github.luben.zstd.util.ZstdVersion;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.jni.Unpacking;
+import java.io.IOException;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.function.IntFunction;
@@ -40,8 +43,13 @@ public final class Compressor implements AutoCloseable {
         level = other;
     }
 
-    public static void loadLibrary() {
-        Native.load();
+    /** Call it before the first use, where a failure to load would be an {@link Error} for the rest of the JVM's life. */
+    public static void loadLibrary() throws IOException {
+        if (Native.isLoaded() || Unpacking.isInstalled("zstd-jni-" + ZstdVersion.VERSION)) {
+            Native.load();
+        } else {
+            Unpacking.load("zstd", folder -> Native.load(folder.toFile()));
+        }
     }
 
     /** Appends a compressed string, which must be the last thing in {@code out}. */

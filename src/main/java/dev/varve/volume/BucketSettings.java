@@ -3,6 +3,8 @@ package dev.varve.volume;
 import dev.varve.VarveException;
 import dev.varve.mirror.RemoteSettings;
 import dev.varve.storage.BucketAddress;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where in S3-compatible object storage a new volume is kept. Immutable; each {@code with} method gives a changed copy.
@@ -44,5 +46,19 @@ public final class BucketSettings {
 
     RemoteSettings toRemote() throws VarveException {
         return RemoteSettings.of(address, cacheBytes);
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof BucketSettings that && values().equals(that.values());
+    }
+
+    @Override
+    public int hashCode() {
+        return values().hashCode();
+    }
+
+    private List<?> values() {
+        return List.of(address, cacheBytes);
     }
 }

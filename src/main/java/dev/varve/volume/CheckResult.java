@@ -2,6 +2,7 @@ package dev.varve.volume;
 
 import dev.varve.check.CheckReport;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The totals of {@link Volume#check} or {@link Volume#repair}. Immutable. */
 public final class CheckResult {
@@ -61,5 +62,19 @@ public final class CheckResult {
     @Override
     public String toString() {
         return files() + " files, " + damagedFiles() + " damaged, " + report.findings() + " findings";
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof CheckResult that && values().equals(that.values());
+    }
+
+    @Override
+    public int hashCode() {
+        return values().hashCode();
+    }
+
+    private List<?> values() {
+        return List.of(report, damagedFilesLeft);
     }
 }

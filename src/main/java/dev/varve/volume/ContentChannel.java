@@ -1,9 +1,6 @@
 package dev.varve.volume;
 
-import dev.varve.dedup.read.ObjectReader;
-import dev.varve.namespace.Namespace;
-import dev.varve.namespace.draft.OpenFile;
-import dev.varve.namespace.inode.Node;
+import dev.varve.control.FileHandle;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
@@ -12,53 +9,25 @@ import java.nio.channels.SeekableByteChannel;
 
 /** A read-only, seekable view of an open file. */
 final class ContentChannel implements SeekableByteChannel {
-    private static final byte[] ZEROS = new byte[8192];
-
-    private final OpenFile file;
+    private final FileHandle file;
     private final long size;
     private long position;
     private boolean open = true;
 
-    static ContentChannel open(Namespace namespace, Node node) throws IOException {
-        OpenFile file = namespace.files().open(node, false);
-        try {
-            return new ContentChannel(file, namespace.stat(node).size());
-        } catch (IOException e) {
-            file.close();
-            throw e;
-        }
-    }
-
-    private ContentChannel(OpenFile file, long size) {
+    ContentChannel(FileHandle file) {
         this.file = file;
-        this.size = size;
+        this.size = file.sizeWhenOpened();
     }
 
     /** Bytes before a damaged segment are returned first; the next read then fails. */
     @Override
     public synchronized int read(ByteBuffer target) throws IOException {
         checkOpen();
-        int start = target.position();
-        try {
-            file.transfer(position, Math.min(target.remaining(), size - position), new ObjectReader.Sink() {
-                @Override
-                public void bytes(byte[] array, int offset, int length) {
-                    target.put(array, offset, length);
-                }
-
-                @Override
-                public void zeros(long length) {
-                    for (long left = length; left > 0; left -= ZEROS.length) {
-                        target.put(ZEROS, 0, (int) Math.min(left, ZEROS.length));
-                    }
-                }
-            });
-        } catch (IOException e) {
-            if (target.position() == start) {
-                throw e;
-            }
-        }
-        int count = target.position() - start;
+        ByteBuffer part =
+                target.slice(target.position(), (int) Math.max(0, Math.min(target.remaining(), size - position)));
+        file.read(position, part);
+        int count = part.position();
+        target.position(target.position() + count);
         position += count;
         return count == 0 && target.hasRemaining() ? -1 : count;
     }

@@ -3,35 +3,31 @@ package dev.varve.volume;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.varve.FileState;
+import dev.varve.control.Described;
+import dev.varve.control.ListRequest;
 import dev.varve.fingerprint.Fingerprint;
-import dev.varve.namespace.Namespace;
 import dev.varve.namespace.inode.FileType;
-import dev.varve.namespace.inode.Inode;
-import dev.varve.namespace.inode.Node;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
-import java.io.IOException;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** What a volume knows about one entry, at one moment. Immutable. */
+/** What a volume knows about one entry, at one moment. Immutable, and equal to another if all that it tells is. */
 public final class FileInfo {
     private final String path;
-    private final Inode inode;
-    private final FileState state;
-    private final @Nullable Fingerprint fingerprint;
+    private final FileType type;
+    private final ListRequest.Details details;
 
-    FileInfo(VolumePath path, Inode inode, FileState state, @Nullable Fingerprint fingerprint) {
+    FileInfo(VolumePath path, FileType type, ListRequest.Details details) {
         this.path = new String(path.bytes(), UTF_8);
-        this.inode = inode;
-        this.state = state;
-        this.fingerprint = fingerprint;
+        this.type = type;
+        this.details = details;
     }
 
-    static FileInfo of(Namespace namespace, Node node) throws IOException {
-        Inode inode = namespace.stat(node);
-        return new FileInfo(node.path(), inode, namespace.state(inode), namespace.fingerprint(node));
+    FileInfo(Described entry) {
+        this(entry.node().path(), entry.node().type(), entry.details());
     }
 
     /** The absolute path. Bytes that are not UTF-8, which only the mount and import can store, show as U+FFFD. */
@@ -46,25 +42,25 @@ public final class FileInfo {
 
     /** Whether this is a regular file. An entry may also be a folder, or a link or device that was imported. */
     public boolean isFile() {
-        return inode.type() == FileType.FILE;
+        return type == FileType.FILE;
     }
 
     public boolean isFolder() {
-        return inode.type() == FileType.FOLDER;
+        return type == FileType.FOLDER;
     }
 
     /** In bytes: of a file's content or a link's target, and otherwise 0. */
     public long size() {
-        return inode.size();
+        return details.size();
     }
 
     /** For a file that this API stored, when it did. */
     public Instant modified() {
-        return inode.modified();
+        return details.modified();
     }
 
     public FileState state() {
-        return state;
+        return details.state();
     }
 
     /**
@@ -73,21 +69,40 @@ public final class FileInfo {
      * is not the plain SHA-256 of the bytes.
      */
     public Optional<String> fingerprint() {
-        return Optional.ofNullable(fingerprint).map(Fingerprint::toString);
+        return Optional.ofNullable(details.fingerprint()).map(Fingerprint::toString);
+    }
+
+    /** The plain SHA-256 of a file's content, as 64 hexadecimal digits, if it is known; see {@link Volume#sha256}. */
+    public Optional<String> sha256() {
+        return Optional.ofNullable(details.sha256()).map(Fingerprint::toString);
     }
 
     /** When the retention that the entry has, or is due to get, ends. */
     public Optional<Instant> retainUntil() {
-        return Optional.ofNullable(inode.retainUntil());
+        return Optional.ofNullable(details.retainUntil());
     }
 
     /** Whether a legal hold stands. */
     public boolean isHeld() {
-        return inode.isHeld();
+        return details.hold();
     }
 
     @Override
     public String toString() {
-        return Name.display(path.getBytes(UTF_8)) + " (" + size() + " bytes, " + state.label() + ")";
+        return Name.display(path.getBytes(UTF_8)) + " (" + size() + " bytes, " + state().label() + ")";
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof FileInfo that && values().equals(that.values());
+    }
+
+    @Override
+    public int hashCode() {
+        return values().hashCode();
+    }
+
+    private List<?> values() {
+        return List.of(path, type, size(), modified(), state(), fingerprint(), sha256(), retainUntil(), isHeld());
     }
 }

@@ -1,8 +1,9 @@
 package dev.varve.volume;
 
-import dev.varve.FileState;
-import dev.varve.namespace.versions.Version;
+import dev.varve.control.VersionsRequest;
+import dev.varve.namespace.path.VolumePath;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -13,11 +14,11 @@ public final class FileVersion {
     private final @Nullable Instant until;
     private final FileInfo info;
 
-    FileVersion(Version version, FileState state) {
+    FileVersion(VolumePath path, VersionsRequest.Listed version) {
         number = version.number();
         from = version.from();
         until = version.until();
-        info = new FileInfo(version.node().path(), version.inode(), state, version.fingerprint());
+        info = new FileInfo(path, version.type(), version.details());
     }
 
     /** From 1 for the oldest that is still kept, so the numbers move down when versions expire. */
@@ -43,5 +44,19 @@ public final class FileVersion {
     @Override
     public String toString() {
         return "version " + number + " of " + info;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof FileVersion that && values().equals(that.values());
+    }
+
+    @Override
+    public int hashCode() {
+        return values().hashCode();
+    }
+
+    private List<?> values() {
+        return List.of(number, from, until(), info);
     }
 }

@@ -1,11 +1,15 @@
 package dev.varve.volume;
 
-import static java.util.Objects.requireNonNull;
-
+import dev.varve.control.Query;
+import java.io.UncheckedIOException;
 import dev.varve.check.Checker;
 import dev.varve.check.Scope;
-import dev.varve.engine.Engine;
-import dev.varve.namespace.inode.Caller;
+import dev.varve.control.ForgetReplicaRequest;
+import dev.varve.control.RepairRequest;
+import dev.varve.control.ReplicateRequest;
+import dev.varve.control.Request;
+import dev.varve.control.Session;
+import dev.varve.control.SessionClient;
 import dev.varve.replica.Replicator;
 import dev.varve.replica.Restorer;
 import dev.varve.replica.Target;
@@ -13,7 +17,9 @@ import dev.varve.replica.TargetAddress;
 import dev.varve.storage.BucketAddress;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where another copy of a volume is, and how to reach it. Immutable; each {@code with} method gives a changed copy. A
@@ -74,36 +80,46 @@ public final class ReplicaTarget {
         return address.name();
     }
 
-    TargetAddress address() {
-        return address;
-    }
-
-    ReplicationResult update(Engine engine) throws IOException {
-        try (Target target = openBeside(engine)) {
-            return new ReplicationResult(
-                    Replicator.run(engine, target, new Replicator.Job(address, limit), (done, total) -> {}));
+    static boolean isReplica(Session session) {
+        try {
+            return session.call(new Query.Status()).replica();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
         }
     }
 
-    CheckResult repair(Engine engine, Caller caller, Consumer<? super Damage> listener) throws IOException {
-        requireNonNull(listener);
-        try (Target target = openBeside(engine)) {
-            Restorer.Report report = Restorer.run(
-                    engine,
-                    target,
-                    address.name(),
-                    new Scope.Everything(),
-                    Checker.Mode.REPAIR,
-                    caller,
-                    finding -> listener.accept(new Damage(finding)));
-            return new CheckResult(report.found(), report.damagedFilesLeft());
+    void forget(Session session) throws IOException {
+        session.call(new ForgetReplicaRequest(address.name(), address.endpoint()));
+    }
+
+    void promote() throws IOException {
+        try (Target target = address.open()) {
+            target.promote();
         }
     }
 
-    private Target openBeside(Engine engine) throws IOException {
-        engine.maintenance().checkNotClosing();
-        address.checkApart(engine.folder());
-        return address.open();
+    ReplicationResult update(Session session) throws IOException {
+        ReplicateRequest request = new ReplicateRequest(new Replicator.Job(address, limit));
+        return new ReplicationResult(call(session, request, none -> {}));
+    }
+
+    CheckResult repair(Session session, Consumer<? super Damage> listener) throws IOException {
+        RepairRequest request = new RepairRequest(new Scope.Everything(), Checker.Mode.REPAIR, address.name());
+        Restorer.Report report = call(session, request, Damage.to(listener));
+        return new CheckResult(report.found(), report.damagedFilesLeft());
+    }
+
+    private <I, R> R call(Session session, Request<I, R> request, Consumer<? super I> items) throws IOException {
+        session.checkOpen();
+        address.checkApart(session.folder());
+        try (Target target = address.open()) {
+            return session.call(request, new SessionClient<>(items) {
+                @Override
+                public Target target() {
+                    return target;
+                }
+            });
+        }
     }
 
     private ReplicaTarget in(BucketAddress bucket) {
@@ -122,5 +138,19 @@ public final class ReplicaTarget {
             return s3.bucket();
         }
         throw new IllegalArgumentException("the target does not start with s3://");
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof ReplicaTarget that && values().equals(that.values());
+    }
+
+    @Override
+    public int hashCode() {
+        return values().hashCode();
+    }
+
+    private List<?> values() {
+        return List.of(address, limit);
     }
 }

@@ -3,6 +3,7 @@ package dev.varve.volume;
 import dev.varve.replica.Replicator;
 import java.time.Instant;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** What {@link Volume#replicate} did. Immutable. */
 public final class ReplicationResult {
@@ -45,5 +46,15 @@ public final class ReplicationResult {
     @Override
     public String toString() {
         return sentBytes() + " bytes sent in " + sentFiles() + " files";
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof ReplicationResult that && report.equals(that.report);
+    }
+
+    @Override
+    public int hashCode() {
+        return report.hashCode();
     }
 }

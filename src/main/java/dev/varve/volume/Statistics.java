@@ -1,13 +1,17 @@
 package dev.varve.volume;
 
+import dev.varve.control.Session;
+import dev.varve.control.StatsRequest;
 import dev.varve.engine.VolumeStats;
 import dev.varve.parity.Parity;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.BinaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** A volume's totals at one moment, as {@code varve stats} shows them. Immutable. */
 public final class Statistics {
@@ -29,8 +33,12 @@ public final class Statistics {
         COMPRESSION
     }
 
-    Statistics(VolumeStats stats) {
+    private Statistics(VolumeStats stats) {
         this.stats = stats;
+    }
+
+    static Statistics of(Session session) throws IOException {
+        return new Statistics(session.call(new StatsRequest()));
     }
 
     /** The regular files, one with several names counting once. */
@@ -133,5 +141,15 @@ public final class Statistics {
     @Override
     public String toString() {
         return files() + " files, " + logicalBytes() + " bytes stored in " + storedBytes();
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Statistics that && stats.equals(that.stats);
+    }
+
+    @Override
+    public int hashCode() {
+        return stats.hashCode();
     }
 }

@@ -1,24 +1,24 @@
 package dev.varve.volume;
 
-import dev.varve.VarveException;
-import dev.varve.engine.Engine;
-import dev.varve.namespace.Namespace;
-import dev.varve.namespace.Versions;
-import dev.varve.namespace.inode.Caller;
+import static java.util.Objects.requireNonNull;
+
+import dev.varve.VarveException.Reason;
+import dev.varve.control.At;
+import dev.varve.control.FileHandle;
+import dev.varve.control.PurgeRequest;
+import dev.varve.control.Query;
+import dev.varve.control.RestoreRequest;
+import dev.varve.control.Session;
+import dev.varve.control.VersionsRequest;
 import dev.varve.namespace.path.VolumePath;
-import dev.varve.namespace.versions.Version;
 import dev.varve.storage.Cursor;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.channels.SeekableByteChannel;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
-import java.util.Spliterator;
-import java.util.Spliterators;
-import java.util.function.Consumer;
 import java.util.stream.Stream;
-import java.util.stream.StreamSupport;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The earlier states of a volume that keeps versions. A path is the one that an entry had at the time in question, and a
@@ -26,23 +26,19 @@ import org.jspecify.annotations.Nullable;
  * {@link Reason#INVALID}. Threads, durability and failures are as in {@link Volume}.
  */
 public final class VolumeHistory {
-    private final Engine engine;
-    private final Namespace namespace;
-    private final Versions versions;
-    private final Documents documents;
-    private final Caller caller;
+    private final Session session;
 
-    VolumeHistory(Engine engine, Documents documents, Caller caller) {
-        this.engine = engine;
-        this.namespace = engine.namespace();
-        this.versions = namespace.versions();
-        this.documents = documents;
-        this.caller = caller;
+    VolumeHistory(Session session) {
+        this.session = session;
     }
 
     /** A time that has all changes so far, and none that are still to come, even if the host's clock is set back. */
     public Instant now() {
-        return versions.now();
+        try {
+            return session.call(new Query.Now());
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     /**
@@ -50,49 +46,53 @@ public final class VolumeHistory {
      * the stream is consumed, and a failure then is an {@link UncheckedIOException}. It needs no closing.
      */
     public Stream<FileVersion> versions(String path) throws IOException {
-        Cursor<Version> all = versions.of(parse(path));
-        Spliterator<FileVersion> source =
-                new Spliterators.AbstractSpliterator<>(Long.MAX_VALUE, Spliterator.ORDERED | Spliterator.NONNULL) {
-                    @Override
-                    public boolean tryAdvance(Consumer<? super FileVersion> action) {
-                        Version next;
-                        try {
-                            next = all.next();
-                        } catch (IOException e) {
-                            throw new UncheckedIOException(e);
-                        }
-                        if (next != null) {
-                            action.accept(new FileVersion(next, namespace.state(next.inode())));
-                        }
-                        return next != null;
-                    }
-                };
-        return StreamSupport.stream(source, false);
+        VolumePath parsed = VolumePath.of(path);
+        List<VersionsRequest.Listed> first = session.call(new Query.Versions(parsed, Instant.MIN));
+        Cursor<VersionsRequest.Listed> all =
+                new Cursor<>(last -> last == null ? first : session.call(new Query.Versions(parsed, last.from())));
+        return Listing.stream(all.map(version -> new FileVersion(parsed, version)));
     }
 
     /** Describes an entry as it was. {@link Reason#NOT_FOUND} if there was none, or that version is gone. */
     public FileInfo stat(String path, Instant time) throws IOException {
-        return FileInfo.of(namespace, versions.lookup(parse(path), time));
+        return new FileInfo(session.call(new Query.Stat(VolumePath.of(path), at(time))));
     }
 
     /** A folder's entries as they were; see {@link Volume#list}. */
     public Stream<FileInfo> list(String path, Instant time) throws IOException {
-        return StreamSupport.stream(new Listing(namespace, versions.lookup(parse(path), time)), false);
+        return Listing.of(session, VolumePath.of(path), at(time), VolumePath.of(path), false);
+    }
+
+    /** All that was beneath a folder; see {@link Volume#walk(String)}. */
+    public Stream<FileInfo> walk(String path, Instant time) throws IOException {
+        return walk(path, time, path);
+    }
+
+    /** The same, going on after a path. Since the past stands still, the parts add up to exactly one tree. */
+    public Stream<FileInfo> walk(String path, Instant time, String after) throws IOException {
+        return Listing.of(session, VolumePath.of(path), at(time), VolumePath.of(after), true);
     }
 
     /** An entry's attributes as they were. */
     public Map<String, byte[]> attributes(String path, Instant time) throws IOException {
-        return documents.attributes(versions.lookup(parse(path), time));
+        return session.call(new Query.UserAttributes(VolumePath.of(path), at(time)));
+    }
+
+    /** The plain SHA-256 of a file as it was; see {@link Volume#sha256}. */
+    public String sha256(String path, Instant time) throws IOException {
+        return session.call(new Query.Sha256(VolumePath.of(path), at(time))).toString();
     }
 
     /** Opens a file as it was; see {@link Volume#get}. The channel outlives the version's expiry. */
     public SeekableByteChannel get(String path, Instant time) throws IOException {
-        return ContentChannel.open(namespace, versions.lookup(parse(path), time));
+        return new ContentChannel(FileHandle.toRead(session, VolumePath.of(path), at(time)));
     }
 
     /** Opens the version that has this {@link FileVersion#number}. */
     public SeekableByteChannel get(String path, long version) throws IOException {
-        return ContentChannel.open(namespace, versions.lookup(parse(path), version));
+        // To a request, the number 0 means the present.
+        At at = new At(null, version == 0 ? -1 : version);
+        return new ContentChannel(FileHandle.toRead(session, VolumePath.of(path), at));
     }
 
     /** Like {@link #restore(String, Instant, String)}, to the same path. */
@@ -107,12 +107,8 @@ public final class VolumeHistory {
      * @return the time to restore in order to undo this
      */
     public Instant restore(String path, Instant time, String target) throws IOException {
-        FirstRefusal refusal = new FirstRefusal();
-        Instant before = versions.restore(parse(path), time, parse(target), caller, refusal)
+        return session.call(new RestoreRequest(VolumePath.of(path), requireNonNull(time), VolumePath.of(target)))
                 .before();
-        namespace.sync();
-        refusal.rethrow();
-        return before;
     }
 
     /**
@@ -120,30 +116,10 @@ public final class VolumeHistory {
      * some are locked, the others are removed, and {@link Reason#REFUSED} is then thrown.
      */
     public long purge(String path) throws IOException {
-        FirstRefusal refusal = new FirstRefusal();
-        long purged = versions.purge(parse(path), true, caller, refusal);
-        namespace.sync();
-        refusal.rethrow();
-        return purged;
+        return session.call(new PurgeRequest(List.of(VolumePath.of(path)), true));
     }
 
-    private VolumePath parse(String path) throws VarveException {
-        engine.maintenance().checkNotClosing();
-        return VolumePath.of(path);
-    }
-
-    private static final class FirstRefusal implements Cursor.Visitor<VarveException> {
-        private @Nullable VarveException first;
-
-        @Override
-        public void visit(VarveException refusal) {
-            first = first == null ? refusal : first;
-        }
-
-        void rethrow() throws VarveException {
-            if (first != null) {
-                throw first;
-            }
-        }
+    private static At at(Instant time) {
+        return new At(requireNonNull(time), 0);
     }
 }

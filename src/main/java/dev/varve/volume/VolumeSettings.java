@@ -1,5 +1,9 @@
 package dev.varve.volume;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.varve.control.Session;
+import dev.varve.control.SetRequest;
 import dev.varve.dedup.split.Split;
 import dev.varve.folder.ConfigKey;
 import dev.varve.folder.GlobList;
@@ -7,10 +11,14 @@ import dev.varve.folder.VolumeConfig;
 import dev.varve.namespace.path.Glob;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.rules.Span;
+import java.io.IOException;
 import java.nio.ByteOrder;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The settings of a new volume: what the options of {@code varve init} choose. Immutable; each {@code with} method
@@ -102,6 +110,17 @@ public final class VolumeSettings {
         return new VolumeSettings(Argument.checked(() -> config.with(key, value)));
     }
 
+    /** The editable settings of a volume that is open. */
+    static Map<String, String> of(Session session) throws IOException {
+        return Collections.unmodifiableMap(session.call(new SetRequest(null)).settings());
+    }
+
+    /** Changes a setting of a volume that is open, and says whether the value is in effect. */
+    static boolean set(Session session, String key, String value) throws IOException {
+        SetRequest request = new SetRequest(new SetRequest.Assignment(requireNonNull(key), requireNonNull(value)));
+        return requireNonNull(session.call(request).outcome()).inEffect();
+    }
+
     /** These settings, with a new volume id. */
     VolumeConfig newConfig() {
         return config.withId(UUID.randomUUID());
@@ -117,5 +136,19 @@ public final class VolumeSettings {
         }
         long seconds = duration.getSeconds();
         return Argument.checked(() -> Span.parse(seconds % DAY == 0 ? seconds / DAY + "d" : seconds + "s"));
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof VolumeSettings that && values().equals(that.values());
+    }
+
+    @Override
+    public int hashCode() {
+        return values().hashCode();
+    }
+
+    private List<?> values() {
+        return List.of(config.texts(), config.alignment(), config.features());
     }
 }

@@ -113,6 +113,7 @@ class ReleasedCommandsTest extends OnWorkbench {
         json("import", "./v ./file /gone");
         json("import", "./v ./file /g/2026-12-19 --parent /gone");
         json("import", "./v ./file /g/2026-12-20 --dry-run", "--dry-run");
+        json("sha256", "./v /a");
         json("cp", "./v /gone /copy");
         json("mv", "./v /copy /g/2026-12-20");
         json("diff", "./v /a /g");

@@ -58,7 +58,7 @@ class ControlTest {
 
     @Test
     void everyRequestIsMadeOfTypesThatCanCrossTheSocket() {
-        assertThat(Stream.of(Request.class.getPermittedSubclasses())
+        assertThat(requests(Request.class)
                         .map(type -> Protocol.Signature.of(type).shape()))
                 .doesNotHaveDuplicates();
     }
@@ -281,5 +281,11 @@ class ControlTest {
         FutureTask<T> task = new FutureTask<>(work);
         new Thread(task).start();
         return task;
+    }
+
+    private static Stream<Class<?>> requests(Class<?> type) {
+        return type.isSealed()
+                ? Stream.of(type.getPermittedSubclasses()).flatMap(ControlTest::requests)
+                : Stream.of(type);
     }
 }

@@ -58,6 +58,7 @@ class MakeSamples {
         volume("interrupted", SampleMishaps::interrupted);
         volume("versions", SampleHistory::versions);
         volume("parity", SampleParity::fill);
+        volume("checksums", SampleChecksums::fill);
         volume("replica", SampleReplica::make);
         volume("encrypted", SampleEncrypted::fill);
         volume("encrypted-replica", SampleEncrypted::replica);

@@ -58,7 +58,7 @@ class NativeLibraryTest {
     }
 
     private String noTemporaryFolder() {
-        return "-Djava.io.tmpdir=" + scratch.resolve("missing");
+        return "-Dvarve.tmpdir=" + scratch.resolve("missing");
     }
 
     private String start(Map<String, String> environment, String... options) throws Exception {

@@ -9,20 +9,15 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.channels.Channels;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
-class VolumeHistoryTest {
-    @TempDir
-    Path folder;
-
+class VolumeHistoryTest extends OnVolume {
     @Test
     void anApplicationReadsRestoresAndPurgesThePast() throws IOException {
-        try (Volume volume = Volume.create(folder, VolumeSettings.defaults().withVersions(Duration.ofDays(30)))) {
+        try (Volume volume = create(folder, VolumeSettings.defaults().withVersions(Duration.ofDays(30)))) {
             VolumeHistory history = volume.history();
             volume.put("/d/f", new ByteArrayInputStream(new byte[] {1}), Map.of("tag", new byte[] {7}));
             Instant then = Instant.now();

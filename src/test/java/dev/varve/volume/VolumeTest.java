@@ -5,14 +5,11 @@ import static dev.varve.volume.TestVolume.random;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.varve.FileState;
 import dev.varve.VarveException.Reason;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.SequenceInputStream;
-import java.net.URL;
-import java.net.URLClassLoader;
 import java.nio.ByteBuffer;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Files;
@@ -25,45 +22,15 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import javax.tools.ToolProvider;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.io.TempDir;
 
-@Timeout(120)
-class VolumeTest {
-    @TempDir
-    Path folder;
-
-    @Test
-    void theExampleInTheDocsCompilesAndRuns() throws Exception {
-        Matcher example = Pattern.compile("(?s)```java\n(.*?)```")
-                .matcher(Files.readString(Path.of("docs/document-repository.md")));
-        assertThat(example.find()).isTrue();
-        Path source = Files.writeString(folder.resolve("Example.java"), example.group(1));
-        assertThat(ToolProvider.getSystemJavaCompiler()
-                        .run(null, null, null, "-proc:none", "-cp", "target/classes", source.toString()))
-                .isZero();
-
-        try (URLClassLoader loader =
-                new URLClassLoader(new URL[] {folder.toUri().toURL()})) {
-            loader.loadClass("Example").getMethod("main", String[].class).invoke(null, (Object)
-                    new String[] {folder.resolve("volume").toString()});
-        }
-
-        try (Volume volume = Volume.open(folder.resolve("volume"))) {
-            assertThat(volume.list("/contracts").map(FileInfo::name)).containsExactly("4711.txt");
-            assertThat(volume.stat("/contracts/4711.txt").state()).isEqualTo(FileState.LOCKED);
-        }
-    }
-
+/** Storing, fetching and maintaining. */
+class VolumeTest extends OnVolume {
     @Test
     void aPutThatFailsLeavesNoTrace() throws IOException {
-        try (Volume volume = Volume.create(folder)) {
+        try (Volume volume = create(folder)) {
             InputStream breaking = new SequenceInputStream(stream(random(1, 20_000_000)), new InputStream() {
                 @Override
                 public int read() throws IOException {
@@ -83,7 +50,7 @@ class VolumeTest {
     @Test
     void aRefusedCopyCountsAsNoSaving() throws IOException {
         byte[] content = random(1, 100_000);
-        try (Volume volume = Volume.create(folder)) {
+        try (Volume volume = create(folder)) {
             volume.put("/f", stream(content));
             volume.hold("/f");
             assertFails(Reason.REFUSED, () -> volume.replace("/f", stream(content), Map.of()));
@@ -102,7 +69,7 @@ class VolumeTest {
                 return calls++ % 2 == 1 ? 0 : super.read(into, offset, Math.min(length, 1000));
             }
         };
-        try (Volume volume = Volume.create(folder)) {
+        try (Volume volume = create(folder)) {
             volume.put("/f", pausing);
             assertThat(read(volume, "/f")).isEqualTo(content);
         }
@@ -110,7 +77,7 @@ class VolumeTest {
 
     @Test
     void entriesMoveUnlessTheyAreLocked() throws IOException {
-        try (Volume volume = Volume.create(folder)) {
+        try (Volume volume = create(folder)) {
             volume.put("/inbox/f", stream(new byte[3]), Map.of("kind", new byte[] {1}));
             volume.createFolders("/filed/2031");
             volume.createFolders("/filed");
@@ -128,7 +95,7 @@ class VolumeTest {
 
     @Test
     void aListingPassesOverWhatIsDeletedMeanwhile() throws IOException {
-        try (Volume volume = Volume.create(folder)) {
+        try (Volume volume = create(folder)) {
             for (String name : List.of("/c", "/a", "/b")) {
                 volume.createFolders(name);
             }
@@ -141,7 +108,7 @@ class VolumeTest {
     @Test
     void statisticsFollowStoringAndCollecting() throws IOException {
         byte[] content = random(1, 2_000_000);
-        try (Volume volume = Volume.create(folder)) {
+        try (Volume volume = create(folder)) {
             volume.put("/d/one", stream(content));
             volume.put("/d/two", stream(content));
             Statistics stats = volume.stats();
@@ -162,13 +129,14 @@ class VolumeTest {
     @Test
     void aCheckNamesDamageAndAfterARepairAGoodCopyHealsIt() throws IOException {
         byte[] content = random(1, 200_000);
-        try (Volume volume = Volume.create(folder)) {
+        try (Volume volume = create(folder)) {
             volume.put("/f", stream(content));
         }
+        closeOwner();
         try (Stream<Path> packs = Files.list(folder.resolve("packs"))) {
             TestVolume.flipBit(packs.findFirst().orElseThrow(), 100_000);
         }
-        try (Volume volume = Volume.open(folder)) {
+        try (Volume volume = open(folder, VolumeOptions.defaults())) {
             List<Damage> found = new ArrayList<>();
             assertThat(volume.check(found::add).damagedFiles()).isEqualTo(1);
             assertThat(found.stream().flatMap(damage -> damage.path().stream())).containsExactly("/f");
@@ -183,10 +151,10 @@ class VolumeTest {
 
     @Test
     void aReadOnlyVolumeGivesEverythingAndTakesNothing() throws IOException {
-        try (Volume volume = Volume.create(folder)) {
+        try (Volume volume = create(folder)) {
             volume.put("/f", stream(new byte[] {7}));
         }
-        try (Volume volume = Volume.openReadOnly(folder);
+        try (Volume volume = open(folder, VolumeOptions.defaults().withReadOnly(true));
                 InputStream in = volume.newInputStream("/f")) {
             assertThat(in).hasBinaryContent(new byte[] {7});
             assertThat(volume.check(damage -> {}).isClean()).isTrue();
@@ -199,7 +167,7 @@ class VolumeTest {
 
     @Test
     void aPutIsDurableOnReturn() throws IOException {
-        try (Volume volume = Volume.create(folder.resolve("volume"))) {
+        try (Volume volume = create(folder.resolve("volume"))) {
             volume.put("/f", stream(random(1, 5000)), Map.of("kind", new byte[] {1}));
             for (String part : List.of("packs", "journal")) {
                 TestVolume.copyFolder(
@@ -217,7 +185,7 @@ class VolumeTest {
     @Test
     void aChannelSeeksAndOutlivesItsFile() throws IOException {
         byte[] content = random(1, 3_000_000);
-        try (Volume volume = Volume.create(folder)) {
+        try (Volume volume = create(folder)) {
             volume.put("/f", stream(content));
             try (SeekableByteChannel channel = volume.get("/f")) {
                 volume.replace("/f", stream(new byte[1]), Map.of());
@@ -233,7 +201,7 @@ class VolumeTest {
     @Test
     void manyThreadsShareOneVolumeEvenWhenInterrupted() throws Exception {
         ExecutorService pool = Executors.newFixedThreadPool(8);
-        try (Volume volume = Volume.create(folder)) {
+        try (Volume volume = create(folder)) {
             List<Callable<Void>> tasks = IntStream.range(0, 400)
                     .<Callable<Void>>mapToObj(i -> () -> {
                         byte[] content = TestVolume.text(i % 9, i % 50 == 0 ? 3_000_000 : 100 * i);
@@ -259,6 +227,7 @@ class VolumeTest {
         } finally {
             pool.shutdown();
         }
+        closeOwner();
         try (TestVolume volume = TestVolume.existing(folder, false)) {
             volume.assertClean();
         }
@@ -266,8 +235,8 @@ class VolumeTest {
 
     @Test
     void misuseGetsATypedError() throws IOException {
-        assertFails(Reason.NOT_A_VOLUME, () -> Volume.open(folder));
-        Volume volume = Volume.create(folder);
+        assertFails(Reason.NOT_A_VOLUME, () -> open(folder, VolumeOptions.defaults()));
+        Volume volume = create(folder);
         volume.put("/d/f", stream(random(1, 5_000_000)));
         SeekableByteChannel channel = volume.get("/d/f");
         assertFails(Reason.BUSY, () -> Volume.open(folder));
@@ -297,15 +266,5 @@ class VolumeTest {
         assertFails(Reason.CLOSED, volume::gc);
         assertFails(Reason.CLOSED, () -> volume.check(damage -> {}));
         channel.close();
-    }
-
-    private static InputStream stream(byte[] content) {
-        return new ByteArrayInputStream(content);
-    }
-
-    private static byte[] read(Volume volume, String path) throws IOException {
-        try (InputStream in = volume.newInputStream(path)) {
-            return in.readAllBytes();
-        }
     }
 }

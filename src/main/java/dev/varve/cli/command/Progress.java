@@ -34,7 +34,7 @@ public final class Progress implements AutoCloseable {
     public void show(long done, long newTotal) {
         long total = newTotal >= 0 ? newTotal : knownTotal;
         knownTotal = total;
-        if (off || System.nanoTime() - start < DELAY_NANOS) {
+        if (off || total == 0 || System.nanoTime() - start < DELAY_NANOS) {
             return;
         }
         synchronized (this) {

@@ -102,6 +102,7 @@ public final class LsCommand implements Command {
                 .text("retain_until", details.retainUntil())
                 .flag("hold", details.hold())
                 .text("fingerprint", details.fingerprint())
+                .text("sha256", details.sha256())
                 .end();
     }
 

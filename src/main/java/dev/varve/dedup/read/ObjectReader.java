@@ -18,10 +18,20 @@ public interface ObjectReader extends AutoCloseable {
         /** Zeros that are not stored; shorter runs of zeros arrive as bytes. */
         void zeros(long length) throws IOException;
 
+        /** A sink that hands zeros on like any other bytes. */
+        static Sink dense(Bytes target) {
+            return new DenseSink(target);
+        }
+
         /** A sink that fills part of an array. */
         static Sink into(byte[] target, int offset, int count) {
             return new ArraySink(target, Objects.checkFromIndexSize(offset, count, target.length));
         }
+    }
+
+    /** Receives bytes, as {@link Sink#bytes} does. */
+    interface Bytes {
+        void accept(byte[] array, int offset, int length) throws IOException;
     }
 
     long length();

@@ -55,7 +55,11 @@ public final class AuditLog {
     }
 
     public Head head() throws IOException {
-        byte[] value = index.get(Setting.AUDIT_HEAD.key());
+        return head(new Change());
+    }
+
+    private Head head(Change pending) throws IOException {
+        byte[] value = pending.value(index, Setting.AUDIT_HEAD.key());
         if (value == null) {
             return Head.START;
         }
@@ -86,7 +90,7 @@ public final class AuditLog {
             @Nullable StoredObject content,
             String detail)
             throws IOException {
-        Head head = head();
+        Head head = head(change);
         String text = action == AuditEntry.Action.ACCEPT_LOSS ? detail + " " + head.hash() : detail;
         AuditEntry entry = new AuditEntry(
                 head.entries() + 1,
@@ -118,7 +122,7 @@ public final class AuditLog {
         byte[] fingerprint = content.fingerprint().toBytes();
         // The place is taken by other content only if lost journal records let an object number be used twice.
         for (long number = content.number(); ; number++) {
-            byte[] stored = index.get(Table.AUDITED.key(number));
+            byte[] stored = change.value(index, Table.AUDITED.key(number));
             if (stored == null) {
                 change.put(Table.AUDITED.key(number), fingerprint).add(Counter.AUDIT_BYTES, fingerprint.length);
             }

@@ -1,14 +1,17 @@
 package dev.varve.namespace.tree;
 
+import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.namespace.inode.Entry;
 import dev.varve.namespace.inode.FileType;
 import dev.varve.namespace.inode.Node;
+import dev.varve.namespace.path.Name;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.storage.Cursor;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +33,21 @@ public final class Walk {
     public Walk(Tree tree, Node start) {
         this.tree = tree;
         this.start = start;
+    }
+
+    /** Resumes a walk of a folder as if it had just reached a path, which is the folder's own or lies beneath it. */
+    public static Walk after(Tree tree, Node folder, VolumePath after) throws IOException {
+        Walk walk = new Walk(tree, folder);
+        walk.start = null;
+        List<Name> names = after.names();
+        Node node = folder;
+        for (int depth = folder.path().names().size(); node != null && node.type() == FileType.FOLDER; depth++) {
+            Node above = node;
+            Name passed = depth < names.size() ? names.get(depth) : null;
+            walk.enter(above, new Cursor<>(last -> tree.entries(above, last == null ? passed : last.name(), 256)));
+            node = passed == null ? null : tree.find(above, passed);
+        }
+        return walk;
     }
 
     /** Where a path lies, seen from the walk's last step. */
@@ -78,13 +96,17 @@ public final class Walk {
             node = level.folder.child(entry);
         }
         if (node.type() == FileType.FOLDER) {
-            for (Level above : levels) {
-                if (above.folder.inode() == node.inode()) {
-                    throw node.path().failure(Reason.DAMAGED, "the folder contains itself; run `varve check`");
-                }
-            }
-            levels.push(new Level(node, tree.entries(node)));
+            enter(node, tree.entries(node));
         }
         return new Step(node, false);
+    }
+
+    private void enter(Node folder, Cursor<Entry> entries) throws VarveException {
+        for (Level above : levels) {
+            if (above.folder.inode() == folder.inode()) {
+                throw folder.path().failure(Reason.DAMAGED, "the folder contains itself; run `varve check`");
+            }
+        }
+        levels.push(new Level(folder, entries));
     }
 }
