@@ -7,6 +7,7 @@ the audit log and the history, as the samples' manifests have them.
 For an encrypted volume, VARVE_KEY_FILE names a file with any of its secrets.
 It exists to keep that page complete and true, and holds everything in memory.
 """
+import functools
 import hashlib
 import hmac
 import itertools
@@ -23,9 +24,12 @@ from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 
+sys.dont_write_bytecode = True
+import repack  # noqa: E402
+
 ACTIONS = dict(enumerate("delete replace retain hold release policy clock accept-loss".split(), 1))
 ACTIONS |= {16: "purge", 17: "restore"}
-FEATURES = {"encrypt", "parity", "replica", "versions"}
+FEATURES = {"encrypt", "parity", "replica", "unpack", "versions"}
 KINDS = {".pack": 1, ".parity": 3}
 PRESENT = 1 << 63
 
@@ -106,6 +110,11 @@ class Input:
         return start, segments
 
 
+@functools.cache
+def repacked(description, history, text):
+    return repack.span(Input(description), history + text, len(history))
+
+
 def settings(path):
     lines = (line.split("=", 1) for line in path.read_text().splitlines() if "=" in line and line[0] != "#")
     found = {key.strip(): value.strip() for key, value in lines}
@@ -160,6 +169,10 @@ class Keys:
         end = 4 + int.from_bytes(plain[:4], "big")
         assert not any(plain[end:])
         return plain[4:end]
+
+
+def segment_fingerprint(data):
+    return sha(b"".join(sha(data[at:at + 4096] + b"\0") for at in range(0, len(data), 4096)) + b"\1")
 
 
 def object_fingerprint(prints):
@@ -344,12 +357,12 @@ class Volume:
         fingerprint, pages, _ = row.raw(32), row.varint() >> 1, row.varint()
         start, last = row.page()
         if not last:
-            return self.generalized(row, fingerprint)
+            return self.generalized(row, fingerprint) if row.data[row.at] else self.unpacked(row, fingerprint)
         earlier = [Input(page).page()[1] for end, page in self.under(6, pages) if int.from_bytes(end, "big") <= start]
         parts, prints = [], []
         for segment, length in sum(earlier, []) + last:
             data = bytes(length) if segment is None else self.rebuild(segment)
-            prints.append(sha(b"".join(sha(data[at:at + 4096] + b"\0") for at in range(0, length, 4096)) + b"\1"))
+            prints.append(segment_fingerprint(data))
             assert segment is None or prints[-1] == self.segments[segment][2]
             parts.append(data)
         assert object_fingerprint(prints) == fingerprint
@@ -370,6 +383,34 @@ class Volume:
                 upper = int.from_bytes(high.raw(size - whole), order) | (packed >> i * odd) % (1 << odd)
                 chunks.append((upper << 8 * whole | wholes[i]).to_bytes(size, order))
         return b"".join(chunks) + end.data
+
+    def unpacked(self, row, fingerprint):
+        row.raw(9)
+        start, length = row.at, row.varint()
+        spelled, seal, numbers = row.data[start:row.at], row.raw(32), [row.varint() for _ in range(4)]
+        assert sha(fingerprint + b"".join(map(self.fingerprint, numbers)) + spelled + b"\3") == seal
+        text, corrections, points, end = map(self.content, numbers)
+        points = [(0, 0, 0), *struct.iter_unpack(">3Q", points), (length - len(end), len(text), len(corrections))]
+        file = b""
+        for (_, at, first), (until, stop, last) in zip(points, points[1:]):
+            code, made = Input(corrections[first:last]), b""
+            digest, _ = (code.raw(32), code.varint()) if code.more() else (None, 0)
+            while code.more():
+                before, own, packed = code.varint(), code.varint(), code.varint()
+                made += text[at:at + before]
+                start = at + before
+                span = Input(repacked(code.sized(), text[max(0, start - 32768):start], text[start:start + own]))
+                assert len(span.data) == packed
+                for _ in range(code.varint()):
+                    made += span.raw(code.varint()) + code.sized()
+                made += span.data[span.at:]
+                at += before + own
+            made += text[at:stop]
+            pieces = (made[i:i + (1 << 18)] for i in range(0, len(made), 1 << 18))
+            assert digest in (None, object_fingerprint(map(segment_fingerprint, pieces)))
+            file += made
+            assert len(file) == until
+        return file + end
 
     def states(self, number):
         """Each state of an inode with the moment at which it ended, oldest first."""

@@ -7,7 +7,7 @@ TARGET := ../target
 BUILD := $(TARGET)/native
 JAVA_HOME ?= $(shell dirname "$$(dirname "$$(readlink -f "$$(command -v javac)")")")
 
-KERNELS := cpu galois_avx2 match marks_scalar marks_avx2 marks_avx512 sha256 sha256_avx2 sha256_avx512 sha256_ni
+KERNELS := cpu galois_avx2 match marks_scalar marks_avx2 marks_avx512 predict sha256 sha256_avx2 sha256_avx512 sha256_ni
 SHARED := $(wildcard *.h) Makefile
 COPIES := $(TARGET)/lib/native/libvarve.so $(TARGET)/classes/dev/varve/vector/linux-amd64/libvarve.so
 

@@ -2,6 +2,7 @@
 #include "varve.h"
 
 #include <jni.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Indexed by the codes in CutsVariant.java and ShaVariant.java. */
@@ -17,16 +18,20 @@ static int pin(JNIEnv *env, const jarray arrays[], void *elements[], int count) 
     return pinned;
 }
 
+static void out_of_memory(JNIEnv *env) {
+    jclass error = (*env)->FindClass(env, "java/lang/OutOfMemoryError");
+    if (error) {
+        (*env)->ThrowNew(env, error, "cannot pass an array to a native kernel");
+    }
+}
+
 /* Raises OutOfMemoryError if pin() fell short, so that no caller takes untouched output for a result. */
 static void unpin(JNIEnv *env, const jarray arrays[], void *elements[], int pinned, int count) {
     for (int i = pinned - 1; i >= 0; i--) {
         (*env)->ReleasePrimitiveArrayCritical(env, arrays[i], elements[i], i == 0 ? 0 : JNI_ABORT);
     }
     if (pinned < count && !(*env)->ExceptionCheck(env)) {
-        jclass error = (*env)->FindClass(env, "java/lang/OutOfMemoryError");
-        if (error) {
-            (*env)->ThrowNew(env, error, "cannot pass an array to a native kernel");
-        }
+        out_of_memory(env);
     }
 }
 
@@ -105,4 +110,41 @@ JNIEXPORT void JNICALL Java_dev_varve_vector_NativeKernel_addProducts(JNIEnv *en
                     (struct rows){(size_t)outputs, (size_t)out_stride}, (size_t)length);
     }
     unpin(env, arrays, elements, pinned, 3);
+}
+
+/* This one works on copies, because it runs for too long to keep the garbage collector waiting. */
+JNIEXPORT jint JNICALL Java_dev_varve_vector_NativeKernel_predict(JNIEnv *env, jclass type, jintArray fields,
+                                                                  jbyteArray text, jint from, jint start, jint end,
+                                                                  jintArray blocks, jintArray list, jbyteArray code,
+                                                                  jboolean reading) {
+    (void)type;
+    jint block_count = (*env)->GetArrayLength(env, blocks), count = (*env)->GetArrayLength(env, list);
+    jint room = (*env)->GetArrayLength(env, code), length = end - from;
+    size_t words = (size_t)block_count + (size_t)count;
+    uint8_t *work = malloc(PREDICT_WORK + sizeof(jint) * words + (size_t)room + (size_t)length + TEXT_SLACK);
+    if (!work) {
+        out_of_memory(env);
+        return -1;
+    }
+    jint *own_blocks = (jint *)(work + PREDICT_WORK), *own_list = own_blocks + block_count;
+    uint8_t *own_code = (uint8_t *)(own_list + count), *own_text = own_code + room;
+    struct match_model model;
+    (*env)->GetIntArrayRegion(env, fields, 0, sizeof model / sizeof(jint), (jint *)&model);
+    (*env)->GetIntArrayRegion(env, blocks, 0, block_count, own_blocks);
+    (*env)->GetByteArrayRegion(env, text, from, length, (jbyte *)own_text);
+    memset(own_text + length, 0, TEXT_SLACK);
+    if (reading) {
+        (*env)->GetByteArrayRegion(env, code, 0, room, (jbyte *)own_code);
+    } else {
+        (*env)->GetIntArrayRegion(env, list, 0, count, own_list);
+    }
+    struct tokens tokens = {own_text, start - from, length, own_blocks, block_count, own_list, count};
+    jint size = predict(&model, &tokens, own_code, room, reading, work);
+    if (size >= 0 && reading) {
+        (*env)->SetIntArrayRegion(env, list, 0, count, own_list);
+    } else if (size >= 0) {
+        (*env)->SetByteArrayRegion(env, code, 0, size, (jbyte *)own_code);
+    }
+    free(work);
+    return size;
 }

@@ -156,7 +156,41 @@ static void test_galois(void) {
     printf("galois avx2: ok\n");
 }
 
+/* Corrections for literals must read back. Then any tokens and any code must be safe, whatever comes of them. */
+static void test_predict(void) {
+    uint64_t seed = 5;
+    void *work = malloc(PREDICT_WORK);
+    for (int round = 0; round < ROUNDS / 3; round++) {
+        int32_t start = (int32_t)below(&seed, round % 9 ? 50 : DEFLATE_WINDOW), length = 1 + (int32_t)below(&seed, 900);
+        int32_t block = 2 * length, room = 4 * length + 16;
+        struct match_model model = {round % 4, 3 + round / 4 % 2, 8 + round % 9, 3 + round / 4 % 2, DEFLATE_WINDOW,
+                                    4096, (int32_t)below(&seed, 64), 8 + round % 251, 8, round % 40};
+        uint8_t *text = random_bytes(&seed, (size_t)(start + length + TEXT_SLACK), 1 + below(&seed, 300));
+        uint8_t *code = random_bytes(&seed, (size_t)room, SIZE_MAX);
+        int32_t *list = malloc((size_t)length * sizeof *list);
+        struct tokens tokens = {text, start, start + length, &block, 1, list, length};
+        predict(&model, &tokens, code, room, true, work);
+        for (int32_t i = 0; i < length; i++) {
+            list[i] = text[start + i];
+        }
+        int32_t size = predict(&model, &tokens, code, room, false, work);
+        memset(list, 0xff, (size_t)length * sizeof *list);
+        require(size >= 0 && predict(&model, &tokens, code, size, true, work) == 0, "predict", round);
+        for (int32_t i = 0; i < length; i++) {
+            require(list[i] == text[start + i], "predict", round);
+        }
+        list[below(&seed, (size_t)length)] = (int32_t)(below(&seed, UINT32_MAX) >> below(&seed, 24));
+        predict(&model, &tokens, code, (int32_t)below(&seed, (size_t)room), false, work);
+        free(list);
+        free(code);
+        free(text);
+    }
+    free(work);
+    printf("predict: ok\n");
+}
+
 int main(void) {
+    test_predict();
     test_match();
     int cpu = cpu_features();
     test_marks("cuts scalar", marks_scalar);

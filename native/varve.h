@@ -2,6 +2,7 @@
 #ifndef VARVE_H
 #define VARVE_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -60,5 +61,32 @@ struct rows {
 /* Adds factors[j * inputs.count + i] times input row i to output row j, for `length` bytes, a multiple of 64. */
 void galois_avx2(const uint8_t *factors, const uint8_t *in, struct rows inputs, uint8_t *out, struct rows outputs,
                  size_t length);
+
+/* Shared with Tokens.java and MatchModel.java. */
+enum { DEFLATE_WINDOW = 32768, DEFLATE_LONGEST = 258, TEXT_SLACK = 8 };
+
+struct match_model {
+    int32_t style, hash_bytes, hash_bits, shortest, reach, far, depth, nice, good, lazy;
+};
+
+/* The history is text[0, start), and the blocks fill text[start, end). TEXT_SLACK more bytes must be readable. */
+struct tokens {
+    const uint8_t *text;
+    int32_t start, end;
+    const int32_t *blocks;
+    int32_t block_count;
+    int32_t *list;
+    int32_t count;
+};
+
+/* The bytes of `work`, which may hold anything. */
+extern const size_t PREDICT_WORK;
+
+/*
+ * Writes the corrections to code[0, room) and returns their length, or reads them from there into the list and returns
+ * 0. Returns -1 if they do not fit, or if tokens and text disagree. Any tokens and any code are safe.
+ */
+int32_t predict(const struct match_model *model, const struct tokens *tokens, uint8_t *code, int32_t room, bool reading,
+                void *work);
 
 #endif

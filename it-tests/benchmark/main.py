@@ -18,6 +18,7 @@ import puts
 import renames
 import replicas
 import scale
+import unpack
 import versions
 from measure import HOME, fresh, run, table
 
@@ -56,6 +57,7 @@ def main(folder, wanted):
         "puts": lambda: puts.speeds(scratch),
         "renames": lambda: renames.waits(scratch),
         "versions": lambda: versions.costs(folder / "corpus", scratch),
+        "unpack": lambda: unpack.figures(folder / "corpus", scratch),
         "index": lambda: large_index.speeds(scratch),
         "streams": lambda: run(HOME / "it-tests/bench-streams", fresh(scratch)),
         "kernels": lambda: run(HOME / "it-tests/bench-kernels"),

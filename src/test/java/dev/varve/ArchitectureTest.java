@@ -41,6 +41,7 @@ class ArchitectureTest {
             Set.of("namespace"),
             Set.of("dedup"),
             Set.of("pack", "journal", "index"),
+            Set.of("deflate", "container"),
             Set.of("segment", "fingerprint", "storage"),
             Set.of("crypto"),
             Set.of("vector", "libc"),

@@ -7,7 +7,9 @@ import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.object.CompositeObject;
 import dev.varve.dedup.object.ObjectTable;
 import dev.varve.dedup.object.StoredObject;
+import dev.varve.dedup.read.ObjectReader;
 import dev.varve.dedup.segments.SegmentStore;
+import dev.varve.dedup.unpack.UnpackedReader;
 import dev.varve.fingerprint.ObjectHasher;
 import dev.varve.gc.Marks;
 import dev.varve.index.NumberSet;
@@ -24,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 final class ContentCheck {
     private static final int SHOWN_RANGES = 3;
 
+    private final ObjectStore store;
     private final Maintenance maintenance;
     private final Findings findings;
     private final SegmentStore segments;
@@ -37,6 +40,7 @@ final class ContentCheck {
     }
 
     ContentCheck(ObjectStore store, Maintenance maintenance, Findings findings) {
+        this.store = store;
         this.maintenance = maintenance;
         this.findings = findings;
         this.segments = store.segments();
@@ -127,13 +131,17 @@ final class ContentCheck {
     /** What is wrong with an object, or null. */
     private @Nullable String damageIn(StoredObject object, Verdicts verdicts) throws IOException {
         if (!(object instanceof CompositeObject composite)) {
-            return damageIn(object.parts().get(0), object.length(), verdicts);
+            return damageIn(object, object.parts().get(0), object.length(), verdicts);
         }
         StringJoiner all = new StringJoiner("; ");
-        for (StoredObject.Part part : composite.parts()) {
-            String damage = damageIn(part, composite.length(), verdicts);
-            if (damage != null) {
-                all.add(damage + " (in its " + part.name() + ")");
+        try (ObjectReader reader = store.newReader(object)) {
+            for (StoredObject.Part part : composite.parts()) {
+                StoredObject.Placement place =
+                        reader instanceof UnpackedReader unpacked ? unpacked.placement(part) : part;
+                String damage = damageIn(part.object(), place, composite.length(), verdicts);
+                if (damage != null) {
+                    all.add(damage + " (in its " + part.name() + ")");
+                }
             }
         }
         if (all.length() > 0) {
@@ -143,8 +151,8 @@ final class ContentCheck {
     }
 
     /** What is wrong with one list of segments, in terms of the file that it serves, or null. */
-    private @Nullable String damageIn(StoredObject.Part part, long fileLength, Verdicts verdicts) throws IOException {
-        StoredObject object = part.object();
+    private @Nullable String damageIn(
+            StoredObject object, StoredObject.Placement part, long fileLength, Verdicts verdicts) throws IOException {
         ObjectHasher hasher = new ObjectHasher();
         List<String> shown = new ArrayList<>();
         long[] total = {0};

@@ -66,7 +66,9 @@ public final class Reclaimer {
         segments.lock().checkHeld();
         byte[] row = index.get(Table.OBJECT.key(number));
         if (row != null) {
-            forget(Hint.OBJECT, ObjectTable.fingerprintIn(row).key(), number);
+            for (long key : ObjectTable.keysOf(row)) {
+                forget(Hint.OBJECT, key, number);
+            }
             index.apply(new Change().delete(Table.OBJECT.key(number)));
         }
     }

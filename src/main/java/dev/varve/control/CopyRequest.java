@@ -34,7 +34,7 @@ public record CopyRequest(List<VolumePath> sources, Destination destination, boo
                 throw source.path().failure(Reason.IS_A_FOLDER, "is a folder; -r copies one and all in it");
             }
             VolumeWriter writer =
-                    new VolumeWriter(engine, target, replace, engine.store().defaultSplit(), caller, client);
+                    new VolumeWriter(engine, target, replace, engine.store().defaultKind(), caller, client);
             new VolumeReader(engine.namespace(), source, false, client).copyTo(writer);
             copied[0] = copied[0].plus(writer.summary());
         });

@@ -102,7 +102,7 @@ public sealed interface Edit<R> extends Operation<R> {
                 throw from.failure(Reason.INVALID, "an entry cannot be copied into itself");
             }
             VolumeWriter writer =
-                    new VolumeWriter(engine, to, false, engine.store().defaultSplit(), caller, client);
+                    new VolumeWriter(engine, to, false, engine.store().defaultKind(), caller, client);
             new VolumeReader(namespace, source, false, client).copyTo(writer);
             return new None();
         }

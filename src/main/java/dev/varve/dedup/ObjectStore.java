@@ -18,6 +18,10 @@ import dev.varve.dedup.split.Split;
 import dev.varve.dedup.split.SplitObject;
 import dev.varve.dedup.split.SplitReader;
 import dev.varve.dedup.split.SplitWriter;
+import dev.varve.dedup.unpack.UnpackedObject;
+import dev.varve.dedup.unpack.UnpackedReader;
+import dev.varve.dedup.unpack.Unpacking;
+import dev.varve.dedup.unpack.UnpackingWriter;
 import dev.varve.dedup.write.Admission;
 import dev.varve.dedup.write.Lane;
 import dev.varve.dedup.write.ObjectWriter;
@@ -55,6 +59,7 @@ public final class ObjectStore implements Closeable {
     private final ReadContext reading;
     private final WriteContext writing;
     private volatile Split defaultSplit;
+    private volatile boolean unpack;
 
     /** The changes of one commit, and the sync that must precede their journal record. */
     public record Cut(Delta delta, Action packs, boolean packOpen) {}
@@ -62,13 +67,19 @@ public final class ObjectStore implements Closeable {
     public ObjectStore(Index index, Packs packs, StoreOptions options, Admission admission) {
         this.index = index;
         defaultSplit = options.split();
+        unpack = options.unpack();
         budget = Budget.of(options.memory());
         ExecutorService pool = Tasks.pool("varve-worker", Runtime.getRuntime().availableProcessors());
         int queuedFrames = Math.min(32, 4 * Runtime.getRuntime().availableProcessors());
         packWriter = new PackWriter(packs, options.packSize(), pool, queuedFrames, new PackRecorder(index));
         SegmentStore segments =
                 new SegmentStore(index, packs, packWriter, options.checksumShared(), readPool, options.memory() / 16);
-        ObjectTable objects = new ObjectTable(index, segments.lock(), SplitObject::decode);
+        ObjectTable objects = new ObjectTable(
+                index,
+                segments.lock(),
+                (head, in, table) -> ObjectTable.hasOpening(in)
+                        ? UnpackedObject.decode(head, in, table)
+                        : SplitObject.decode(head, in, table));
         Roots roots = new Roots(objects, segments.lock());
         reading = new ReadContext(
                 segments, objects, roots, new Merkle(Kernel.best()), new Buffers(options.memory()), readPool);
@@ -82,6 +93,7 @@ public final class ObjectStore implements Closeable {
     /** Takes up the options that may change while the store is in use: all but the alignment and the sizes. */
     public void configure(StoreOptions options) {
         defaultSplit = options.split();
+        unpack = options.unpack();
         writing.tools().configure(options.deviations(), options.compressed());
         segments().setChecksumShared(options.checksumShared());
     }
@@ -91,15 +103,40 @@ public final class ObjectStore implements Closeable {
         return defaultSplit;
     }
 
+    /** Whether new content is unpacked. */
+    public boolean unpacks() {
+        return unpack;
+    }
+
+    /** The two together. */
+    public ObjectKind defaultKind() {
+        return Unpacking.of(defaultSplit, unpack);
+    }
+
+    /**
+     * The kind for content that begins as so many bytes of an original. It keeps the original's kind, so that segments
+     * can be taken over. But a short plain original may be the start of a file that is worth unpacking.
+     */
+    public ObjectKind kindAfter(StoredObject original, long kept) {
+        boolean fresh = kept == 0 || (unpack && original instanceof PlainObject && kept < Buffers.SIZE);
+        return fresh ? defaultKind() : original.kind();
+    }
+
     public ObjectWriter newWriter(ObjectKind kind) {
+        if (kind instanceof Unpacking unpacking) {
+            return new UnpackingWriter(writing, unpacking);
+        }
         Split split = Split.of(kind);
         return split.isNone()
                 ? new PlainWriter(writing, writing.admission(), new Lane(writing))
-                : new SplitWriter(writing, split);
+                : new SplitWriter(writing, writing.admission(), split);
     }
 
     /** The caller makes sure that the object is still in use by a file, a reader or a writer. */
     public ObjectReader newReader(StoredObject object) {
+        if (object instanceof UnpackedObject unpacked) {
+            return new UnpackedReader(reading, unpacked);
+        }
         return object instanceof SplitObject split
                 ? new SplitReader(reading, split)
                 : PlainReader.of(reading, (PlainObject) object);
@@ -107,6 +144,10 @@ public final class ObjectStore implements Closeable {
 
     public Budget budget() {
         return budget;
+    }
+
+    public Buffers buffers() {
+        return reading.buffers();
     }
 
     public ObjectTable objects() {

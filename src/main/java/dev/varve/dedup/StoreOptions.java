@@ -10,6 +10,7 @@ import dev.varve.dedup.split.Split;
  * @param packSize the size at which a pack is closed
  * @param memory the cap on the whole process, of which the store's caches and buffers take a quarter
  * @param split that of new content, unless its writer is given another
+ * @param unpack whether the deflate streams in new content are unpacked
  */
 public record StoreOptions(
         int alignment,
@@ -18,4 +19,5 @@ public record StoreOptions(
         boolean checksumShared,
         long packSize,
         long memory,
-        Split split) {}
+        Split split,
+        boolean unpack) {}

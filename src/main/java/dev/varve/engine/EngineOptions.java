@@ -67,7 +67,8 @@ public record EngineOptions(
                 config.get(ConfigKey.VERIFY_SHARED),
                 packSize,
                 memory,
-                config.get(ConfigKey.GENERALIZED));
+                config.get(ConfigKey.GENERALIZED),
+                config.get(ConfigKey.UNPACK));
     }
 
     static long parseMemory(String text) throws VarveException {

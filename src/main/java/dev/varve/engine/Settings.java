@@ -155,6 +155,20 @@ public final class Settings {
         return outcome;
     }
 
+    /** Turns a feature on, durably, without changing any setting. */
+    public void turnOn(Feature feature, Caller caller) throws IOException {
+        if (config.has(feature)) {
+            return;
+        }
+        synchronized (changing) {
+            admission.admitSmall();
+            VolumeConfig next = successor(edited().withFeatures(Set.of(feature)));
+            VolumeFolder.replaceConfig(folder, next);
+            record(next, caller);
+        }
+        admission.sync();
+    }
+
     /** At opening: journals and audits what has been edited in the file. */
     void adoptEdits(boolean readOnly) throws IOException {
         synchronized (changing) {
@@ -185,8 +199,7 @@ public final class Settings {
     private Outcome setConfig(ConfigKey<?> key, String value, Caller caller) throws IOException {
         admission.admitSmall();
         VolumeConfig before = config;
-        // Starting from the file keeps what has been edited there since the volume was opened.
-        VolumeConfig inFile = before.has(Feature.ENCRYPT) ? before : VolumeFolder.read(folder);
+        VolumeConfig inFile = edited();
         VolumeConfig next = successor(inFile.with(key.name(), value));
         if (!next.equals(inFile)) {
             VolumeFolder.replaceConfig(folder, next);
@@ -198,6 +211,11 @@ public final class Settings {
                 .sorted()
                 .toList();
         return new Outcome(key.name(), before.text(key), next.text(key), true, turnedOn);
+    }
+
+    /** What a change starts from. The file has what was edited since opening, but is not trusted under encryption. */
+    private VolumeConfig edited() throws IOException {
+        return config.has(Feature.ENCRYPT) ? config : VolumeFolder.read(folder);
     }
 
     /** These belong to one folder, so a follower may change them too, though it has no log of its own to note that in. */

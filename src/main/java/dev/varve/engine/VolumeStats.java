@@ -3,6 +3,7 @@ package dev.varve.engine;
 import dev.varve.VarveException;
 import dev.varve.commit.Loss;
 import dev.varve.folder.Disk;
+import dev.varve.folder.Feature;
 import dev.varve.index.Counter;
 import dev.varve.index.Index;
 import dev.varve.mirror.BucketMirror;
@@ -23,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  * @param auditBytes the audit log before compression
  * @param reserveBytes the space set aside for a full disk, which is no part of {@code storedBytes}
  * @param former null for a volume that keeps no versions
+ * @param unpacked null for a volume that never had the feature
  * @param parity null for a volume that never had any
  * @param remote null for a volume that has none
  * @param replicas those that have been made from this folder
@@ -40,6 +42,7 @@ public record VolumeStats(
         long reserveBytes,
         Saved saved,
         @Nullable Former former,
+        @Nullable Unpacked unpacked,
         Verifications.Summary verification,
         Parity.@Nullable Summary parity,
         BucketMirror.@Nullable Status remote,
@@ -59,6 +62,24 @@ public record VolumeStats(
      * @param keptBytes the stored bytes that only they keep; 0 unless {@code capacity} has worked that out
      */
     public record Former(long versions, long logicalBytes, long keptBytes) {}
+
+    /**
+     * The files whose deflate streams are stored as text. Equal ones count once.
+     *
+     * @param bytes their sizes
+     * @param textBytes their sizes with the streams inflated
+     * @param correctionBytes what it takes besides the text to make them again, before compression
+     * @param savedBytes the share of their sizes whose text was stored already; it is part of the savings by level
+     */
+    public record Unpacked(long bytes, long textBytes, long correctionBytes, long savedBytes) {
+        static Unpacked of(Index index) {
+            return new Unpacked(
+                    index.count(Counter.UNPACKED_BYTES),
+                    index.count(Counter.UNPACKED_TEXT),
+                    index.count(Counter.UNPACKED_CORRECTIONS),
+                    index.count(Counter.UNPACKED_SAVED));
+        }
+    }
 
     static VolumeStats of(Engine engine, long keptByFormerVersions) throws IOException {
         Index index = engine.index();
@@ -125,6 +146,7 @@ public record VolumeStats(
                                 index.count(Counter.FORMER_BYTES),
                                 keptByFormerVersions)
                         : null,
+                engine.config().has(Feature.UNPACK) ? Unpacked.of(index) : null,
                 verification,
                 parity,
                 remote,

@@ -48,6 +48,9 @@ public final class ConfigKey<T> {
     public static final ConfigKey<Integer> PARITY = added(
             "parity", 0, VolumeConfig::parseParity, percent -> percent == 0 ? "off" : percent + "%", Feature.PARITY);
 
+    public static final ConfigKey<Boolean> UNPACK = added(
+            "unpack", false, text -> SettingsFile.choice(text, "on", "off"), on -> on ? "on" : "off", Feature.UNPACK);
+
     /** In the order of the file. */
     public static final List<ConfigKey<?>> ALL = List.of(
             COMPRESSION,
@@ -61,6 +64,7 @@ public final class ConfigKey<T> {
             VERIFY_SHARED,
             AUTO_GC,
             GENERALIZED,
+            UNPACK,
             PARITY);
 
     /** The keys of {@code config} that no edit may change. */

@@ -23,6 +23,8 @@ public enum Feature {
     PARITY,
     /** It marks a folder or a bucket rather than the volume: the journal never has it, and promotion takes it away. */
     REPLICA,
+    /** Objects whose deflate streams are stored inflated. */
+    UNPACK,
     VERSIONS;
 
     /** The name in {@code config} and in heads. */

@@ -63,6 +63,11 @@ public final class Marks implements Roots.Visitor {
         /** A live segment, with no description if it is lost, and no location if it is lost or not yet written. */
         default void segment(long number, @Nullable SegmentInfo info, @Nullable Location location) {}
 
+        /** Must run {@code marking}, which covers all parts of a composite object. */
+        default void composite(StoredObject object, Action marking) throws IOException {
+            marking.run();
+        }
+
         /** Must run {@code marking}, which covers exactly this part of a composite object. */
         default void part(StoredObject.Part part, Action marking) throws IOException {
             marking.run();
@@ -133,12 +138,14 @@ public final class Marks implements Roots.Visitor {
         }
         liveObjects.add(object.number());
         addSources();
-        for (StoredObject.Part part : object.parts()) {
-            listener.part(part, () -> {
-                addOrShare(part.object());
-                addSources();
-            });
-        }
+        listener.composite(object, () -> {
+            for (StoredObject.Part part : object.parts()) {
+                listener.part(part, () -> {
+                    addOrShare(part.object());
+                    addSources();
+                });
+            }
+        });
     }
 
     @Override

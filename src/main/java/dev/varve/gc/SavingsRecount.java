@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.segments.Extent;
+import dev.varve.dedup.unpack.UnpackedObject;
 import dev.varve.dedup.write.Savings;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
@@ -29,6 +30,10 @@ class SavingsRecount implements Marks.Listener {
             Counter.SAVED_DEVIATION,
             Counter.SAVED_ZERO,
             Counter.SAVED_COMPRESSION,
+            Counter.UNPACKED_BYTES,
+            Counter.UNPACKED_TEXT,
+            Counter.UNPACKED_CORRECTIONS,
+            Counter.UNPACKED_SAVED,
             Counter.DROPPED_BYTES);
 
     private final Index index;
@@ -69,6 +74,16 @@ class SavingsRecount implements Marks.Listener {
         boolean copies = info != null && !info.sources().isEmpty();
         markedCopies += copies ? unstored : 0;
         marked.addZeros(copies ? 0 : unstored);
+    }
+
+    @Override
+    public void composite(StoredObject object, Action marking) throws IOException {
+        long earlier = marked.total() + markedCopies;
+        marking.run();
+        if (object instanceof UnpackedObject unpacked) {
+            marked.addUnpacked(unpacked.length(), unpacked.lists().text().length(), unpacked.overhead());
+            marked.addInside(marked.total() + markedCopies - earlier);
+        }
     }
 
     /** Counts the part's savings in bytes of the file, which has none of its padding. */

@@ -31,7 +31,12 @@ public enum Counter {
     LAST_MOMENT(32),
     FORMER_VERSIONS(33),
     /** The sizes of all former versions of files. */
-    FORMER_BYTES(34);
+    FORMER_BYTES(34),
+    /** The lengths of the unpacked objects, of their text and of their corrections, and the savings made inside them. */
+    UNPACKED_BYTES(48),
+    UNPACKED_TEXT(49),
+    UNPACKED_CORRECTIONS(50),
+    UNPACKED_SAVED(51);
 
     private final int id;
 

@@ -4,6 +4,7 @@ import dev.varve.FileState;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.ObjectStore;
+import dev.varve.dedup.object.ObjectKind;
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.split.Split;
 import dev.varve.dedup.write.Admission;
@@ -202,9 +203,15 @@ public final class Namespace {
 
     /** How a file's stored content is split; null for other entries, and if the content is empty or lost. */
     public @Nullable Split split(Node node) throws IOException {
+        ObjectKind kind = kind(node);
+        return kind == null ? null : Split.of(kind);
+    }
+
+    /** How a file's content is stored; null in the same cases. */
+    public @Nullable ObjectKind kind(Node node) throws IOException {
         synchronized (tree) {
             StoredObject content = tree.content(tree.inode(node));
-            return content == null || content.length() == 0 ? null : Split.of(content.kind());
+            return content == null || content.length() == 0 ? null : content.kind();
         }
     }
 
@@ -245,13 +252,13 @@ public final class Namespace {
 
     /** A writer for content that {@link Names#put} will give a name. */
     public ObjectWriter newContent() throws IOException {
-        return newContent(tree.store.defaultSplit());
+        return newContent(tree.store.defaultKind());
     }
 
-    /** The same, with another split than the volume's default. */
-    public ObjectWriter newContent(Split split) throws IOException {
+    /** The same, of another kind than the volume's default. */
+    public ObjectWriter newContent(ObjectKind kind) throws IOException {
         tree.admission.admit(0);
-        return tree.store.newWriter(split);
+        return tree.store.newWriter(kind);
     }
 
     /** Makes all changes so far durable. The content of open drafts is not among them; see {@link OpenFile#sync}. */

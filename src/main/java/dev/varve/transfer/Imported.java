@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param skipped the files, made or there already, that were not read because the parent has them
  * @param logicalBytes the size of the files that it stored
  * @param storedBytes what is left of that after {@code saved}; metadata is not counted
+ * @param unpackedBytes the size of the new content that it unpacked
  * @param saved its share of compression also has that of any other writer at the same time
  * @param fingerprint that of the one file, if that is what was imported
  */
@@ -26,6 +27,7 @@ public record Imported(
         long skippedBytes,
         long logicalBytes,
         long storedBytes,
+        long unpackedBytes,
         VolumeStats.Saved saved,
         @Nullable VolumePath parent,
         @Nullable Fingerprint fingerprint) {}

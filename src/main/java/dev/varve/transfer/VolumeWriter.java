@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.varve.FileState;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
+import dev.varve.dedup.object.ObjectKind;
 import dev.varve.dedup.object.StoredObject;
-import dev.varve.dedup.split.Split;
 import dev.varve.dedup.write.ByteSource;
 import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.dedup.write.Savings;
@@ -41,7 +41,7 @@ public final class VolumeWriter implements TreeSink {
     private final Namespace namespace;
     private final VolumePath top;
     private final boolean replace;
-    private final Split split;
+    private final ObjectKind kind;
     private final Caller caller;
     private final Problem.Listener problems;
     private final Deque<Level> levels = new ArrayDeque<>();
@@ -69,12 +69,12 @@ public final class VolumeWriter implements TreeSink {
 
     /** {@code replace} replaces an entry that differs, unless it is a folder, locked or open for writing. */
     public VolumeWriter(
-            Engine engine, VolumePath top, boolean replace, Split split, Caller caller, Problem.Listener problems) {
+            Engine engine, VolumePath top, boolean replace, ObjectKind kind, Caller caller, Problem.Listener problems) {
         this.engine = engine;
         this.namespace = engine.namespace();
         this.top = top;
         this.replace = replace;
-        this.split = split;
+        this.kind = kind;
         this.caller = caller;
         this.problems = problems;
         this.links = Links.forWriter(problems);
@@ -186,6 +186,8 @@ public final class VolumeWriter implements TreeSink {
         long left = logicalBytes - savings.total();
         long compressed = engine.index().count(Counter.SAVED_COMPRESSION) - compressedBefore;
         long compression = Math.max(0, Math.min(left, compressed));
+        // Unpacked text may take more than the stream that it came from.
+        long growth = savings.unpacked() > 0 ? Math.max(0, -compressed) : 0;
         VolumeStats.Saved saved = new VolumeStats.Saved(
                 savings.object(), savings.segment(), savings.block(), savings.deviation(), savings.zero(), compression);
         return new Imported(
@@ -196,7 +198,8 @@ public final class VolumeWriter implements TreeSink {
                 skipped,
                 skippedBytes,
                 logicalBytes,
-                left - compression,
+                left - compression + growth,
+                savings.unpacked(),
                 saved,
                 parent == null ? null : parent.path(),
                 single);
@@ -210,7 +213,7 @@ public final class VolumeWriter implements TreeSink {
             checkReplaceable(there);
         }
         // Content that seems to be there goes through the writer too, which heals it if it is damaged.
-        try (ObjectWriter writer = namespace.newContent(splitFor(there))) {
+        try (ObjectWriter writer = namespace.newContent(kindFor(there))) {
             content.writeTo(new Storing(writer));
             StoredObject object = writer.finish();
             long before = files;
@@ -274,12 +277,12 @@ public final class VolumeWriter implements TreeSink {
         return node;
     }
 
-    /** Fingerprints are comparable only under one split, so a file that cannot be replaced dictates the split. */
-    private Split splitFor(@Nullable Node there) throws IOException {
+    /** Fingerprints are comparable only under one split, so a file that cannot be replaced dictates the kind. */
+    private ObjectKind kindFor(@Nullable Node there) throws IOException {
         if (there == null || (replace && !namespace.isFrozen(namespace.stat(there)))) {
-            return split;
+            return kind;
         }
-        return Objects.requireNonNullElse(namespace.split(there), split);
+        return Objects.requireNonNullElse(namespace.kind(there), kind);
     }
 
     private Node putOther(VolumePath path, TreeEntry entry, @Nullable Node there) throws IOException {

@@ -60,6 +60,16 @@ final class JavaKernel implements Kernel {
     }
 
     @Override
+    public int writeCorrections(MatchModel model, Tokens tokens, byte[] corrections) {
+        return JavaPredictor.write(model, tokens, corrections);
+    }
+
+    @Override
+    public boolean readCorrections(MatchModel model, Tokens tokens, byte[] corrections) {
+        return JavaPredictor.read(model, tokens, corrections);
+    }
+
+    @Override
     public boolean same(byte[] a, int aFrom, byte[] b, int bFrom, int length) {
         Bounds.checkRanges(a, aFrom, b, bFrom, length);
         return Arrays.equals(a, aFrom, aFrom + length, b, bFrom, bFrom + length);

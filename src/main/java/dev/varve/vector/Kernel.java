@@ -44,6 +44,16 @@ public interface Kernel {
      */
     void multiplyAdd(byte[] factors, Rows in, Rows out, int length);
 
+    /**
+     * Predicts the tokens from their text, and writes what it takes to put the prediction right.
+     *
+     * @return the length of the corrections: 0 if none is needed; -1 if they do not fit, or the tokens do not fill the blocks
+     */
+    int writeCorrections(MatchModel model, Tokens tokens, byte[] corrections);
+
+    /** Fills the list of tokens from their text and the corrections. Returns false if those do not give such a list. */
+    boolean readCorrections(MatchModel model, Tokens tokens, byte[] corrections);
+
     /** Whether two ranges hold the same bytes. The JDK's own comparison is quick only under its optimizing compiler. */
     boolean same(byte[] a, int aFrom, byte[] b, int bFrom, int length);
 }

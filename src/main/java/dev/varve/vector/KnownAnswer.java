@@ -10,6 +10,7 @@ final class KnownAnswer {
     private static final int MARKS = 0x193d78f6;
     private static final int DIGESTS = 0xf2e77d1d;
     private static final int PRODUCTS = 0x6bd1136b;
+    private static final int CORRECTIONS = 0x41a80f5c;
 
     /** Enough to fill every lane, refill some, and end on few. */
     private static final int MESSAGES = 20;
@@ -26,7 +27,8 @@ final class KnownAnswer {
         return marks(kernel, data) == MARKS
                 && digests(kernel, data) == DIGESTS
                 && compares(kernel, data)
-                && products(kernel, data) == PRODUCTS;
+                && products(kernel, data) == PRODUCTS
+                && corrections(kernel, data) == CORRECTIONS;
     }
 
     /** A shifted copy with one byte changed is two runs, on a diagonal that has to be searched for. */
@@ -46,6 +48,20 @@ final class KnownAnswer {
         Rows out = new Rows(new byte[5 * 64], 5, 64);
         kernel.multiplyAdd(Arrays.copyOf(data, 15), new Rows(data, 3, 100), out, 64);
         return Arrays.hashCode(out.bytes());
+    }
+
+    /** Text of three letters, spelled with literals and one long match, is full of wrong predictions. */
+    private static int corrections(Kernel kernel, byte[] data) {
+        byte[] text = new byte[240];
+        int[] list = new int[201];
+        for (int i = 0; i < text.length; i++) {
+            text[i] = (byte) ((data[i % 200] & 255) % 3);
+            list[Math.min(i, 200)] = i < 200 ? text[i] : Tokens.match(40, 200);
+        }
+        MatchModel model = new MatchModel(MatchModel.LAZY, 3, 8, 3, 190, 20, 32, 16, 4, 8);
+        byte[] code = new byte[256];
+        int size = kernel.writeCorrections(model, new Tokens(text, 0, 0, new int[] {2 * text.length}, list), code);
+        return 31 * Arrays.hashCode(code) + size;
     }
 
     private static int marks(Kernel kernel, byte[] data) {

@@ -61,6 +61,31 @@ final class NativeKernel implements Kernel {
         }
     }
 
+    @Override
+    public int writeCorrections(MatchModel model, Tokens tokens, byte[] corrections) {
+        return predict(model, tokens, corrections, false);
+    }
+
+    @Override
+    public boolean readCorrections(MatchModel model, Tokens tokens, byte[] corrections) {
+        return predict(model, tokens, corrections, true) == 0;
+    }
+
+    private static int predict(MatchModel model, Tokens t, byte[] code, boolean reading) {
+        return predict(model.fields(), t.text(), t.from(), t.start(), t.end(), t.blocks(), t.list(), code, reading);
+    }
+
+    private static native int predict(
+            int[] model,
+            byte[] text,
+            int from,
+            int start,
+            int end,
+            int[] blocks,
+            int[] list,
+            byte[] code,
+            boolean reading);
+
     private static native void addProducts(
             byte[] factors, byte[] in, int inputs, int inStride, byte[] out, int outputs, int outStride, int length);
 

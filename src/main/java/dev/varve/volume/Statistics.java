@@ -86,6 +86,18 @@ public final class Statistics {
         };
     }
 
+    /** The sizes of the files whose deflate streams are stored as text. Equal ones count once. */
+    public long unpackedBytes() {
+        VolumeStats.Unpacked unpacked = stats.unpacked();
+        return unpacked == null ? 0 : unpacked.bytes();
+    }
+
+    /** The share of {@link #unpackedBytes} whose text was stored already. It is part of {@link #savedBytes}. */
+    public long savedByUnpacking() {
+        VolumeStats.Unpacked unpacked = stats.unpacked();
+        return unpacked == null ? 0 : unpacked.savedBytes();
+    }
+
     /** The longest that a pack has gone without being verified. One that never was counts from when it was written. */
     public Duration oldestVerificationAge() {
         return Duration.ofSeconds(stats.verification().ageSeconds());

@@ -58,6 +58,11 @@ public final class VolumeSettings {
         return with(ConfigKey.GENERALIZED, new Split(chunkBytes, bits, order.equals(ByteOrder.BIG_ENDIAN)));
     }
 
+    /** Whether the text inside gzip, zip and PDF files and PostgreSQL dumps is deduplicated. They read back bit for bit. */
+    public VolumeSettings withUnpack(boolean enabled) {
+        return with(ConfigKey.UNPACK, enabled);
+    }
+
     /** Keeps 1 to 50 per cent of parity, so that damaged sectors heal by themselves; 0 for none. */
     public VolumeSettings withParity(int percent) {
         return with(ConfigKey.PARITY, Argument.checked(() -> VolumeConfig.parseParity(percent + "%")));

@@ -254,7 +254,10 @@ class ControlTest {
         int shape = Protocol.Signature.of(ImportRequest.class).shape();
         wire.send(
                 Kind.CALL, Protocol.Call.class, new Protocol.Call(Caller.self(), ImportRequest.class.getName(), shape));
-        wire.send(Kind.REQUEST, ImportRequest.class, new ImportRequest(VolumePath.of("/upload"), false, null, null));
+        wire.send(
+                Kind.REQUEST,
+                ImportRequest.class,
+                new ImportRequest(VolumePath.of("/upload"), false, null, false, null));
         wire.send(Kind.PUT, TreeEntry.class, new TreeEntry(null, TestVolume.plainFile(), TreeEntry.UNKNOWN, null));
         wire.flush();
         assertThat(wire.next()).isEqualTo(Kind.UPLOAD);

@@ -62,6 +62,7 @@ class MakeSamples {
         volume("replica", SampleReplica::make);
         volume("encrypted", SampleEncrypted::fill);
         volume("encrypted-replica", SampleEncrypted::replica);
+        volume("unpacked", SampleUnpacked::fill);
 
         for (String name : List.of("plain", "archive")) {
             new Sample(name).copyTo(scratch.resolve(name));

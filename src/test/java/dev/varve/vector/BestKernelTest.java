@@ -19,7 +19,7 @@ class BestKernelTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"marks", "sha256", "match", "same", "products"})
+    @ValueSource(strings = {"marks", "sha256", "match", "same", "products", "corrections"})
     void aKernelThatMiscomputesIsReplacedByTheTwin(String fault) {
         assertThat(BestKernel.checked(new Faulty(fault))).isInstanceOf(JavaKernel.class);
     }
@@ -64,6 +64,16 @@ class BestKernelTest {
         public void multiplyAdd(byte[] factors, Rows in, Rows out, int length) {
             Kernels.TWIN.multiplyAdd(factors, in, out, length);
             out.bytes()[0] ^= (byte) (fault.equals("products") ? 1 : 0);
+        }
+
+        @Override
+        public int writeCorrections(MatchModel model, Tokens tokens, byte[] corrections) {
+            return Kernels.TWIN.writeCorrections(model, tokens, corrections) + (fault.equals("corrections") ? 1 : 0);
+        }
+
+        @Override
+        public boolean readCorrections(MatchModel model, Tokens tokens, byte[] corrections) {
+            return Kernels.TWIN.readCorrections(model, tokens, corrections);
         }
 
         @Override

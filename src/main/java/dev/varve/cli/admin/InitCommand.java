@@ -32,6 +32,9 @@ public final class InitCommand implements Command {
                         "CHUNK_BYTES:BITS[:le|be]",
                         "Store the lowest BITS of every chunk apart, so that data that differs only there is shared: 2:4 for 16-bit samples with 4 noisy bits. Little-endian unless :be.")
                 .flag("--encrypt", "Encrypt everything, names included. Fixed for the volume's life.")
+                .flag(
+                        "--unpack",
+                        "Deduplicate inside gzip, zip and PDF files and PostgreSQL dumps. They read back bit for bit.")
                 .option(
                         "--versions",
                         "SPAN",
@@ -78,6 +81,7 @@ public final class InitCommand implements Command {
                         !input.flag("--no-deviations"),
                         policy)
                 .withSplit(input.value("--generalized", VolumeConfig::parseSplit, Split.NONE))
+                .with(ConfigKey.UNPACK, input.flag("--unpack"))
                 .with(ConfigKey.PARITY, input.value("--parity", VolumeConfig::parseParity, 0))
                 .withFeatures(input.flag("--encrypt") ? Set.of(Feature.ENCRYPT) : Set.of());
         EngineOptions options = EngineOptions.of(EngineOptions.Access.READ_WRITE);

@@ -48,6 +48,11 @@ final class Metrics {
             metrics.gauge(
                     "former_versions_kept_bytes", "Stored bytes that only former versions keep.", former.keptBytes());
         }
+        VolumeStats.Unpacked unpacked = stats.unpacked();
+        if (unpacked != null) {
+            metrics.gauge("unpacked_bytes", "The sizes of the unpacked files.", unpacked.bytes());
+            metrics.gauge("unpacked_saved_bytes", "What sharing their text has saved.", unpacked.savedBytes());
+        }
         Parity.Summary parity = stats.parity();
         if (parity != null) {
             metrics.gauge("parity_percent", "The parity that new packs get.", parity.percent());

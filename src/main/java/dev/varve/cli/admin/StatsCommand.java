@@ -53,6 +53,15 @@ public final class StatsCommand implements Command {
                         .number("kept_bytes", former.keptBytes())
                         .end();
             }
+            VolumeStats.Unpacked unpacked = stats.unpacked();
+            if (unpacked != null) {
+                json.object("unpacked")
+                        .number("bytes", unpacked.bytes())
+                        .number("text_bytes", unpacked.textBytes())
+                        .number("correction_bytes", unpacked.correctionBytes())
+                        .number("saved_bytes", unpacked.savedBytes())
+                        .end();
+            }
             Parity.Summary parity = stats.parity();
             if (parity != null) {
                 json.object("parity")
@@ -128,6 +137,13 @@ public final class StatsCommand implements Command {
         console.println("saved by");
         for (Map.Entry<String, Long> level : Words.levels(stats.saved()).entrySet()) {
             console.println(Words.row("  " + Words.levelName(level.getKey()), Words.size(level.getValue())));
+        }
+        VolumeStats.Unpacked unpacked = stats.unpacked();
+        if (unpacked != null) {
+            console.println(Words.row("unpacked", Words.size(unpacked.bytes())) + "  of files, into "
+                    + Words.size(unpacked.textBytes()) + " of text and " + Words.size(unpacked.correctionBytes())
+                    + " of corrections");
+            console.println(Words.row("  saved", Words.size(unpacked.savedBytes())) + "  by sharing that text");
         }
         console.println(Words.row("audit log", Words.size(stats.auditBytes())) + "  before compression");
         console.println(Words.row("reserve", Words.size(stats.reserveBytes())) + "  set aside for a full disk");

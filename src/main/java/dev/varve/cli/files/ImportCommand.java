@@ -33,6 +33,9 @@ public final class ImportCommand implements Command {
                         "--generalized",
                         "CHUNK_BYTES:BITS[:le|be]",
                         "Store the lowest BITS of every chunk apart, or off (default: the volume's setting). Files that are there already keep theirs, unless --replace is given.")
+                .flag(
+                        "--unpack",
+                        "Deduplicate inside gzip, zip and PDF files and PostgreSQL dumps, even if the volume's setting is off. Release 1.0 then no longer opens the volume.")
                 .option(
                         "--parent",
                         "PATH|latest",
@@ -73,7 +76,8 @@ public final class ImportCommand implements Command {
 
     static ImportRequest request(Input input, ImportSource source) throws IOException {
         Split split = input.has("--generalized") ? input.value("--generalized", VolumeConfig::parseSplit) : null;
-        return new ImportRequest(input.path("PATH"), input.flag("--replace"), split, source.parent(input));
+        return new ImportRequest(
+                input.path("PATH"), input.flag("--replace"), split, input.flag("--unpack"), source.parent(input));
     }
 
     /** A trailing slash means a folder. A file stored under that name by mistake might lock, and then stay. */

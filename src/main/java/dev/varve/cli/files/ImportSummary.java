@@ -32,11 +32,11 @@ final class ImportSummary {
         if (compressed != null
                 && read >= NOTABLE_BYTES
                 && imported.storedBytes() > 0.9 * read
-                && compressed.streamBytes() + compressed.postgresBytes() > read / 2) {
+                && compressed.streamBytes() + compressed.postgresBytes() - imported.unpackedBytes() > read / 2) {
             console.warn("note: the input is compressed, so next to nothing was saved; "
                     + (compressed.postgresBytes() > compressed.streamBytes()
-                            ? "give pg_dump -Z0, and Varve will deduplicate and compress the dump"
-                            : "import it with --decompress, or make it without compression"));
+                            ? "give pg_dump -Z0, and Varve will deduplicate and compress the dump, or import it with --unpack"
+                            : "import it with --decompress, or gzip with --unpack, or make it without compression"));
         }
     }
 
@@ -52,6 +52,7 @@ final class ImportSummary {
                 .number("failed", console.problems())
                 .number("logical_bytes", imported.logicalBytes())
                 .number("stored_bytes", imported.storedBytes())
+                .number("unpacked_bytes", imported.unpackedBytes())
                 .saved(imported.saved())
                 .text("fingerprint", imported.fingerprint());
         VolumePath parent = imported.parent();
@@ -72,13 +73,15 @@ final class ImportSummary {
                     levels.add(Words.levelName(level.getKey()) + " " + Words.size(level.getValue()));
                 }
             }
+            long saved = Math.max(0, logical - imported.storedBytes());
             line.append(": " + Words.size(logical) + " stored in " + Words.size(imported.storedBytes()))
-                    .append(", saved " + Words.percent(logical - imported.storedBytes(), logical) + levels);
+                    .append(", saved " + Words.percent(saved, logical) + levels);
         }
         if (imported.parent() != null) {
             line.append("; skipped " + Words.count(imported.skipped(), "file", "files") + " ("
                     + Words.size(imported.skippedBytes()) + ") unchanged since " + imported.parent());
         }
+        line.append(imported.unpackedBytes() > 0 ? "; " + Words.size(imported.unpackedBytes()) + " unpacked" : "");
         line.append(imported.unchanged() > 0 ? "; " + imported.unchanged() + " there already" : "");
         line.append(excluded > 0 ? "; " + excluded + " excluded" : "");
         return line.append(failed > 0 ? "; " + failed + " failed" : "").toString();

@@ -48,7 +48,12 @@ public final class ObjectTable {
         }
 
         public @Nullable PlainObject plainObject() throws IOException {
-            return row != null && decode(number, row) instanceof PlainObject plain ? plain : null;
+            return object() instanceof PlainObject plain ? plain : null;
+        }
+
+        /** Null if there is none, or if one of its parts is lost. */
+        public @Nullable StoredObject object() throws IOException {
+            return row == null ? null : decode(number, row);
         }
 
         /** Runs work under the store's lock and returns its result, or returns null if this look-up is outdated. */
@@ -83,11 +88,33 @@ public final class ObjectTable {
     /** Adds the hints that follow from the rows of a journal record. */
     public static void project(Delta record) throws VarveException {
         for (Row row : record.puts(Table.OBJECT)) {
-            StoredObject object = PlainObject.decode(row.number(), row.value(), new Decoder(row.value()));
-            if (!object.isProvisional()) {
-                record.putHint(Hint.OBJECT, object.fingerprint().key(), object.number());
+            if (!PlainObject.decode(row.number(), row.value(), new Decoder(row.value()))
+                    .isProvisional()) {
+                for (long key : keysOf(row.value())) {
+                    record.putHint(Hint.OBJECT, key, row.number());
+                }
             }
         }
+    }
+
+    /** The keys by which the object in a row is found: that of its fingerprint, and its opening if it has one. */
+    public static long[] keysOf(byte[] row) throws VarveException {
+        Decoder in = new Decoder(row);
+        PlainObject head = PlainObject.decode(0, row, in);
+        long opening = head.length() == 0 && hasOpening(in) && in.varint() == 0 ? in.fixed(Long.BYTES) : 0;
+        long key = head.fingerprint().key();
+        return opening == 0 ? new long[] {key} : new long[] {key, opening};
+    }
+
+    /** Whether the parameters of a composite start with 0, and so go on with a second key to find it by. */
+    public static boolean hasOpening(Decoder parameters) throws VarveException {
+        return parameters.remaining() > 0 && parameters.array()[parameters.skip(0)] == 0;
+    }
+
+    /** The object that was last stored with this opening, or now and then another. Null if there is none. */
+    public @Nullable StoredObject withOpening(long opening) throws IOException {
+        long number = index.hint(Hint.OBJECT, opening);
+        return number == 0 ? null : find(number);
     }
 
     public StoredObject get(long number) throws IOException {
@@ -157,8 +184,10 @@ public final class ObjectTable {
     }
 
     /** Stores a composite unless the look-up found it. Run it in {@link Lookup#publish}. */
-    public CompositeObject put(Lookup found, boolean provisional, LongFunction<CompositeObject> numbered) {
-        byte[] old = provisional ? null : found.row;
+    public CompositeObject put(Lookup found, boolean provisional, LongFunction<CompositeObject> numbered)
+            throws IOException {
+        // A plain object with this fingerprint keeps its row, since it may be a part of others.
+        byte[] old = provisional || found.row == null || isPlain(found.row) ? null : found.row;
         CompositeObject object = numbered.apply(old != null ? found.number : nextNumber());
         Encoder row = new PlainObject(0, found.fingerprint, 0, 0, new Page(List.of()), provisional)
                 .encode()
@@ -167,8 +196,15 @@ public final class ObjectTable {
         // A known row may name parts that were lost or collected. The new ones take their place, for the old files too.
         if (!Arrays.equals(old, row.toBytes())) {
             put(object, row.toBytes());
+            for (long key : provisional ? new long[0] : keysOf(row.toBytes())) {
+                index.putHint(Hint.OBJECT, key, object.number());
+            }
         }
         return object;
+    }
+
+    private static boolean isPlain(byte[] row) throws VarveException {
+        return PlainObject.decode(0, row, new Decoder(row)).length() > 0;
     }
 
     void put(StoredObject object, byte[] row) {

@@ -2,6 +2,7 @@ package dev.varve.dedup.object;
 
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.fingerprint.ObjectHasher;
+import java.io.IOException;
 import java.util.List;
 
 /** The immutable content of a file: a list of segments, or several parts that each are such a list. */
@@ -26,20 +27,30 @@ public sealed interface StoredObject permits PlainObject, CompositeObject {
     /** The lists of segments that hold its bytes. A plain object is its own only part. */
     List<Part> parts();
 
+    /** Which bytes of the file need which bytes of a part. */
+    interface Placement {
+        /** Where the bytes of the file start that need the part's from an offset on. */
+        long fileStart(long offset) throws IOException;
+
+        /** Where the bytes of the file end that need the part's up to an offset. */
+        long fileEnd(long end) throws IOException;
+    }
+
     /**
      * One part, and where it lies in the file: from {@code start} on, each {@code step} of its bytes serve {@code
      * fileStep} of the file's.
      *
      * @param name what messages call it
-     * @param padding how many of its bytes only round bits up to whole bytes
+     * @param padding how many of its bytes the file does not have, such as those that round bits up to whole bytes
      */
-    record Part(String name, PlainObject object, long start, int step, int fileStep, long padding) {
-        /** Where the bytes of the file start that need this part's from an offset on. */
+    record Part(String name, PlainObject object, long start, int step, int fileStep, long padding)
+            implements Placement {
+        @Override
         public long fileStart(long offset) {
             return start + offset / step * fileStep;
         }
 
-        /** Where the bytes of the file end that need this part's up to an offset. */
+        @Override
         public long fileEnd(long end) {
             return fileStart(end + step - 1);
         }

@@ -15,6 +15,13 @@ public final class Buffers {
     /** For windows read ahead. A reader does without. */
     public final Semaphore ahead;
 
+    /** For stretches of unpacked files on the pool, in either direction. A reader or writer does without. */
+    public final Semaphore stretches;
+    /** A writer waits for one of these while it inflates, and a reader for one of the next while it rebuilds. */
+    public final Semaphore unpacking;
+
+    public final Semaphore repacking;
+
     private final BlockingQueue<byte[]> idle;
 
     public Buffers(long memory) {
@@ -22,6 +29,10 @@ public final class Buffers {
         queued = new Semaphore(Math.min(share, 4 * Runtime.getRuntime().availableProcessors()));
         held = new Semaphore(share);
         ahead = new Semaphore(2 * share);
+        int turns = (int) Math.max(2, Math.min(64, memory / 128 / SIZE));
+        stretches = new Semaphore(turns);
+        unpacking = new Semaphore(turns, true);
+        repacking = new Semaphore(turns, true);
         idle = new ArrayBlockingQueue<>(2 * share);
     }
 

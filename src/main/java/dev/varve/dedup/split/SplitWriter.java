@@ -5,6 +5,7 @@ import dev.varve.dedup.object.PlainObject;
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.read.ObjectReader;
 import dev.varve.dedup.read.ReadContext;
+import dev.varve.dedup.write.Admission;
 import dev.varve.dedup.write.ByteSource;
 import dev.varve.dedup.write.Lane;
 import dev.varve.dedup.write.ObjectWriter;
@@ -49,8 +50,9 @@ public final class SplitWriter extends ObjectWriter {
         void to(PlainWriter part, long length) throws IOException;
     }
 
-    public SplitWriter(WriteContext context, Split split) {
-        super(context.admission(), split.batchGroups() * split.groupBytes());
+    /** The admission is null for bytes that have been admitted already. */
+    public SplitWriter(WriteContext context, @Nullable Admission admission, Split split) {
+        super(admission, split.batchGroups() * split.groupBytes());
         this.context = context;
         lane = new Lane(context);
         this.split = split;

@@ -91,6 +91,11 @@ final class Ingest {
         check();
     }
 
+    ObjectHasher hasherSoFar() throws IOException {
+        drain();
+        return hasher.copy();
+    }
+
     /** The page of the list that holds an offset; drain first. */
     Page page(long offset) throws IOException {
         return builder.page(offset);

@@ -1,7 +1,5 @@
 package dev.varve.dedup.write;
 
-import dev.varve.VarveException;
-import dev.varve.VarveException.Reason;
 import dev.varve.dedup.object.ObjectTable;
 import dev.varve.dedup.object.Page;
 import dev.varve.dedup.object.PlainObject;
@@ -106,7 +104,7 @@ final class ObjectBuilder implements Roots.Writer {
     @Nullable
     PlainObject share(ObjectTable.Lookup found) throws IOException {
         PlainObject known = found.plainObject();
-        if (known == null || !isSound(known)) {
+        if (known == null || !context.reading().isSound(known)) {
             return null;
         }
         return found.publish(() -> {
@@ -162,14 +160,6 @@ final class ObjectBuilder implements Roots.Writer {
     private void follow(Trail next, PendingSegments published) {
         trail = next;
         trail.renumber(published);
-    }
-
-    private boolean isSound(StoredObject object) throws IOException {
-        return Failures.isUndamaged(() -> objects.forEachExtent(object, extent -> {
-            if (!extent.isZeros() && !segments.isSound(extent.segment())) {
-                throw new VarveException(Reason.DAMAGED, "segment " + extent.segment() + " is not sound");
-            }
-        }));
     }
 
     /**

@@ -5,53 +5,45 @@ import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.read.ObjectReader;
 import dev.varve.dedup.read.PlainReader;
 import dev.varve.dedup.read.ReadContext;
-import dev.varve.dedup.segments.Buffers;
 import dev.varve.dedup.segments.Extent;
+import dev.varve.fingerprint.ObjectHasher;
 import dev.varve.index.Change;
 import dev.varve.segment.Segmenter;
 import java.io.IOException;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a {@link PlainObject}: it cuts the bytes into segments and hands those to an {@link Ingest}. */
-public final class PlainWriter extends ObjectWriter {
+public final class PlainWriter extends CuttingWriter {
 
     private static final Extent ZERO_SEGMENT = new Extent(Extent.ZEROS, 0, Segmenter.MAX_LENGTH, 1);
 
-    private final WriteContext context;
     private final ReadContext store;
     private final Ingest ingest;
     private @Nullable PlainReader reader;
 
     /** The admission is null for a part of a composite, whose bytes have been admitted already. */
     public PlainWriter(WriteContext context, @Nullable Admission admission, Lane lane) {
-        super(admission, Buffers.SIZE);
-        this.context = context;
+        super(context, admission);
         store = context.reading();
         ingest = new Ingest(context, lane);
     }
 
-    @Override
-    public void writeZeros(long count) throws IOException {
-        checkFits(count);
-        long written = 0;
-        while (written < count) {
-            long left = count - written;
-            // Once a segment starts among the zeros, it and all after it are zeros of the greatest length.
-            if (filled <= written && left + filled >= 2L * Segmenter.MAX_LENGTH) {
-                long repeat = (left + filled) / Segmenter.MAX_LENGTH;
-                ingest.addKnown(ZERO_SEGMENT, repeat, true);
-                settled += repeat * Segmenter.MAX_LENGTH;
-                written += repeat * Segmenter.MAX_LENGTH - filled;
-                filled = 0;
-            } else {
-                int room = bufferSomeZeros(Math.min(left, Segmenter.MAX_LENGTH));
-                written += room;
-                if (left - room >= 2L * Segmenter.MAX_LENGTH) {
-                    passOn();
-                }
-            }
-        }
+    /** Takes over an array that starts with whole segments. The buffer must be empty. */
+    public void adopt(byte[] segments, int[] lengths) throws IOException {
+        ingest.add(new Batch(store.merkle(), segments, lengths));
+        settled += sum(lengths);
+    }
+
+    /** Takes over an array with the last bytes, and finishes. The buffer must be empty. */
+    public PlainObject finishWith(byte[] last, int count) throws IOException {
+        buffer = last;
+        filled = count;
+        return finish();
+    }
+
+    /** A hasher of its own that has been given the segments passed on. */
+    public ObjectHasher hasherSoFar() throws IOException {
+        return settled == 0 ? new ObjectHasher() : ingest.hasherSoFar();
     }
 
     @Override
@@ -85,11 +77,6 @@ public final class PlainWriter extends ObjectWriter {
             reader = new PlainReader(store, ingest::page, settled, () -> {});
         }
         reader.read(position, into, offset, count);
-    }
-
-    @Override
-    protected byte[] allocate(int size) {
-        return store.buffers().take(size);
     }
 
     @Override
@@ -143,35 +130,13 @@ public final class PlainWriter extends ObjectWriter {
     }
 
     @Override
-    protected void passOn() throws IOException {
-        int[] lengths = cuts(false);
-        if (lengths.length == 0) {
-            return;
-        }
-        int cut = 0;
-        for (int segment : lengths) {
-            cut += segment;
-        }
-        byte[] next = store.buffers().take(buffer.length);
-        System.arraycopy(buffer, cut, next, 0, filled - cut);
+    protected void addSegments(int[] lengths) throws IOException {
         ingest.add(new Batch(store.merkle(), buffer, lengths));
-        buffer = next;
-        filled -= cut;
-        settled += cut;
     }
 
-    /** The lengths of the buffer's segments; at the object's end, what is left over is one too. */
-    private int[] cuts(boolean atEnd) {
-        int[] lengths = new int[filled / Segmenter.MIN_LENGTH + 1];
-        int count = 0;
-        for (int start = 0; start < filled; start += lengths[count++]) {
-            lengths[count] = context.segmenter().cut(buffer, start, filled);
-            if (lengths[count] == 0 && !atEnd) {
-                break;
-            }
-            lengths[count] = lengths[count] == 0 ? filled - start : lengths[count];
-        }
-        return Arrays.copyOf(lengths, count);
+    @Override
+    protected void addZeroSegments(long repeat) throws IOException {
+        ingest.addKnown(ZERO_SEGMENT, repeat, true);
     }
 
     private void closeReader() {

@@ -16,6 +16,12 @@ public final class Savings {
     /** What was stored although no file has it; it counts against compression, which takes it out again. */
     private long padding;
 
+    // Of unpacked objects: their length, that of their text and of their corrections, and what was saved inside them.
+    private long unpacked;
+    private long text;
+    private long corrections;
+    private long inside;
+
     public long object() {
         return object;
     }
@@ -38,6 +44,11 @@ public final class Savings {
         return zero;
     }
 
+    /** The length of the new objects that were unpacked. */
+    public long unpacked() {
+        return unpacked;
+    }
+
     public long total() {
         return object + segment + block + deviation + zero;
     }
@@ -49,6 +60,19 @@ public final class Savings {
         deviation += other.deviation;
         zero += other.zero;
         padding += other.padding;
+        addUnpacked(other.unpacked, other.text, other.corrections);
+        inside += other.inside;
+    }
+
+    public void addUnpacked(long length, long textLength, long overhead) {
+        unpacked += length;
+        text += textLength;
+        corrections += overhead;
+    }
+
+    /** Notes that so much of the savings was made inside an unpacked object. */
+    public void addInside(long bytes) {
+        inside += bytes;
     }
 
     /** These savings in bytes of the file, if they were made on {@code length} bytes that include some padding. */
@@ -112,6 +136,10 @@ public final class Savings {
                 .add(Counter.SAVED_BLOCK, sign * block)
                 .add(Counter.SAVED_DEVIATION, sign * deviation)
                 .add(Counter.SAVED_ZERO, sign * zero)
-                .add(Counter.SAVED_COMPRESSION, -sign * padding);
+                .add(Counter.SAVED_COMPRESSION, -sign * padding)
+                .add(Counter.UNPACKED_BYTES, sign * unpacked)
+                .add(Counter.UNPACKED_TEXT, sign * text)
+                .add(Counter.UNPACKED_CORRECTIONS, sign * corrections)
+                .add(Counter.UNPACKED_SAVED, sign * inside);
     }
 }

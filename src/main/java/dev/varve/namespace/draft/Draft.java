@@ -2,7 +2,6 @@ package dev.varve.namespace.draft;
 
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.read.ObjectReader;
-import dev.varve.dedup.split.Split;
 import dev.varve.dedup.write.ByteSource;
 import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.index.Counter;
@@ -54,7 +53,7 @@ final class Draft implements Closeable, Layout {
         this.tree = tree;
         this.spools = spools;
         this.permits = permits;
-        this.streamWeight = StreamPermits.weight(Split.of(original.kind()), tree.store.defaultSplit());
+        this.streamWeight = StreamPermits.weight(original.kind(), tree.store.defaultKind());
         this.mayStream = permits.kept.tryAcquire(streamWeight);
         this.original = original;
         this.originalReader = tree.store.newReader(original);
@@ -294,8 +293,7 @@ final class Draft implements Closeable, Layout {
     /** Extends the stream to an offset with what lies beneath it. */
     private ObjectWriter advance(long offset) throws IOException {
         if (stream == null) {
-            // Content keeps the split that it began with, so that its segments can be taken over.
-            stream = tree.store.newWriter(originalLength > 0 ? original.kind() : tree.store.defaultSplit());
+            stream = tree.store.newWriter(tree.store.kindAfter(original, originalLength));
         }
         try {
             taken += Math.max(0, Math.min(offset, originalLength) - stream.length());

@@ -1,6 +1,8 @@
 package dev.varve.namespace.draft;
 
+import dev.varve.dedup.object.ObjectKind;
 import dev.varve.dedup.split.Split;
+import dev.varve.dedup.unpack.Unpacking;
 import java.util.concurrent.Semaphore;
 
 /**
@@ -22,8 +24,11 @@ final class StreamPermits {
         turns = new Semaphore((int) Math.max(2, memory / MEMORY_PER_TURN), true);
     }
 
-    /** A split stream has buffers for its high bits, its low bits and itself. */
-    static int weight(Split one, Split other) {
-        return one.equals(Split.NONE) && other.equals(Split.NONE) ? 1 : 3;
+    /** A split stream has buffers for its high bits, its low bits and itself; one that unpacks has a backlog too. */
+    static int weight(ObjectKind one, ObjectKind other) {
+        if (one instanceof Unpacking || other instanceof Unpacking) {
+            return 4;
+        }
+        return Split.of(one).isNone() && Split.of(other).isNone() ? 1 : 3;
     }
 }

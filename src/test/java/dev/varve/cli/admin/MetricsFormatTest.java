@@ -28,6 +28,7 @@ class MetricsFormatTest {
                 8,
                 new VolumeStats.Saved(1, 2, 3, 4, 5, 6),
                 new VolumeStats.Former(12, 13, 14),
+                new VolumeStats.Unpacked(15, 16, 17, 18),
                 new Verifications.Summary(9, 10, 11),
                 new Parity.Summary(5, 12, 1, 13),
                 remote,
