@@ -42,9 +42,16 @@ rehearse_bucket() {
     "$(dirname "$(readlink -f "$java")")/../lib/modules" | sort -u >>"$scratch/bucket.classes"
 }
 
+rehearse_encryption() {
+  head -c 32 /dev/urandom >"$scratch/key"
+  export VARVE_KEY_FILE=$scratch/key
+  rehearse init --encrypt "$scratch/encrypted" && rehearse import "$scratch/encrypted" "$scratch/tree" /tree
+}
+
 # Archives the classes and lambda forms that real commands load, so that a start maps them instead of parsing them.
 archive_classes() {
   local runs=0 volume=$scratch/volume
+  unset VARVE_KEY_FILE VARVE_PASSPHRASE VARVE_PASSPHRASE_COMMAND
   mkdir -p "$scratch/tree/folder" &&
     seq 2000 >"$scratch/tree/folder/text" &&
     ln -s folder/text "$scratch/tree/link" &&
@@ -55,6 +62,7 @@ archive_classes() {
     rehearse init "$volume" &&
     { rehearse_mount & } &&
     { rehearse_bucket & } &&
+    { rehearse_encryption & } &&
     rehearse import "$volume" "$scratch/tree" /tree &&
     rehearse import "$volume" "$scratch/tree" /2026-12-20 --parent latest &&
     rehearse import "$volume" "$scratch/first" /tree/first &&

@@ -69,20 +69,10 @@ record Families(RocksDB db, Map<String, ColumnFamilyHandle> handles, WriteOption
         }
     }
 
-    /** Adds a family's hints, whose values are positive or {@link Delta#NO_HINT}. */
-    void addHints(WriteBatch batch, Hint hint, LongMap hints) throws RocksDBException {
-        ColumnFamilyHandle family = named(hint.family());
-        // Sorted keys enter the memtable several times faster.
-        for (long key : hints.sortedKeys()) {
-            long value = hints.get(key);
-            add(
-                    batch,
-                    family,
-                    Rocks.key(key),
-                    value == Delta.NO_HINT
-                            ? Delta.DELETED
-                            : new Encoder(10).varint(value).toBytes());
-        }
+    /** The value is positive or {@link Delta#NO_HINT}. Keys enter the memtable several times faster if they are sorted. */
+    void addHint(WriteBatch batch, Hint hint, long key, long value, long mask) throws RocksDBException {
+        byte[] stored = value == Delta.NO_HINT ? Delta.DELETED : new Encoder(10).varint(value ^ mask).toBytes();
+        add(batch, named(hint.family()), Rocks.key(key), stored);
     }
 
     /** Each deletion makes garbage of itself and of the entry that it deletes. */

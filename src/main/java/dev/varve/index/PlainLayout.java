@@ -1,5 +1,6 @@
 package dev.varve.index;
 
+import dev.varve.storage.LongMap;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
@@ -52,7 +53,8 @@ final class PlainLayout extends Layout {
                         location.getValue());
             }
             for (Hint hint : Hint.values()) {
-                families.addHints(batch, hint, delta.hints(hint));
+                LongMap hints = delta.hints(hint);
+ for (long key : hints.sortedKeys()) { families.addHint(batch, hint, key, hints.get(key), 0); }
             }
             batch.put(POSITION, Rocks.key(position));
             batch.put(NUMBER, number());

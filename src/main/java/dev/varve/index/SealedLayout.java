@@ -29,8 +29,8 @@ final class SealedLayout extends Layout {
     /** New pages go to RocksDB in batches of this size, ahead of the root that makes them count. */
     private static final int BATCH_BYTES = 4 << 20;
 
-    /** As many bits as a varint of five bytes has. */
-    private static final long MASK = (1L << 35) - 1;
+    /** The three bytes of a varint that would tell which blocks belong to one segment, and so give its length away. */
+ private static final long MASK = (1L << 21) - 1;
 
     private final Families families;
     private final Encryption encryption;
@@ -107,7 +107,7 @@ final class SealedLayout extends Layout {
             Writer ofLocations = new Writer(RocksOptions.LOCATIONS, ofRows.lastPage, last);
             SealedRoot.Tree newLocations = ofLocations.write(before.locations(), locations);
             for (Hint hint : Hint.values()) {
-                families.addHints(last, hint, disguised(hint, delta.hints(hint)));
+                addHints(last, hint, delta.hints(hint));
             }
             replace(new SealedRoot(position, before.generation(), ofLocations.lastPage, newRows, newLocations), last);
         }
@@ -211,17 +211,18 @@ final class SealedLayout extends Layout {
         return new SealedTree(pages, key -> families.get(family, key));
     }
 
-    private LongMap disguised(Hint hint, LongMap hints) throws RocksDBException {
-        long[] keys = hints.sortedKeys();
+    private void addHints(WriteBatch batch, Hint hint, LongMap hints) throws RocksDBException {
+        long[] keys = hints.keys();
         long[] stored = keys.clone();
         long[] masks = disguise(hint, stored);
-        LongMap result = new LongMap();
+        LongMap places = new LongMap();
         for (int i = 0; i < keys.length; i++) {
-            long value = hints.get(keys[i]);
-            // A value that equals its mask is left out, which costs at most one missed duplicate in 2^35.
-            result.put(stored[i], value == Delta.NO_HINT || value == masks[i] ? Delta.NO_HINT : value ^ masks[i]);
+            places.put(stored[i], i + 1L);
         }
-        return result;
+        for (long key : places.sortedKeys()) {
+            int i = (int) places.get(key) - 1;
+            families.addHint(batch, hint, key, hints.get(keys[i]), masks[i]);
+        }
     }
 
     /** Writes to one tree. Whatever takes effect goes into the {@code last} batch. */
