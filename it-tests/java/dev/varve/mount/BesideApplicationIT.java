@@ -1,7 +1,5 @@
 package dev.varve.mount;
 
-import java.nio.file.Files;
-import java.nio.file.Path;
 import static dev.varve.volume.OnVolume.read;
 import static dev.varve.volume.OnVolume.stream;
 import static dev.varve.volume.TestVolume.random;
@@ -14,6 +12,8 @@ import dev.varve.volume.PutOptions;
 import dev.varve.volume.Volume;
 import dev.varve.volume.VolumeOptions;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;

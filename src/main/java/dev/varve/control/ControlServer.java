@@ -1,6 +1,5 @@
 package dev.varve.control;
 
-import java.lang.reflect.Member;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
@@ -114,12 +113,13 @@ public final class ControlServer implements Closeable {
     /** Serves until no command and no lease is left, however long that takes; {@code onDelay} runs once if that takes seconds. */
     synchronized void finish(Runnable onDelay) {
         Duration forEver = Duration.ofNanos(Long.MAX_VALUE);
-        if (!await(() -> areDismissible(clients), GRACE)) {
+        Set<SocketChannel> all = clients;
+        if (!await(() -> areDismissible(all), GRACE)) {
             onDelay.run();
-            await(() -> areDismissible(clients), forEver);
+            await(() -> areDismissible(all), forEver);
         }
         stopListening();
-        await(clients::isEmpty, forEver);
+        await(all::isEmpty, forEver);
         close();
     }
 

@@ -1,6 +1,5 @@
 package dev.varve.control;
 
-import java.lang.reflect.Member;
 import dev.varve.control.Protocol.Kind;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.namespace.path.VolumePath;

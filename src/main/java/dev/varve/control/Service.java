@@ -1,6 +1,5 @@
 package dev.varve.control;
 
-import java.lang.reflect.Member;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.control.Protocol.Kind;

@@ -56,7 +56,14 @@ public sealed interface Upload<R> extends Operation<R> {
             namespace.names().createFolders(path.parent(), caller);
             return namespace
                     .names()
-                    .put(path, namespace.attributes().withInheritedAcl(path, metadata), content, 0, replace, lock, caller);
+                    .put(
+                            path,
+                            namespace.attributes().withInheritedAcl(path, metadata),
+                            content,
+                            0,
+                            replace,
+                            lock,
+                            caller);
         }
     }
 

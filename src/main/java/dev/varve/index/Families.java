@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.varve.storage.Encoder;
-import dev.varve.storage.LongMap;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -71,7 +70,9 @@ record Families(RocksDB db, Map<String, ColumnFamilyHandle> handles, WriteOption
 
     /** The value is positive or {@link Delta#NO_HINT}. Keys enter the memtable several times faster if they are sorted. */
     void addHint(WriteBatch batch, Hint hint, long key, long value, long mask) throws RocksDBException {
-        byte[] stored = value == Delta.NO_HINT ? Delta.DELETED : new Encoder(10).varint(value ^ mask).toBytes();
+        byte[] stored = value == Delta.NO_HINT
+                ? Delta.DELETED
+                : new Encoder(10).varint(value ^ mask).toBytes();
         add(batch, named(hint.family()), Rocks.key(key), stored);
     }
 

@@ -54,7 +54,9 @@ final class PlainLayout extends Layout {
             }
             for (Hint hint : Hint.values()) {
                 LongMap hints = delta.hints(hint);
- for (long key : hints.sortedKeys()) { families.addHint(batch, hint, key, hints.get(key), 0); }
+                for (long key : hints.sortedKeys()) {
+                    families.addHint(batch, hint, key, hints.get(key), 0);
+                }
             }
             batch.put(POSITION, Rocks.key(position));
             batch.put(NUMBER, number());

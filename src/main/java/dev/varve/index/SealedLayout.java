@@ -30,7 +30,7 @@ final class SealedLayout extends Layout {
     private static final int BATCH_BYTES = 4 << 20;
 
     /** The three bytes of a varint that would tell which blocks belong to one segment, and so give its length away. */
- private static final long MASK = (1L << 21) - 1;
+    private static final long MASK = (1L << 21) - 1;
 
     private final Families families;
     private final Encryption encryption;

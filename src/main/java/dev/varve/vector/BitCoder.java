@@ -31,7 +31,7 @@ final class BitCoder {
     }
 
     boolean bit(int context, boolean written) {
-        int middle = low + (int) (Integer.toUnsignedLong(high - low) * chance[context] >>> 16);
+        int middle = low + (int) ((Integer.toUnsignedLong(high - low) * chance[context]) >>> 16);
         boolean bit = reading ? Integer.compareUnsigned(value, middle) <= 0 : written;
         int rate = 2 + seen[context] / 4;
         if (seen[context] < 16) {

@@ -1,10 +1,9 @@
 package dev.varve.volume;
 
-import dev.varve.control.Query;
-import java.io.UncheckedIOException;
 import dev.varve.check.Checker;
 import dev.varve.check.Scope;
 import dev.varve.control.ForgetReplicaRequest;
+import dev.varve.control.Query;
 import dev.varve.control.RepairRequest;
 import dev.varve.control.ReplicateRequest;
 import dev.varve.control.Request;
@@ -16,6 +15,7 @@ import dev.varve.replica.Target;
 import dev.varve.replica.TargetAddress;
 import dev.varve.storage.BucketAddress;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Consumer;

@@ -47,7 +47,7 @@ import java.util.stream.Stream;
  * that of the caller's own stream.
  */
 public final class Volume implements Closeable {
-    private final Session session;
+    final Session session;
     private final VolumeUris files;
 
     private Volume(Session session) {

@@ -9,13 +9,17 @@ import dev.varve.engine.Engine;
 import dev.varve.engine.EngineOptions;
 import dev.varve.engine.EngineOptions.Access;
 import dev.varve.engine.Remotes;
+import dev.varve.folder.Feature;
+import dev.varve.folder.VolumeConfig;
 import dev.varve.folder.VolumeFolder;
+import dev.varve.keys.KeySource;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,13 +32,16 @@ public final class VolumeOptions {
     private final boolean readOnly;
     private final boolean takeOver;
     private final Duration patience;
+    private final @Nullable VolumeKey key;
 
     private VolumeOptions(
             VolumeSettings settings,
             @Nullable BucketSettings bucket,
             boolean readOnly,
             boolean takeOver,
-            Duration patience) {
+            Duration patience,
+            @Nullable VolumeKey key) {
+        this.key = key;
         this.settings = settings;
         this.bucket = bucket;
         this.readOnly = readOnly;
@@ -44,17 +51,17 @@ public final class VolumeOptions {
 
     /** For reading and writing. A new volume gets the default settings and no bucket. */
     public static VolumeOptions defaults() {
-        return new VolumeOptions(VolumeSettings.defaults(), null, false, true, Duration.ofMinutes(1));
+        return new VolumeOptions(VolumeSettings.defaults(), null, false, true, Duration.ofMinutes(1), null);
     }
 
     /** The settings, if the volume is made. One that exists keeps its own; {@link Volume#set} changes those. */
     public VolumeOptions withSettings(VolumeSettings newSettings) {
-        return new VolumeOptions(requireNonNull(newSettings), bucket, readOnly, takeOver, patience);
+        return new VolumeOptions(requireNonNull(newSettings), bucket, readOnly, takeOver, patience, key);
     }
 
     /** The bucket in which the volume is kept, if it is made. */
     public VolumeOptions withBucket(BucketSettings newBucket) {
-        return new VolumeOptions(settings, requireNonNull(newBucket), readOnly, takeOver, patience);
+        return new VolumeOptions(settings, requireNonNull(newBucket), readOnly, takeOver, patience, key);
     }
 
     /**
@@ -62,7 +69,7 @@ public final class VolumeOptions {
      * applications that the volume serves too, and after {@link Volume#connect} it does not.
      */
     public VolumeOptions withReadOnly(boolean enabled) {
-        return new VolumeOptions(settings, bucket, enabled, takeOver, patience);
+        return new VolumeOptions(settings, bucket, enabled, takeOver, patience, key);
     }
 
     /**
@@ -70,7 +77,7 @@ public final class VolumeOptions {
      * which could not start again while this process owned the volume.
      */
     public VolumeOptions withTakeOver(boolean enabled) {
-        return new VolumeOptions(settings, bucket, readOnly, enabled, patience);
+        return new VolumeOptions(settings, bucket, readOnly, enabled, patience, key);
     }
 
     /** How long a connected volume waits for an owner, before a call fails with {@link Reason#BUSY}; a minute by default. */
@@ -78,7 +85,16 @@ public final class VolumeOptions {
         if (time.isNegative()) {
             throw new IllegalArgumentException("the patience must not be negative");
         }
-        return new VolumeOptions(settings, bucket, readOnly, takeOver, time);
+        return new VolumeOptions(settings, bucket, readOnly, takeOver, time, key);
+    }
+
+    /**
+     * Encrypts the volume if it is made: without this key or one that is added later, nobody can read it. One that exists
+     * must be encrypted, and a wrong key is {@link Reason#NO_KEY}. By default the key comes from {@link
+     * VolumeKey#fromEnvironment} if one is needed, which it is not for connecting to an owner.
+     */
+    public VolumeOptions withKey(VolumeKey newKey) {
+        return new VolumeOptions(settings, bucket, readOnly, takeOver, patience, requireNonNull(newKey));
     }
 
     @Override
@@ -93,9 +109,9 @@ public final class VolumeOptions {
 
     void create(Path folder) throws IOException {
         if (bucket == null) {
-            Engine.create(folder, settings.newConfig(), toEngine(Access.READ_WRITE));
+            Engine.create(folder, newConfig(), toEngine(Access.READ_WRITE));
         } else {
-            Remotes.create(folder, settings.newConfig(), bucket.toRemote(), toEngine(Access.READ_WRITE));
+            Remotes.create(folder, newConfig(), bucket.toRemote(), toEngine(Access.READ_WRITE));
         }
     }
 
@@ -126,10 +142,14 @@ public final class VolumeOptions {
     }
 
     private EngineOptions toEngine(Access access) throws VarveException {
-        return EngineOptions.of(access);
+        return key == null ? EngineOptions.of(access) : EngineOptions.of(access).with(KeySource.of(key.secret()));
+    }
+
+    private VolumeConfig newConfig() {
+        return settings.newConfig().withFeatures(key == null ? Set.of() : Set.of(Feature.ENCRYPT));
     }
 
     private List<?> values() {
-        return Arrays.asList(settings, bucket, readOnly, takeOver, patience);
+        return Arrays.asList(settings, bucket, readOnly, takeOver, patience, key);
     }
 }
