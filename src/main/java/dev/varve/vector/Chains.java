@@ -106,7 +106,7 @@ final class Chains {
         int b = text[at + 1] & 255;
         int c = text[at + 2] & 255;
         if (model.hashBytes() == 4) {
-            return (a | b << 8 | c << 16 | text[at + 3] << 24) * 0x9e3779b1 >>> (32 - bits);
+            return ((a | b << 8 | c << 16 | text[at + 3] << 24) * 0x9e3779b1) >>> (32 - bits);
         }
         int shift = (bits + 2) / 3;
         return ((a << shift ^ b) << shift ^ c) & ((1 << bits) - 1);
