@@ -59,7 +59,7 @@ class BesideApplicationIT {
                 mount.sh("shows() { is \"$(<m/edited)\" $1; }; within 20 shows " + text);
             }
             mount.remount();
-            assertThat(volume.sha256("/written") + "  -\n").isEqualTo(mount.sh("sha256sum <m/written"));
+            assertThat(volume.sha256("/written") + "  -").isEqualTo(mount.sh("sha256sum <m/written"));
             assertThat(volume.isOwner()).isFalse();
         }
         mount.unmountAndCheck();

@@ -210,6 +210,10 @@ class BesideTheHostTest extends OnVolume {
             if (Set.of("move", "copy").contains(kind) && isInside(host.resolve(other), host.resolve(one))) {
                 continue;
             }
+            // Later releases of the JDK say that a path beneath a file does not exist, where Java 17 says why.
+            if (Runtime.version().feature() > 17 && (isBeneathAFile(host, one) || isBeneathAFile(host, other))) {
+                continue;
+            }
             String expected =
                     outcome(() -> steps.get(kind).run(host.resolve(one), host.resolve(other), new Random(own)));
             assertThat(outcome(() -> steps.get(kind).run(ours.resolve(one), ours.resolve(other), new Random(own))))
@@ -221,6 +225,11 @@ class BesideTheHostTest extends OnVolume {
         }
         assertThat(describe(ours)).as("seed %d", seed).isEqualTo(describe(host));
         assertThat(outcomes).contains("NoSuchFileException", "FileAlreadyExistsException", "NotLinkException", "true");
+    }
+
+    private static boolean isBeneathAFile(Path top, String path) {
+        return Stream.iterate(top.resolve(path), above -> !above.equals(top), Path::getParent)
+                .anyMatch(step -> Files.isRegularFile(step.getParent()));
     }
 
     private static boolean isInside(Path path, Path folder) {
