@@ -36,7 +36,7 @@ def make_sources(corpus, folder):
 
 
 def make_dumps(folder):
-    """Four dumps of a table of 79 MB, in which one row in a thousand changes each time."""
+    """Four dumps of a table of 82 MB, in which one row in a thousand changes each time."""
     chance = random.Random(1)
     words = ["".join(chance.choices("etaoinshrdlucmfw", k=chance.randint(3, 9))) for _ in range(400)]
 
