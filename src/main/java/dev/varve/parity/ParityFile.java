@@ -67,7 +67,7 @@ final class ParityFile {
     }
 
     /** Writes the file for a pack that has been scanned into these sums. */
-    static void write(Storage.Appender out, Framing framing, Layout layout, PackScan pack, Rows sums)
+    static void write(Storage.Appender out, EnvelopeFile file, Layout layout, PackScan pack, Rows sums)
             throws IOException {
         Encoder text = layout.encode(Framing.envelope(Integer.BYTES * layout.cells()));
         for (int cell = 0; cell < layout.cells(); cell++) {
@@ -80,14 +80,14 @@ final class ParityFile {
         }
         byte[] description =
                 text.fixed(text.size() + Integer.BYTES, Integer.BYTES).toBytes();
-        out.append(framing.header());
-        out.append(framing.stamp(description, DESCRIPTION, out.length()));
+        out.append(file.framing().header());
+        out.append(file.wrap(description, DESCRIPTION, out.length()));
         byte[] envelope = new byte[Framing.HEAD_SIZE + layout.rowBytes()];
         for (int row = 0; row < layout.parityRows(); row++) {
             System.arraycopy(sums.bytes(), sums.start(row), envelope, Framing.HEAD_SIZE, layout.rowBytes());
-            out.append(framing.stamp(envelope, ROW, out.length()));
+            out.append(file.wrap(envelope, ROW, out.length()));
         }
-        out.append(framing.stamp(description, DESCRIPTION, out.length()));
+        out.append(file.wrap(description, DESCRIPTION, out.length()));
     }
 
     Layout layout() {
@@ -139,7 +139,7 @@ final class ParityFile {
     private static ParityFile describedAt(EnvelopeFile file, long offset, long length, long size) throws IOException {
         Decoder description = offset < 0 || length < 0 || length > Math.min(size, Framing.MAX_PAYLOAD)
                 ? null
-                : file.framing().verify(file.readRaw(offset, (int) length), DESCRIPTION, offset);
+                : file.unwrap(file.readRaw(offset, (int) length), DESCRIPTION, offset);
         if (description == null) {
             throw Decoder.malformed("parity");
         }

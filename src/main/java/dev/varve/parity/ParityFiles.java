@@ -135,7 +135,7 @@ public final class ParityFiles implements Redundancy {
         EnvelopeFile file = file(pack.id());
         dropPatch(pack.id());
         return scan.isWhole()
-                ? install(file.name(), out -> ParityFile.write(out, file.framing(), layout, scan, sums), listed)
+                ? install(file.name(), out -> ParityFile.write(out, file, layout, scan, sums), listed)
                 : -1;
     }
 

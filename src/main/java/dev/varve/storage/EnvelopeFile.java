@@ -31,16 +31,17 @@ public record EnvelopeFile(
      * write the same envelope may be wrapped again, so its payload must be left as it is.
      */
     public byte[] wrap(byte[] envelope, int tag, long offset) {
-        if (encryption == null || tag == KEY_SLOTS) {
-            return framing.stamp(envelope, tag, offset);
-        }
+        byte[] stored =
+                encryption == null || tag == KEY_SLOTS ? envelope : seal(encryption.keys(), envelope, tag, offset);
+        return framing.stamp(stored, tag, offset);
+    }
+
+    private byte[] seal(DataKeys keys, byte[] envelope, int tag, long offset) {
         int length = envelope.length - Framing.HEAD_SIZE;
         byte[] sealed = new byte[Framing.HEAD_SIZE + DataKeys.sealedLength(length) + TRAILER];
-        encryption
-                .keys()
-                .seal(framing.place(tag, offset), envelope, Framing.HEAD_SIZE, length, sealed, Framing.HEAD_SIZE);
+        keys.seal(framing.place(tag, offset), envelope, Framing.HEAD_SIZE, length, sealed, Framing.HEAD_SIZE);
         ByteBuffer.wrap(sealed).putInt(sealed.length - TRAILER, sealed.length);
-        return framing.stamp(sealed, tag, offset);
+        return sealed;
     }
 
     /** The payload of an envelope that was read from {@code offset}, or null if it is damaged or forged. It may change {@code stored}. */

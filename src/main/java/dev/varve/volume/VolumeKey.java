@@ -1,5 +1,6 @@
 package dev.varve.volume;
 
+import dev.varve.VarveException.Reason;
 import dev.varve.keys.AmbientKeys;
 import dev.varve.keys.KeySource;
 import dev.varve.keys.Secret;

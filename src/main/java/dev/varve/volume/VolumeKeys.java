@@ -1,5 +1,6 @@
 package dev.varve.volume;
 
+import dev.varve.VarveException.Reason;
 import dev.varve.control.KeyRequest;
 import dev.varve.control.Session;
 import dev.varve.engine.EngineOptions;

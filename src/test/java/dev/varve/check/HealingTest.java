@@ -87,6 +87,7 @@ class HealingTest {
                     .isOne();
         }
         Files.delete(folder.resolve("verified"));
+        Files.delete(folder.resolve("damage-seen"));
         assertThat(snapshot()).isEqualTo(before);
     }
 

@@ -42,6 +42,18 @@ class NewerFormatTest extends OnWorkbench {
             "hold ./v /",
             "log ./v",
             "set ./v retain 1d",
+            "mv ./v /a /b",
+            "cp ./v /a /b",
+            "diff ./v /a /b",
+            "prune ./v / --keep-last 1",
+            "versions ./v /a",
+            "restore ./v /a --at 2030-01-01",
+            "sha256 ./v /a",
+            "replicate ./v ./replica",
+            "key list ./v",
+            "key rotate ./v",
+            "encrypt ./v ./encrypted",
+            "check ./v --checksums",
             "clock ./v --confirm");
 
     @ParameterizedTest

@@ -59,7 +59,8 @@ class SamplesTest {
     @MethodSource("withAndWithoutIndex")
     void aSampleIsReadWholeAndGoesOnWorking(Sample sample, boolean withIndex) throws IOException {
         Path folder = sample.copyTo(scratch.resolve("volume"));
-        if (!withIndex) {
+        // A replica has none before it is first opened.
+        if (!withIndex && Files.exists(folder.resolve("index"))) {
             TestVolume.deleteFolder(folder.resolve("index"));
         }
         try (TestVolume volume = TestVolume.existing(folder, Sample.readingTime())) {

@@ -18,6 +18,7 @@ import dev.varve.transfer.TreeSink;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
 public final class ImportCommand implements Command {
     @Override
@@ -59,6 +60,8 @@ public final class ImportCommand implements Command {
     @Override
     public void run(Input input, Console console) throws IOException {
         checkTrailingSlash(input);
+        // Wrong usage is reported before anything is opened.
+        split(input);
         if (input.flag("--dry-run")) {
             new ImportDryRun(input, console).run(input, console);
             return;
@@ -74,8 +77,12 @@ public final class ImportCommand implements Command {
         }
     }
 
+    private static @Nullable Split split(Input input) {
+        return input.has("--generalized") ? input.value("--generalized", VolumeConfig::parseSplit) : null;
+    }
+
     static ImportRequest request(Input input, ImportSource source) throws IOException {
-        Split split = input.has("--generalized") ? input.value("--generalized", VolumeConfig::parseSplit) : null;
+        Split split = split(input);
         return new ImportRequest(
                 input.path("PATH"), input.flag("--replace"), split, input.flag("--unpack"), source.parent(input));
     }

@@ -23,6 +23,7 @@ import dev.varve.folder.VolumeConfig;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -148,16 +149,21 @@ class ContainersTest {
 
     @Test
     void aSpanThatDoesNotPayEndsTheUnpackingOfItsStream() throws IOException {
-        // Letters that were not matched, though they could be, at one bit each: dearer to correct than to keep.
-        byte[] coins = random(4, 900_000);
-        for (int i = 0; i < coins.length; i++) {
-            coins[i] &= 1;
+        // Each small block has eight letters of its own, which zstd cannot follow, and matches are sought only in some.
+        List<byte[]> pieces = new ArrayList<>(List.of(LONG));
+        for (int piece = 0; piece < 4000; piece++) {
+            byte[] letters = random(piece, 600 + piece % 2);
+            for (int i = 0; i < letters.length; i++) {
+                letters[i] = (byte) (8 * piece + (letters[i] & 7));
+            }
+            pieces.add(letters);
         }
+        pieces.add(LONG);
         Deflater deflater = new Deflater(6, true);
-        byte[] stream = new byte[4_000_000];
+        byte[] stream = new byte[6_000_000];
         int size = 0;
-        for (byte[] piece : List.of(LONG, coins, LONG)) {
-            deflater.setStrategy(piece == coins ? Deflater.HUFFMAN_ONLY : Deflater.DEFAULT_STRATEGY);
+        for (byte[] piece : pieces) {
+            deflater.setStrategy(piece.length == 600 ? Deflater.HUFFMAN_ONLY : Deflater.DEFAULT_STRATEGY);
             size += deflater.deflate(stream, size, stream.length - size, Deflater.SYNC_FLUSH);
             deflater.setInput(piece);
             size += deflater.deflate(stream, size, stream.length - size, Deflater.SYNC_FLUSH);
