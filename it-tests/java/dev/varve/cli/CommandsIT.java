@@ -168,7 +168,7 @@ class CommandsIT extends OnWorkbench {
         assertThat(String.join(" ", (Iterable<String>)
                         bench.shell("varve ls v --json").succeeded().json().get(0)::fieldNames))
                 .isEqualTo("name path type mode uid gid size mtime atime ctime inode links"
-                        + " state retain_until hold fingerprint");
+                        + " state retain_until hold fingerprint sha256");
     }
 
     @Test

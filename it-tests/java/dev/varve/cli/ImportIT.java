@@ -15,7 +15,7 @@ class ImportIT {
     @Test
     void aCommandGetsTheCallersInputAndEnvironmentAndMayUseTheVolume() {
         box.sh("""
-                varve init v
+                varve init v; unset MALLOC_ARENA_MAX
                 echo given | LC_ALL=POSIX varve import v - /a -- sh -c 'cat; echo "$LC_ALL ${MALLOC_ARENA_MAX-unset}"'
                 varve import v - /b -- "$VARVE_HOME/bin/varve" export v /a -
                 is "$(varve export v /b - | xargs)" 'given POSIX unset'

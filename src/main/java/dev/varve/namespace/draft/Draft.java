@@ -38,6 +38,9 @@ final class Draft implements Closeable, Layout {
     /** Whether the original was made here, and no file has been given it. */
     private boolean originalUnnamed;
 
+    /** Whether the original is another file's, and has yet to be counted as saved. */
+    private boolean originalCopied;
+
     private @Nullable ObjectWriter stream;
     private @Nullable Spool spool;
     private volatile long size;
@@ -151,6 +154,7 @@ final class Draft implements Closeable, Layout {
             drop(originalUnnamed ? original.length() : 0);
             originalUnnamed = false;
             useOriginal(source);
+            originalCopied = true;
         }
         originalLength = Math.max(held, end);
         originalData = Math.min(originalLength, source.length() - source.zeroBytes());
@@ -243,6 +247,8 @@ final class Draft implements Closeable, Layout {
     StoredObject store(boolean last) throws IOException {
         settle();
         if (isUnchanged() && !(last && original.isProvisional())) {
+            tree.index.add(Counter.SAVED_OBJECT, originalCopied ? original.length() : 0);
+            originalCopied = false;
             originalUnnamed = false;
             return original;
         }
@@ -354,6 +360,7 @@ final class Draft implements Closeable, Layout {
     private void useOriginal(StoredObject object) {
         originalReader.close();
         original = object;
+        originalCopied = false;
         originalReader = tree.store.newReader(object);
         originalLength = object.length();
     }
