@@ -76,7 +76,8 @@ final class MountDaemon {
         Libc.setsid();
         console.println(READY);
         console.flush();
-        try (HostFile nowhere = HostEntry.of(Path.of("/dev/null")).open(Libc.O_WRONLY)) {
+        try (HostFile nowhere = HostEntry.of(Path.of("/dev/null")).open(Libc.O_RDWR)) {
+            Libc.dup2(nowhere, 0);
             Libc.dup2(nowhere, 1);
             Libc.dup2(nowhere, 2);
         }
