@@ -206,6 +206,8 @@ class Inode:
 
 
 class Volume:
+    keys = None
+
     def __init__(self, folder):
         journal = sorted((folder / "journal").iterdir())
         heads = sorted(folder.glob("heads/*.head")) or sorted(folder.glob("replica/state.a"))
@@ -215,7 +217,6 @@ class Volume:
             stems = {path: "journal/" + path.stem for path in journal}
             journal = [path for path, stem in stems.items() if config["oldest"] <= stem <= ends.get(stem[:16], "")]
         self.id = uuid.UUID(config["id"]).bytes
-        self.keys = None
         if "encrypt" in config["features"].split():
             slots = (payload for path in reversed(journal) for tag, payload in self.envelopes(path) if tag == b"VKEY")
             self.keys = Keys(config["id"], next(slots))

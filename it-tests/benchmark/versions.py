@@ -12,6 +12,7 @@ SAVES = 1000
 # For Debian's Python, which has the module that the reader needs.
 COUNT_ROWS = """
 import pathlib, runpy, sys, uuid
+sys.path.insert(0, str(pathlib.Path(sys.argv[1]).parent))
 reader, volume = runpy.run_path(sys.argv[1]), pathlib.Path(sys.argv[2])
 journal = object.__new__(reader["Volume"])
 journal.id = uuid.UUID(reader["settings"](volume / "config")["id"]).bytes
