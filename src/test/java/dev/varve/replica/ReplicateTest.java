@@ -7,6 +7,7 @@ import dev.varve.engine.VolumeStats;
 import dev.varve.format.Manifest;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.namespace.inode.Node;
+import dev.varve.volume.Encrypted;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -87,7 +88,9 @@ class ReplicateTest extends ReplicaScenario {
         Replicator.Report idle = replicate();
 
         assertThat(update.created()).isFalse();
-        assertThat(update.sentBytes()).isBetween(300_000L, 305_000L);
+        // Encrypted frames end at random sizes, and padding adds up to a 32nd to each.
+        long padding = Encrypted.Switch.isOn() ? 300_000 / 32 : 0;
+        assertThat(update.sentBytes()).isBetween(300_000L, 305_000L + padding);
         assertThat(update.sentFiles()).isEqualTo(3);
         assertThat(idle.sentBytes() + idle.sentFiles() + idle.deletedFiles()).isZero();
         assertThat(volume.engine().committer().lastRecord()).isEqualTo(record);
