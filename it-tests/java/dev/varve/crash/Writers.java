@@ -17,12 +17,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
+import java.util.SplittableRandom;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
@@ -40,34 +38,31 @@ final class Writers {
 
     private final Map<String, Long> closedAt = new ConcurrentHashMap<>();
     private final AtomicInteger acknowledged = new AtomicInteger();
-    private final List<Future<?>> running = new ArrayList<>();
 
     Writers(Path mount) {
         this.mount = mount;
     }
 
-    /** Starts the threads, and returns once they are well under way. */
-    void start(int round) throws InterruptedException, ExecutionException {
-        ExecutorService pool = Executors.newFixedThreadPool(THREADS);
-        int before = acknowledged.get();
+    /** Starts the threads. Each round has some content of the last rounds, and some that is new. */
+    List<FutureTask<Void>> start(Host host, int round) {
+        acknowledged.set(0);
+        List<FutureTask<Void>> running = new ArrayList<>();
         for (int thread = 0; thread < THREADS; thread++) {
             Random random = new Random(round * 7919L + thread);
             String prefix = round + "-" + thread + "-";
-            running.add(pool.submit(() -> work(random, prefix)));
+            AtomicInteger files = new AtomicInteger();
+            running.add(host.repeat(() -> step(random, 2L * round, prefix, prefix + files.incrementAndGet())));
         }
-        pool.shutdown();
-        while (acknowledged.get() < before + 20) {
-            assertThat(running).as("writers before the crash").noneMatch(Future::isDone);
-            Thread.sleep(20);
-        }
+        return running;
     }
 
-    /** Waits for the threads, which end at their first error. */
-    void awaitEnd(long crashNanos) throws InterruptedException, ExecutionException {
-        for (Future<?> thread : running) {
-            thread.get();
-        }
-        running.clear();
+    /** The syncs of files that have returned in this round. */
+    int acknowledged() {
+        return acknowledged.get();
+    }
+
+    /** Notes when the crash began. The threads must have ended. */
+    void crashed(long crashNanos) {
         closedAt.forEach((name, nanos) -> {
             if (crashNanos - nanos > SURELY_DURABLE_NANOS) {
                 allowed.get(name).remove(ABSENT);
@@ -99,22 +94,16 @@ final class Writers {
         syncFolder();
     }
 
-    private void work(Random random, String prefix) {
-        try {
-            for (int i = 0; ; i++) {
-                long state = (long) random.nextInt(6) << 32 | (1 + random.nextInt(1 << (8 + random.nextInt(14))));
-                switch (random.nextInt(4)) {
-                    case 0 -> write(prefix + i, state, 1);
-                    case 1 -> write(prefix + i, state, 4);
-                    case 2 -> {
-                        write(prefix + i, state, 0);
-                        closedAt.put(prefix + i, System.nanoTime());
-                    }
-                    default -> replace(prefix + i, prefix + "current", state);
-                }
+    private void step(Random random, long firstSeed, String prefix, String name) throws IOException {
+        long state = (firstSeed + random.nextInt(6)) << 32 | (1 + random.nextInt(1 << (8 + random.nextInt(14))));
+        switch (random.nextInt(4)) {
+            case 0 -> write(name, state, 1);
+            case 1 -> write(name, state, 4);
+            case 2 -> {
+                write(name, state, 0);
+                closedAt.put(name, System.nanoTime());
             }
-        } catch (IOException e) {
-            // The mount is gone.
+            default -> replace(name, prefix + "current", state);
         }
     }
 
@@ -163,7 +152,7 @@ final class Writers {
             return null;
         }
         byte[] bytes = new byte[(int) state];
-        new Random(state >>> 33).nextBytes(bytes);
+        new SplittableRandom(state >>> 33).nextBytes(bytes);
         for (int at = 100; at < bytes.length; at += 5000) {
             bytes[at] += (byte) (state >>> 32);
         }
