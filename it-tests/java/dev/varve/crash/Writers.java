@@ -91,7 +91,7 @@ final class Writers {
                 allowed.remove(name);
             }
         }
-        syncFolder();
+        sync(mount);
     }
 
     private void step(Random random, long firstSeed, String prefix, String name) throws IOException {
@@ -135,13 +135,13 @@ final class Writers {
         write(temporary, state, 0);
         allowed.computeIfAbsent(name, unused -> new HashSet<>(Set.of(ABSENT))).add(state);
         Files.move(mount.resolve(temporary), mount.resolve(name), StandardCopyOption.ATOMIC_MOVE);
-        syncFolder();
+        sync(mount);
         allowed.put(name, new HashSet<>(Set.of(state)));
         allowed.remove(temporary);
     }
 
-    private void syncFolder() throws IOException {
-        try (FileChannel folder = FileChannel.open(mount)) {
+    static void sync(Path path) throws IOException {
+        try (FileChannel folder = FileChannel.open(path)) {
             folder.force(true);
         }
     }

@@ -3,6 +3,7 @@ package dev.varve.engine;
 import static dev.varve.volume.TestVolume.CALLER;
 import static dev.varve.volume.TestVolume.assertFails;
 import static dev.varve.volume.TestVolume.random;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.VarveException.Reason;
@@ -12,8 +13,11 @@ import dev.varve.check.Scope;
 import dev.varve.folder.ConfigKey;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.parity.Parity;
+import dev.varve.volume.Encrypted;
 import dev.varve.volume.TestVolume;
 import dev.varve.volume.Volume;
+import dev.varve.volume.VolumeKey;
+import dev.varve.volume.VolumeOptions;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
@@ -242,7 +246,11 @@ class ParityTest {
         volume.close();
         damage("middle");
         byte[] damaged = Files.readAllBytes(pack);
-        try (Volume readOnly = Volume.openReadOnly(volume.folder)) {
+        VolumeOptions options = VolumeOptions.defaults().withReadOnly(true);
+        if (Encrypted.Switch.isOn()) {
+            options = options.withKey(VolumeKey.ofBytes(TestVolume.KEY.getBytes(UTF_8)));
+        }
+        try (Volume readOnly = Volume.open(volume.folder, options)) {
             assertThat(readOnly.newInputStream("/file")).hasBinaryContent(CONTENT);
             assertThat(readOnly.stats().parityBytes()).isBetween(75_000L, 90_000L);
         }
