@@ -18,7 +18,6 @@ import dev.varve.cli.capacity.ReportCommand;
 import dev.varve.cli.capacity.SketchCommand;
 import dev.varve.cli.command.Command;
 import dev.varve.cli.command.UsageException;
-import dev.varve.cli.command.Words;
 import dev.varve.cli.dataset.DatasetCommand;
 import dev.varve.cli.estimate.AnalyzeCommand;
 import dev.varve.cli.estimate.EstimateCommand;
@@ -41,32 +40,32 @@ import dev.varve.cli.retention.RetainCommand;
 import dev.varve.cli.retention.VersionsCommand;
 import java.util.Locale;
 
-/** The subcommands, in the order of {@code varve --help}. */
+/** The subcommands. Each also has its place in a {@link CommandGroup}. */
 enum Commands {
     INIT("Make a volume in a new or empty folder."),
     SET("Show or change a volume's settings."),
-    KEY("List, add or remove the keys of an encrypted volume, or replace its data key."),
-    ENCRYPT("Copy a volume, with all its history, into a new one that is encrypted."),
+    KEY("List, add, remove or rotate the keys of an encrypted volume."),
+    ENCRYPT("Copy a volume, with all its history, into a new, encrypted one."),
     MOUNT("Mount a volume on an empty folder."),
     UMOUNT("Unmount a volume, and wait until everything is durable."),
     IMPORT("Copy a file, a folder or standard input into a volume."),
     EXPORT("Copy a file or a folder out of a volume."),
-    LS("List entries."),
+    LS("List files and folders."),
     SHA256("Show the plain SHA-256 of files, as sha256sum does."),
-    RM("Delete entries."),
+    RM("Delete files and folders."),
     VERSIONS("List the versions of a path."),
     RESTORE("Bring back a file or a folder as it was at some moment."),
-    MV("Move or rename entries."),
-    CP("Copy entries within a volume, without copying their data."),
+    MV("Move or rename files and folders."),
+    CP("Copy files and folders, without copying their data."),
     DIFF("List what differs between two files or folders."),
     PRUNE("Delete old generations, keeping the daily, weekly or other ones."),
     STATS("Show what a volume holds, and what it has saved."),
     DU("Show what paths take, and what deleting them would free."),
     REPORT("Write a page that shows where a volume's space goes."),
     SKETCH("Write a small summary of a volume, for plan."),
-    PLAN("Foretell what moving folders to other volumes would free and take."),
+    PLAN("Predict what moving folders to other volumes would free and take."),
     GC("Free the space that no file needs."),
-    CHECK("Read and verify everything, and name what is damaged."),
+    CHECK("Verify what is stored, and name or repair what is damaged."),
     REINDEX("Rebuild the index from packs and journal."),
     ESTIMATE("Estimate from a sample what files would take up in a volume."),
     ANALYZE("Compare four kinds of deduplication on files, exactly."),
@@ -74,7 +73,7 @@ enum Commands {
     REPLICATE("Make or update a second copy: in a folder, over ssh or in a bucket."),
     PROMOTE("Make a replica a writable volume."),
     RECEIVE("Serve a replica's folder; replicate runs it through ssh."),
-    RETAIN("Lock entries until a date."),
+    RETAIN("Lock files and folders until a date."),
     HOLD("Set or release a legal hold."),
     LOG("Show the history of deletions, retention and holds."),
     DATASET("Generate test data that changes as real data does."),
@@ -135,24 +134,6 @@ enum Commands {
         }
         String kind = name.startsWith("-") ? "option" : "command";
         throw new UsageException("unknown " + kind + " '" + name + "'; `varve --help` lists the commands");
-    }
-
-    static String overview() {
-        StringBuilder text = new StringBuilder("""
-                Usage: varve COMMAND [ARGUMENT...]
-                Varve is a write-once, deduplicating file system.
-
-                """);
-        for (Commands command : values()) {
-            text.append("  " + Words.padRight(command.label(), 10) + command.summary + "\n");
-        }
-        return text.append("""
-
-                VOLUME is a volume's folder on the host; PATH is an absolute path inside it.
-                VOLUME may also be the mount point, and PATH a path under that.
-                `varve COMMAND --help` describes a command; `varve --version` names the release.
-                Exit codes: 0 done, 1 failed, 2 wrong usage, 3 damage found.
-                """).toString();
     }
 
     String label() {

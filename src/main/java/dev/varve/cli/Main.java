@@ -53,7 +53,7 @@ public final class Main {
             case "-V", "--version" -> console.println(version());
             case "-h", "--help", "help" -> {
                 if (rest.isEmpty() || rest.get(0).startsWith("-")) {
-                    console.print(Commands.overview());
+                    console.print(CommandGroup.overview());
                 } else {
                     execute(rest.get(0), List.of("--help"), console);
                 }

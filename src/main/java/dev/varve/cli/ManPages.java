@@ -35,6 +35,9 @@ record ManPages(List<Manual.Page> pages, String release, String date) {
             .B VARVE_MEMORY
             Cap on resident memory, such as 512M or 2GiB: 1G by default, at least 256M.
             .TP
+            .BR VARVE_KEY_FILE ", " VARVE_PASSPHRASE ", " VARVE_PASSPHRASE_COMMAND
+            The key of an encrypted volume: a file, the passphrase, or a command that prints it.
+            .TP
             .B VARVE_LOG
             error, warn, info or debug; debug adds stack traces.
             .TP
@@ -57,8 +60,13 @@ record ManPages(List<Manual.Page> pages, String release, String date) {
     /** The page {@code varve(1)}. */
     String overview() {
         StringBuilder text = new StringBuilder(header("varve")).append(GENERAL);
-        for (Manual.Page page : pages) {
-            text.append(item(bold(page.title()) + "(1)", summary(page.spec())));
+        for (CommandGroup group : CommandGroup.values()) {
+            text.append(".SS " + group.title() + "\n");
+            for (Commands command : group.commands()) {
+                pages.stream()
+                        .filter(page -> (page.title() + "-").startsWith("varve-" + command.label() + "-"))
+                        .forEach(page -> text.append(item(bold(page.title()) + "(1)", summary(page.spec()))));
+            }
         }
         return text.append(ENDING).toString();
     }

@@ -10,6 +10,7 @@ import dev.varve.vector.Kernel;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.util.Random;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -51,6 +52,17 @@ class CommandLineTest extends OnWorkbench {
         assertThat(bench.varve(command.label(), "--help").succeeded().out())
                 .startsWith("Usage: varve " + command.label())
                 .isEqualTo(bench.varve("help", command.label()).out());
+    }
+
+    @Test
+    void theOverviewHasEveryCommandOnceAndTheEverydayOnesFirst() {
+        String overview = bench.varve("--help").succeeded().out();
+        assertThat(overview.lines().filter(line -> line.startsWith("  ")).map(line -> line.split(" +", 3)[1]))
+                .startsWith("init", "mount", "umount", "import", "export")
+                .containsExactlyInAnyOrderElementsOf(
+                        Stream.of(Commands.values()).map(Commands::label).toList());
+        assertThat(overview).contains("\n\nEveryday:\n  init ", "\n\nReplicas and buckets:\n  replicate ");
+        assertThat(overview.lines()).allMatch(line -> line.length() <= 80);
     }
 
     @Test
