@@ -45,6 +45,20 @@ class MountedPathsIT {
     }
 
     @Test
+    void aMountedReplicaStandsForItsFolder() {
+        mount.sh("""
+                echo one | varve import m - /f; varve replicate m copy; mkdir shown; varve mount copy shown
+                echo two | varve import m - /g
+                [[ $(varve replicate m shown) == "$PWD/copy is up to date"* ]]
+                is "$(varve export copy /g -)" two
+                varve check m --repair --from shown
+                fails 'in use' varve promote shown
+                fails "$PWD/v is not a replica" varve promote m
+                varve umount shown
+                """);
+    }
+
+    @Test
     void aBindMountOfAFolderAndADeadMountStandForTheVolumeToo() {
         mount.sh("""
                 mkdir m/a bound; echo inner >m/a/f; echo outer >m/f; sync m/f m/a/f

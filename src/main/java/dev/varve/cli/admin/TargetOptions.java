@@ -9,6 +9,7 @@ import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.UsageException;
 import dev.varve.folder.VolumeFolder;
+import dev.varve.fuse.MountPoint;
 import dev.varve.namespace.path.Name;
 import dev.varve.replica.TargetAddress;
 import dev.varve.transfer.OwnMount;
@@ -46,7 +47,17 @@ final class TargetOptions {
             return new TargetAddress.S3(RemoteOptions.address(input, key));
         }
         input.refuse(FOR_S3, "needs a target that starts with s3://");
-        return address;
+        return address instanceof TargetAddress.Folder folder ? behindMount(folder) : address;
+    }
+
+    /** A mount point stands for the folder of the volume that is mounted there, as it does for VOLUME. */
+    private static TargetAddress behindMount(TargetAddress.Folder given) {
+        try {
+            return new TargetAddress.Folder(
+                    MountPoint.of(given.name().getBytes(UTF_8)).volume());
+        } catch (IOException notMounted) {
+            return given;
+        }
     }
 
     /** Refuses a folder that is no place for another copy of this volume. */
