@@ -5,7 +5,7 @@
 
   <groupId>dev.varve</groupId>
   <artifactId>varve</artifactId>
-  <version>1.0.0</version>
+  <version>1.1.0</version>
   <name>Varve</name>
   <description>A write-once, deduplicating file system</description>
   <licenses>
