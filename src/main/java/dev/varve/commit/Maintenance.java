@@ -8,13 +8,14 @@ import dev.varve.storage.Work;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 
 /** Lets one collection, check or catch-up run at a time, and ends it when the volume closes. Thread-safe. */
 public final class Maintenance {
     private final Admission admission;
-    private final Lock turn = new ReentrantLock();
+    /** Fair, so that long work can step aside. */
+    private final ReentrantLock turn = new ReentrantLock(true);
+
     private final AtomicBoolean closing = new AtomicBoolean();
 
     /** Set while a repair of a replica has the turn. */
@@ -30,6 +31,11 @@ public final class Maintenance {
             checkNotClosing();
             return work.run();
         });
+    }
+
+    /** Whether other work is waiting for the turn. */
+    public boolean isWanted() {
+        return turn.hasQueuedThreads();
     }
 
     /** Tells the work under way to end. Returns false if that had been done before. */

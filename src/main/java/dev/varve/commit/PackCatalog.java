@@ -4,8 +4,10 @@ import dev.varve.dedup.segments.PackLoader;
 import dev.varve.dedup.segments.PackState;
 import dev.varve.index.Change;
 import dev.varve.index.Index;
+import dev.varve.index.Setting;
 import dev.varve.index.Table;
 import dev.varve.pack.Frame;
+import dev.varve.pack.FrameLevels;
 import dev.varve.pack.FrameRef;
 import dev.varve.pack.Hints;
 import dev.varve.pack.Packs;
@@ -93,6 +95,31 @@ public final class PackCatalog {
     /** The keys of each segment of a frame. */
     public List<Hints> hints(Frame frame) throws IOException {
         return new PackLoader(files, index.projection()).hints(frame);
+    }
+
+    public FrameLevels levels(long pack) throws IOException {
+        byte[] row = index.get(Setting.LEVELS.key(pack));
+        return row == null ? new FrameLevels() : FrameLevels.decode(row);
+    }
+
+    /** Notes that these frames of closed packs need not be compressed at a level. Call it as maintenance. */
+    public void noteLevel(List<Frame> frames, int level) throws IOException {
+        for (Frame frame : frames) {
+            FrameLevels levels = levels(frame.ref().pack());
+            levels.set(frame.ref(), level);
+            index.apply(new Change().put(Setting.LEVELS.key(frame.ref().pack()), levels.encode()));
+        }
+    }
+
+    /** Drops the levels of the packs that are gone, also of those that release 1.0 has deleted. */
+    public void dropOrphanedLevels(Maintenance maintenance) throws IOException {
+        index.forEach(Setting.LEVELS.key(), row -> {
+            maintenance.checkNotClosing();
+            if (find(row.second()) == null) {
+                maintenance.beforeChange();
+                index.apply(new Change().delete(row.key()));
+            }
+        });
     }
 
     public boolean isWithdrawn(FrameRef frame) throws IOException {

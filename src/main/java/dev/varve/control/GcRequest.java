@@ -1,14 +1,19 @@
 package dev.varve.control;
 
 import dev.varve.engine.Engine;
+import dev.varve.gc.ColdCollector;
 import dev.varve.gc.Collector;
 import dev.varve.gc.GcReport;
 import dev.varve.namespace.inode.Caller;
 import dev.varve.transfer.stamp.TokenFolder;
 import java.io.IOException;
 
-/** Collects garbage, or plans to. Its items are the names of the phases. */
-public record GcRequest(boolean dryRun) implements Request<String, GcReport> {
+/**
+ * Collects garbage, or plans to. Its items are the names of the phases.
+ *
+ * @param level to which the packs that are at least {@code ageMillis} old are recompressed, or 0
+ */
+public record GcRequest(boolean dryRun, int level, long ageMillis) implements Request<String, GcReport> {
     @Override
     public boolean isMaintenance() {
         return true;
@@ -24,6 +29,8 @@ public record GcRequest(boolean dryRun) implements Request<String, GcReport> {
         if (!dryRun && !engine.isReadOnly()) {
             new TokenFolder(engine).sweep();
         }
-        return Collector.run(engine, dryRun, Collector.THOROUGH, client::item);
+        return level == 0
+                ? Collector.run(engine, dryRun, Collector.THOROUGH, client::item)
+                : ColdCollector.run(engine, dryRun, level, ageMillis, client::item, client);
     }
 }

@@ -19,7 +19,6 @@ import dev.varve.namespace.Versions;
 import dev.varve.namespace.audit.AuditEntry;
 import dev.varve.namespace.history.State;
 import dev.varve.pack.Location;
-import dev.varve.pack.Packs;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.storage.Cursor;
 import java.io.IOException;
@@ -52,6 +51,8 @@ public final class Collector {
     private final Marks marks;
     private final SavingsRecount recount;
     private final Resampler resampler;
+    private final Recompression recompression;
+    private final long began = System.nanoTime();
 
     /** Null unless the collection is to finish a change of keys, which only one that somebody asks for does. */
     private final @Nullable Keys keys;
@@ -64,13 +65,17 @@ public final class Collector {
     private long packsDeleted;
     private long packsRewritten;
     private long rewrittenBytes;
+    private long garbageBytes;
+    private Recompressor.Totals recompressed = Recompressor.Totals.NONE;
 
     /** Hears the name of each phase as it begins. */
     public interface Phases {
         void begin(String name) throws IOException;
     }
 
-    private Collector(Engine engine, double minGarbage, Phases progress) throws IOException {
+    private Collector(Engine engine, double minGarbage, Phases progress, Recompression recompression)
+            throws IOException {
+        this.recompression = recompression;
         this.engine = engine;
         this.store = engine.store();
         this.catalog = engine.packs();
@@ -87,6 +92,7 @@ public final class Collector {
             engine.store().roots().watch();
             return Horizon.of(engine.index());
         });
+        recompression.limitTo(horizon.pack());
         this.census = new Census(horizon.segment());
         this.recount = new SavingsRecount(engine.index()) {
             @Override
@@ -103,11 +109,16 @@ public final class Collector {
      * Reason#DAMAGED}, having deleted nothing, if journal records are lost or the index is wrong.
      */
     public static GcReport run(Engine engine, boolean dryRun, double minGarbage, Phases progress) throws IOException {
+        return run(engine, dryRun, minGarbage, progress, Recompression.none());
+    }
+
+    static GcReport run(Engine engine, boolean dryRun, double minGarbage, Phases progress, Recompression recompression)
+            throws IOException {
         return engine.maintenance().run(() -> {
             // What is still in memory gets its place in a pack first, or it would lie beyond the horizon.
             engine.maintenance().sync();
             try {
-                return new Collector(engine, minGarbage, progress).run(dryRun);
+                return new Collector(engine, minGarbage, progress, recompression).run(dryRun);
             } finally {
                 engine.store().roots().stopWatching();
             }
@@ -161,6 +172,8 @@ public final class Collector {
                 packsDeleted,
                 packsRewritten,
                 rewrittenBytes,
+                recompressed.bytes(),
+                recompressed.savedBytes(),
                 Math.max(0, freed),
                 before - freed,
                 notes);
@@ -210,10 +223,8 @@ public final class Collector {
 
     private long estimate(Survey survey) throws IOException {
         long freed = dissolveBases(survey, true);
-        for (PackUse pack : victims(survey.packs())) {
-            count(pack);
-            freed += pack.garbageBytes();
-        }
+        compact(survey, true);
+        freed += garbageBytes + recompressed.savedBytes();
         for (long pack : survey.debris()) {
             packsDeleted++;
             freed += catalog.files().size(pack);
@@ -238,14 +249,15 @@ public final class Collector {
         sweep(dissolved > 0 ? surveyAgain() : survey);
         committer.commit();
         store.roots().stopWatching();
-        recount.apply();
+        recount.apply(recompressed.savedBytes());
+        catalog.dropOrphanedLevels(maintenance);
         reclaimer.dropOrphanedSamples(maintenance);
         reclaimer.dropOrphanedSha256(marks.liveObjects(), maintenance);
         resampler.finish();
         engine.parity().tidy();
         compactMetadata(Math.max(
                 deadObjects / (marks.liveObjects().size() + 1.0),
-                (deadSegments + packsDeleted + packsRewritten)
+                (deadSegments + packsDeleted + packsRewritten + recompressed.segments())
                         / (marks.liveSegments().size() + 1.0)));
         return before - engine.stats().storedBytes();
     }
@@ -284,19 +296,25 @@ public final class Collector {
                 sweeper.dropSegments(pack.pack(), catalog);
             }
         }
-        Compactor compactor = new Compactor(store, catalog, space, maintenance, marks, survey, sweeper);
-        List<PackUse> tried = new ArrayList<>();
-        for (PackUse pack : victims(survey.packs())) {
-            engine.awaitUploads();
-            if (compactor.empty(pack)) {
-                tried.add(pack);
+        compact(survey, false);
+    }
+
+    private void compact(Survey survey, boolean dryRun) throws IOException {
+        Sweeper sweeper = new Sweeper(store, reclaimer, maintenance, marks, survey);
+        Compactor compactor = new Compactor(store, catalog, space, maintenance, marks, survey, sweeper, !dryRun);
+        List<PackUse> packs = survey.packs();
+        try (Compaction compaction =
+                new Compaction(compactor, packs, victims(packs), recompression, engine.disk().compressor(), engine.memory())) {
+            if (dryRun) {
+                compaction.plan();
             } else {
-                notes.add("the disk has no room to rewrite " + Packs.name(pack.pack()));
+                compaction.run(committer, engine::awaitUploads, progress, began);
             }
+            compaction.emptied().forEach(this::count);
+            notes.addAll(compaction.notes());
+            recompressed = recompressed.plus(compaction.totals());
         }
-        compactor.deleteEmptied();
         keptForDamage.addAll(compactor.damaged());
-        tried.stream().filter(pack -> !keptForDamage.contains(pack.pack())).forEach(this::count);
     }
 
     /** The packs to delete: the empty ones first, then on a tight disk the emptiest, otherwise the oldest. */
@@ -322,6 +340,7 @@ public final class Collector {
         packsDeleted += pack.keptBytes() == 0 ? 1 : 0;
         packsRewritten += pack.keptBytes() == 0 ? 0 : 1;
         rewrittenBytes += pack.keptBytes();
+        garbageBytes += pack.garbageBytes();
     }
 
     private void compactMetadata(double deadShare) throws IOException {

@@ -8,11 +8,14 @@ import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.segments.SegmentStore;
 import dev.varve.folder.FreeSpace;
 import dev.varve.pack.Body;
+import dev.varve.pack.ColdFrame;
 import dev.varve.pack.Frame;
+import dev.varve.pack.FrameLevels;
 import dev.varve.pack.Hints;
 import dev.varve.pack.Location;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.storage.Failures;
+import dev.varve.storage.SlowCompressor;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -26,10 +29,11 @@ final class Compactor {
     /** Left for the journal and the index. */
     private static final long MARGIN = 1 << 20;
 
-    private final PackCatalog catalog;
-    private final FreeSpace space;
-    private final Maintenance maintenance;
-    private final SegmentStore segments;
+    final PackCatalog catalog;
+    final FreeSpace space;
+    final Maintenance maintenance;
+    final SegmentStore segments;
+    private final boolean swept;
     private final Marks marks;
     private final Survey survey;
     private final Sweeper sweeper;
@@ -47,7 +51,9 @@ final class Compactor {
             Maintenance maintenance,
             Marks marks,
             Survey survey,
-            Sweeper sweeper) {
+            Sweeper sweeper,
+            boolean swept) {
+        this.swept = swept;
         this.segments = store.segments();
         this.catalog = catalog;
         this.space = space;
@@ -57,22 +63,25 @@ final class Compactor {
         this.sweeper = sweeper;
     }
 
-    /** Empties a pack, or finds it {@link #damaged}. Returns false if the disk has no room for what it holds. */
-    boolean empty(PackUse pack) throws IOException {
+    /** Comes before so many bytes are moved. Returns false if the disk has no room for them. */
+    boolean makeRoom(long bytes) throws IOException {
         maintenance.checkNotClosing();
-        if (moved > BATCH || (space.isTight() && pack.keptBytes() > 0)) {
+        if (moved > BATCH || (space.isTight() && bytes > 0)) {
             deleteEmptied();
         }
-        long room = pack.keptBytes() + pack.keptBytes() / 8 + MARGIN;
-        if (pack.keptBytes() > 0 && space.usableBytes() < room && (!space.release() || space.usableBytes() < room)) {
-            return false;
-        }
+        long room = bytes + bytes / 8 + MARGIN;
+        return bytes == 0 || space.usableBytes() >= room || (space.release() && space.usableBytes() >= room);
+    }
+
+    /** Empties a pack, or finds it {@link #damaged}. */
+    void empty(PackUse pack) throws IOException {
+        FrameLevels levels = catalog.levels(pack.pack());
         // One reading of the table decides both what is moved and whether that can be trusted to be everything.
         List<Frame> listed = catalog.files().table(pack.pack());
         for (Frame frame : listed != null ? listed : catalog.files().frames(pack.pack(), Long.MAX_VALUE)) {
-            if (!Failures.isUndamaged(() -> moveFrom(frame))) {
+            if (!Failures.isUndamaged(() -> moveFrom(frame, levels.of(frame.ref())))) {
                 damaged.add(pack.pack());
-                return true;
+                return;
             }
         }
         if (listed == null) {
@@ -80,7 +89,6 @@ final class Compactor {
         }
         moved += pack.keptBytes();
         emptied.add(pack.pack());
-        return true;
     }
 
     /** The packs that stay, because something needed could not be read from them. */
@@ -102,28 +110,63 @@ final class Compactor {
         moved = 0;
     }
 
-    private void moveFrom(Frame frame) throws IOException {
+    /** The segments of a frame that are the newest versions of needed ones. */
+    FrameGroup.Part neededOf(Frame frame) throws IOException {
         List<Location> locations = frame.locations();
         List<Hints> hints = frame.hints();
+        FrameGroup.Part part = new FrameGroup.Part(frame, new ArrayList<>(), new ArrayList<>());
         for (int i = 0; i < locations.size(); i++) {
             Location location = locations.get(i);
-            if (survey.isCurrent(location)) {
-                maintenance.beforeChange();
+            // A dry run has not dropped the dead ones.
+            if (survey.isCurrent(location) && (swept || survey.keeps(location.segment().number()))) {
                 hints = hints.isEmpty() ? catalog.hints(frame) : hints;
-                move(location, hints.get(i));
+                part.segments().add(location);
+                part.hints().add(hints.get(i));
             }
         }
+        return part;
     }
 
-    private void move(Location location, Hints hints) throws IOException {
+    /** A segment's body. It fails with {@link Reason#DAMAGED} if that is wrong. */
+    Body verified(Location location) throws IOException {
         SegmentInfo segment = location.segment();
         Body body = segments.body(location);
         // A dead basis's own sources may be gone, so its frame's checksum is all that can vouch for it.
         if (marks.liveSegments().contains(segment.number()) && !segment.partial()) {
             verify(segment);
         }
-        byte[] bytes = body.ownBytesInPlace();
-        segments.move(location, body.recipe(), bytes, hints);
+        return body;
+    }
+
+    private void moveFrom(Frame frame, int level) throws IOException {
+        FrameGroup.Part part = neededOf(frame);
+        if (level > 0 && !part.segments().isEmpty() && (part.isWhole() || Recompressor.isPlain(frame))) {
+            if (moveCold(part, level)) {
+                return;
+            }
+        }
+        for (int i = 0; i < part.segments().size(); i++) {
+            maintenance.beforeChange();
+            Location location = part.segments().get(i);
+            Body body = verified(location);
+            segments.move(location, body.recipe(), body.ownBytesInPlace(), part.hints().get(i));
+        }
+    }
+
+    /** Moves a whole frame, or part of one that does not compress, without compressing it and with its level. */
+    private boolean moveCold(FrameGroup.Part part, int level) throws IOException {
+        byte[] bodies = new byte[part.isWhole() ? 0 : part.bodyBytes()];
+        int length = 0;
+        for (Location location : part.segments()) {
+            maintenance.beforeChange();
+            Body body = verified(location);
+            length += part.isWhole() ? 0 : body.copyTo(bodies, length);
+        }
+        byte[] string = part.isWhole()
+                ? catalog.files().readCompressed(part.frame().ref())
+                : SlowCompressor.plain(bodies);
+        return segments.move(
+                part.segments(), ColdFrame.of(catalog.files(), part.segments(), part.hints(), level, string));
     }
 
     /** Fails if the segment cannot be read, unless a damaged source explains that. */

@@ -119,7 +119,8 @@ class SavingsRecount implements Marks.Listener {
                 0, copiedBytes - packs.stream().mapToLong(PackUse::basisBytes).sum());
     }
 
-    void apply() {
+    /** {@code recompressed} is what a higher level has saved since the packs were noted. */
+    void apply(long recompressed) {
         // Moving data is counted as compression too, so this one counter is set outright.
         before.put(Counter.SAVED_COMPRESSION, index.count(Counter.SAVED_COMPRESSION));
         // Telling blocks from deviations would take reading every recipe, so they keep their proportion.
@@ -128,7 +129,7 @@ class SavingsRecount implements Marks.Listener {
         Change change = savings.addTo(new Change())
                 .add(Counter.SAVED_BLOCK, block)
                 .add(Counter.SAVED_DEVIATION, copiedBytes - block);
-        change.add(Counter.SAVED_COMPRESSION, compression);
+        change.add(Counter.SAVED_COMPRESSION, compression + recompressed);
         COUNTERS.forEach(counter -> change.add(counter, -start(counter)));
         index.apply(change);
     }

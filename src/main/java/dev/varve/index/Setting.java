@@ -16,7 +16,9 @@ public enum Setting {
     /** The spans for which versions are and were to be kept. */
     VERSION_SPANS(16),
     /** The start of many keys: one for each object whose plain SHA-256 is known. */
-    SHA256(17);
+    SHA256(17),
+    /** The start of many keys: one for each pack that has recompressed frames. */
+    LEVELS(18);
 
     private final int id;
 
@@ -26,5 +28,10 @@ public enum Setting {
 
     public byte[] key() {
         return Table.SETTING.key(id);
+    }
+
+    /** One of many keys. */
+    public byte[] key(long number) {
+        return Table.SETTING.key(id, number);
     }
 }

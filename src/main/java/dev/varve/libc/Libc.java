@@ -82,6 +82,15 @@ public final class Libc {
         }
     }
 
+    /** Lets the calling thread have a tenth of a processor that another wants too, if the host allows that. */
+    public static void lowerThreadPriority() {
+        try {
+            LibcFunction.NICE.call(10);
+        } catch (ErrnoException | LinkageError e) {
+            // It then competes as an equal.
+        }
+    }
+
     /** Leaves the terminal's session. Fails with EPERM in the leader of a process group. */
     public static void setsid() throws ErrnoException {
         LibcFunction.SETSID.call();

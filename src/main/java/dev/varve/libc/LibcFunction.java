@@ -40,6 +40,7 @@ enum LibcFunction {
     LSEEK(Result.LONG),
     LSETXATTR,
     MKDIRAT,
+    NICE,
     OPENAT,
     PIPE2,
     POSIX_FADVISE,

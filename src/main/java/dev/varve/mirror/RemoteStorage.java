@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -88,6 +89,16 @@ final class RemoteStorage implements Storage, Closeable {
         } catch (NoSuchFileException e) {
             checkInBucket(name, e);
             return fetcher.size(name);
+        }
+    }
+
+    @Override
+    public Instant written(String name) throws IOException {
+        try {
+            return local.written(name);
+        } catch (NoSuchFileException e) {
+            checkInBucket(name, e);
+            return bucket.written(name);
         }
     }
 

@@ -11,6 +11,7 @@ public final class Body {
     private final SegmentInfo segment;
     private final Recipe recipe;
     private final byte[] array;
+    private final int offset;
     private final int ownStart;
     private final int ownEnd;
     private final List<Run> own = new ArrayList<>();
@@ -27,6 +28,7 @@ public final class Body {
         this.segment = segment;
         this.recipe = Recipe.decode(in, segment);
         this.array = array;
+        this.offset = offset;
         for (Run run : recipe.runs()) {
             if (run.kind() == Run.Kind.OWN) {
                 own.add(run);
@@ -61,6 +63,12 @@ public final class Body {
 
     public int ownEnd() {
         return ownEnd;
+    }
+
+    /** Copies the recipe and the own bytes as they are stored, and returns their length. */
+    public int copyTo(byte[] into, int at) {
+        System.arraycopy(array, offset, into, at, segment.bodyLength());
+        return segment.bodyLength();
     }
 
     /** An array of the segment's length, with its own bytes where they belong and zeros elsewhere. */

@@ -22,6 +22,7 @@ final class PackAppender {
     private final List<Frame> frames = new ArrayList<>();
     private final List<Storage.Appender> closed = new ArrayList<>();
     private Storage.@Nullable Appender file;
+    private FrameLevels levels = new FrameLevels();
     private long id;
     private long bodyBytes;
     private int segments;
@@ -51,7 +52,7 @@ final class PackAppender {
         this.listener = listener;
     }
 
-    void append(byte[] envelope, List<SegmentInfo> directory, List<Hints> hints) throws IOException {
+    void append(byte[] envelope, List<SegmentInfo> directory, List<Hints> hints, int level) throws IOException {
         if (file != null
                 && (file.length() >= targetSize
                         || bodyBytes >= MAX_BODY_BYTES
@@ -68,6 +69,10 @@ final class PackAppender {
         segments += directory.size();
         bodyBytes += frame.bodyLength();
         listener.written(frame);
+        if (level > 0) {
+            levels.set(frame.ref(), level);
+            listener.recompressed(id, levels);
+        }
     }
 
     void closePack() throws IOException {
@@ -80,6 +85,7 @@ final class PackAppender {
         closed.add(file);
         file = null;
         frames.clear();
+        levels = new FrameLevels();
         bodyBytes = 0;
         segments = 0;
     }

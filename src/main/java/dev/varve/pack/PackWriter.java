@@ -62,13 +62,16 @@ public final class PackWriter implements Closeable {
 
         void written(Frame frame);
 
+        /** Follows {@link #written} for a {@link ColdFrame}, with the levels of all frames so far. */
+        default void recompressed(long pack, FrameLevels levels) {}
+
         void closed(long pack, long length, long mark);
     }
 
     @SuppressWarnings("ArrayRecordComponent") // The bytes are shared with the frame, not copied.
     private record Unwritten(SegmentInfo segment, byte[] array, int offset) {}
 
-    private record Queued(List<SegmentInfo> segments, List<Hints> hints, FutureTask<byte[]> envelope) {}
+    private record Queued(List<SegmentInfo> segments, List<Hints> hints, int level, FutureTask<byte[]> envelope) {}
 
     public PackWriter(Packs packs, long packSize, Executor pool, int maxQueued, Listener listener) {
         this.packs = packs;
@@ -101,6 +104,26 @@ public final class PackWriter implements Closeable {
         if (bodies.size() >= frameBytes || segments.size() == FRAME_SEGMENTS) {
             endFrame();
         }
+    }
+
+    /**
+     * Adds a frame of segments that have no unwritten version. Until it is written, they are read where they were. The
+     * action returned writes it, and is for any thread.
+     */
+    public Action add(ColdFrame frame) {
+        FutureTask<byte[]> envelope = new FutureTask<>(frame::envelope);
+        envelope.run();
+        queue.add(new Queued(frame.segments(), frame.hints(), frame.level(), envelope));
+        List<Queued> inLine = List.copyOf(queue);
+        return () -> {
+            for (Queued next : inLine) {
+                Tasks.finish(next.envelope());
+            }
+            IOException failure = writeReady();
+            if (failure != null) {
+                throw failure;
+            }
+        };
     }
 
     public boolean isFull() {
@@ -159,7 +182,7 @@ public final class PackWriter implements Closeable {
         List<SegmentInfo> directory = segments;
         Encoder plain = bodies;
         FutureTask<byte[]> envelope = new FutureTask<>(() -> packs.encodeFrame(directory, plain.array(), plain.size()));
-        queue.add(new Queued(directory, hints, envelope));
+        queue.add(new Queued(directory, hints, 0, envelope));
         segments = new ArrayList<>();
         hints = new ArrayList<>();
         pool.execute(() -> {
@@ -192,7 +215,7 @@ public final class PackWriter implements Closeable {
                 }
                 while (!queue.isEmpty() && queue.element().envelope().isDone()) {
                     Queued frame = queue.element();
-                    appender.append(Tasks.await(frame.envelope()), frame.segments(), frame.hints());
+                    appender.append(Tasks.await(frame.envelope()), frame.segments(), frame.hints(), frame.level());
                     queue.remove();
                     for (SegmentInfo segment : frame.segments()) {
                         forget(segment);

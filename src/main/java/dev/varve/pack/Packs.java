@@ -15,7 +15,9 @@ import dev.varve.storage.Storage;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
+import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.function.IntFunction;
@@ -129,6 +131,15 @@ public final class Packs {
         }
     }
 
+    /** When a pack's file was last written, or {@link Instant#MAX} if it is missing. */
+    public Instant written(long pack) throws IOException {
+        try {
+            return storage.written(name(pack));
+        } catch (NoSuchFileException e) {
+            return Instant.MAX;
+        }
+    }
+
     public void delete(long pack) throws IOException {
         redundancy.delete(pack);
         storage.delete(name(pack));
@@ -153,6 +164,13 @@ public final class Packs {
         Decoder in = payload(frame);
         in.skip(in.count());
         return compressor.decompress(in, Frame.MAX_BODY, arrays);
+    }
+
+    /** The bodies of a frame, as the compressed string that it holds. */
+    public byte[] readCompressed(FrameRef frame) throws IOException {
+        Decoder in = payload(frame);
+        in.skip(in.count());
+        return Arrays.copyOfRange(in.array(), in.skip(0), in.skip(0) + in.remaining());
     }
 
     /** The frames that a pack's table lists, or null if the pack or its table is missing or damaged. */
@@ -234,14 +252,19 @@ public final class Packs {
 
     /** An envelope, still to be wrapped. */
     byte[] encodeFrame(List<SegmentInfo> segments, byte[] bodies, int length) {
+        Encoder out = beginFrame(segments);
+        compressor.compress(bodies, length, out);
+        return out.size() == out.array().length ? out.array() : out.toBytes();
+    }
+
+    /** An envelope up to the compressed bodies. */
+    Encoder beginFrame(List<SegmentInfo> segments) {
         Encoder directory = new Encoder(48 * segments.size());
         Frame.encodeDirectory(segments, directory);
         if (mark != 0) {
             directory.fixed(mark, Long.BYTES);
         }
-        Encoder out = Framing.envelope(directory.size() + 32).sized(directory.toBytes());
-        compressor.compress(bodies, length, out);
-        return out.size() == out.array().length ? out.array() : out.toBytes();
+        return Framing.envelope(directory.size() + 32).sized(directory.toBytes());
     }
 
     public EnvelopeFile file(long pack) {

@@ -211,7 +211,7 @@ public final class EncryptedCopy {
     }
 
     private static boolean isCarriedOver(byte[] key) {
-        for (Setting setting : List.of(Setting.CONFIG, Setting.COMMIT, Setting.SESSION)) {
+        for (Setting setting : List.of(Setting.CONFIG, Setting.COMMIT, Setting.SESSION, Setting.LEVELS)) {
             if (Arrays.equals(key, 0, Table.PREFIX, setting.key(), 0, Table.PREFIX)) {
                 return false;
             }

@@ -5,6 +5,7 @@ import dev.varve.VarveException.Reason;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 
 /**
@@ -41,6 +42,9 @@ public interface Bucket extends Closeable {
     }
 
     long size(String name) throws IOException;
+
+    /** When an object was stored, by the server's clock. */
+    Instant written(String name) throws IOException;
 
     /** Reads {@code length} bytes, at least one, or fewer only where the object ends. */
     byte[] read(String name, long position, int length) throws IOException;

@@ -19,8 +19,8 @@ public final class Compressor implements AutoCloseable {
     /** The level that stores bytes as they are. */
     public static final int NONE = 0;
 
-    private static final int PLAIN = 0;
-    private static final int ZSTD = 1;
+    static final int PLAIN = 0;
+    static final int ZSTD = 1;
     private static final int IDLE_CONTEXTS = 16;
     private static final int SCRATCH = 640 << 10;
 

@@ -16,6 +16,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -101,6 +102,11 @@ public final class LocalStorage implements Storage {
     @Override
     public long size(String name) throws IOException {
         return Files.size(root.resolve(name));
+    }
+
+    @Override
+    public Instant written(String name) throws IOException {
+        return Files.getLastModifiedTime(root.resolve(name)).toInstant();
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.varve.storage;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.List;
 
 /**
@@ -31,6 +32,11 @@ public interface Storage {
     Appender create(String name) throws IOException;
 
     long size(String name) throws IOException;
+
+    /** When a file was last written, or {@link Instant#MAX} if this store cannot tell. */
+    default Instant written(String name) throws IOException {
+        return Instant.MAX;
+    }
 
     /** Reads {@code length} bytes, or fewer only where the file ends, and returns how many. */
     int read(String name, long position, byte[] into, int offset, int length) throws IOException;

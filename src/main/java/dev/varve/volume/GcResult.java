@@ -3,12 +3,15 @@ package dev.varve.volume;
 import dev.varve.control.GcRequest;
 import dev.varve.control.Session;
 import dev.varve.control.SessionClient;
+import dev.varve.gc.ColdCollector;
 import dev.varve.gc.GcReport;
+import dev.varve.namespace.rules.Span;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What {@link Volume#gc} did. Immutable. */
+/** What {@link Volume#gc()} did. Immutable. */
 public final class GcResult {
     private final GcReport report;
 
@@ -17,7 +20,19 @@ public final class GcResult {
     }
 
     static GcResult run(Session session) throws IOException {
-        return new GcResult(session.call(new GcRequest(false), new SessionClient<>(phase -> {})));
+        return run(session, new GcRequest(false, 0, 0));
+    }
+
+    static GcResult recompress(Session session, String compression, Duration olderThan) throws IOException {
+        int level = Argument.checked(() -> ColdCollector.parseLevel(compression));
+        if (olderThan.isNegative() || olderThan.compareTo(Duration.ofMillis(Span.FOREVER.millis())) > 0) {
+            throw new IllegalArgumentException("an age must be from 0 to 10,000 years, not " + olderThan);
+        }
+        return run(session, new GcRequest(false, level, olderThan.toMillis()));
+    }
+
+    private static GcResult run(Session session, GcRequest request) throws IOException {
+        return new GcResult(session.call(request, new SessionClient<>(phase -> {})));
     }
 
     /** By how much the volume shrank; what was written meanwhile counts against it. Never negative. */
@@ -28,6 +43,16 @@ public final class GcResult {
     /** What the volume takes now. */
     public long storedBytes() {
         return report.storedBytes();
+    }
+
+    /** What the data took before that was compressed at a higher level, with or without gain. */
+    public long recompressedBytes() {
+        return report.recompressedBytes();
+    }
+
+    /** What the higher level saved. */
+    public long recompressionSavedBytes() {
+        return report.recompressionSavedBytes();
     }
 
     /** The former versions whose time was up. */

@@ -127,10 +127,7 @@ public final class Volume implements Closeable {
         return files.fileSystem();
     }
 
-    /**
-     * Stores a stream as a new, sealed file, making its folders if need be. The stream is read to its end, and not
-     * closed. {@link Reason#EXISTS} if the path is taken.
-     */
+    /** Stores all of a stream, which stays open, as a new, sealed file, with any missing folders. {@link Reason#EXISTS} if the path is taken. */
     public FileInfo put(String path, InputStream content) throws IOException {
         return put(path, content, PutOptions.defaults());
     }
@@ -239,7 +236,7 @@ public final class Volume implements Closeable {
         session.call(new Edit.CopyTree(VolumePath.of(from), VolumePath.of(to)));
     }
 
-    /** Deletes a file or an empty folder. {@link Reason#REFUSED} if it is locked. A later {@link #gc} frees its space. */
+    /** Deletes a file or an empty folder. {@link Reason#REFUSED} if it is locked. A later {@link #gc()} frees its space. */
     public void delete(String path) throws IOException {
         session.call(new Edit.Delete(VolumePath.of(path)));
     }
@@ -290,10 +287,7 @@ public final class Volume implements Closeable {
         session.call(new Query.Sync());
     }
 
-    /**
-     * Makes or updates a replica, while other calls go on. After a failure the replica holds its earlier state. {@link
-     * Reason#REFUSED} if the target is another volume, has diverged or is ahead.
-     */
+    /** Makes or updates a replica beside other calls; a failure leaves its earlier state. {@link Reason#REFUSED} if the target is another volume, has diverged or is ahead. */
     public ReplicationResult replicate(ReplicaTarget target) throws IOException {
         return target.update(session);
     }
@@ -386,6 +380,11 @@ public final class Volume implements Closeable {
      */
     public GcResult gc() throws IOException {
         return GcResult.run(session);
+    }
+
+    /** Like {@link #gc()}, and rewrites the packs of at least that age at {@code zstd:1} to {@code zstd:22}, once. */
+    public GcResult gc(String recompress, Duration olderThan) throws IOException {
+        return GcResult.recompress(session, recompress, olderThan);
     }
 
     /**

@@ -66,7 +66,7 @@ public final class VolumeKeys {
         call(new KeyRequest.Remove(number));
     }
 
-    /** Encrypts what is stored from now on under a new data key. {@link Volume#gc} rewrites the rest. */
+    /** Encrypts what is stored from now on under a new data key. {@link Volume#gc()} rewrites the rest. */
     public void rotate() throws IOException {
         call(new KeyRequest.Rotate());
     }

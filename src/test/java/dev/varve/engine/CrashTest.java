@@ -62,6 +62,16 @@ class CrashTest {
         }
     }
 
+    @ParameterizedTest(name = "seed {0}")
+    @MethodSource("seeds")
+    void everyPowerCutWhileRecompressingLeavesAllThatWasAcknowledged(int seed) throws IOException {
+        List<Image> images = crashEverywhere(seed, name -> false, CrashWorkload::runCold);
+        assertThat(images).extracting(Image::step).anyMatch(step -> step.startsWith("delete packs"));
+        for (int i = seed % 3; i < images.size(); i += 3) {
+            verify(images.get(i), List.of(1, 4, 3, 4).get(i / 3 % 4));
+        }
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"packs/", "journal/"})
     void theHarnessCatchesARemovedSync(String unsynced) throws IOException {
@@ -107,7 +117,7 @@ class CrashTest {
         return images;
     }
 
-    /** In turn, an image is only opened, opened without its index, written to and collected, or rebuilt afterwards. */
+    /** In turn, an image is only opened, opened without its index, written to and collected, rebuilt afterwards, or recompressed. */
     private static void verify(Image image, int variant) throws IOException {
         if (variant == 1) {
             TestVolume.deleteFolder(image.folder().resolve("index"));
@@ -119,8 +129,11 @@ class CrashTest {
                 volume.put("/after", fresh);
                 if (variant == 2) {
                     volume.gc();
-                } else {
+                } else if (variant == 3) {
                     volume.reindex();
+                } else {
+                    volume.recompress(7);
+                    assertThat(volume.recompress(7).recompressedBytes()).isZero();
                 }
                 volume.assertHolds("/after", fresh);
                 assertHolds(volume, image);

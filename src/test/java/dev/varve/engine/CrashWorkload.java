@@ -4,6 +4,8 @@ import static dev.varve.volume.TestVolume.CALLER;
 import static dev.varve.volume.TestVolume.path;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.varve.gc.ColdCollector;
+import dev.varve.gc.GcReport;
 import dev.varve.namespace.draft.OpenFile;
 import dev.varve.storage.Tasks;
 import dev.varve.volume.TestVolume;
@@ -75,6 +77,27 @@ final class CrashWorkload {
         put("/a", first);
         delete("/c");
         volume.gc();
+        sync();
+    }
+
+    /** Recompresses beside a writer, and then collects frames that are whole, partly dead and incompressible. */
+    void runCold() throws IOException {
+        byte[] first = TestVolume.text(random.nextLong(), 1_100_000);
+        put("/a", first);
+        put("/b", TestVolume.text(random.nextLong(), 300_000));
+        put("/c", TestVolume.random(random.nextLong(), 1_300_000));
+        sync();
+        boolean[] written = {false};
+        GcReport report = ColdCollector.run(volume.engine(), false, 7, 0, phase -> {}, (done, total) -> {
+            if (done > 0 && !written[0]) {
+                written[0] = true;
+                put("/d", TestVolume.edited(1, first, 9000));
+                sync();
+            }
+        });
+        assertThat(report.recompressionSavedBytes()).isPositive();
+        delete("/b");
+        assertThat(volume.gc().packsRewritten()).isPositive();
         sync();
     }
 

@@ -63,6 +63,7 @@ class MakeSamples {
         volume("encrypted", SampleEncrypted::fill);
         volume("encrypted-replica", SampleEncrypted::replica);
         volume("unpacked", SampleUnpacked::fill);
+        volume("recompressed", SampleRecompressed::fill);
 
         for (String name : List.of("plain", "archive")) {
             new Sample(name).copyTo(scratch.resolve(name));

@@ -175,12 +175,18 @@ class CollectorTest {
         volume.put("/d/whole", whole);
         volume.put("/d/basis", basis);
         volume.delete("/d");
-        Collector.run(volume.engine(), false, Collector.THOROUGH, reached -> {
+        Collector.Phases writer = reached -> {
             if (reached.equals(phase)) {
                 volume.put("/whole", whole);
                 volume.put("/similar", edited(3, basis, 7000));
             }
-        });
+        };
+        if (phase.equals("recompressing")) {
+            volume.put("/half", Arrays.copyOf(basis, MB));
+            ColdCollector.run(volume.engine(), false, 4, 0, writer, (done, total) -> {});
+        } else {
+            Collector.run(volume.engine(), false, Collector.THOROUGH, writer);
+        }
         volume.reopen();
         volume.assertHolds("/whole", whole);
         volume.assertHolds("/similar", edited(3, basis, 7000));
@@ -220,7 +226,7 @@ class CollectorTest {
         long dead = 0;
         try {
             while (collections.get() < rounds) {
-                dead += volume.gc().deadSegments();
+                dead += (collections.get() % 3 == 1 ? volume.recompress(4) : volume.gc()).deadSegments();
                 collections.incrementAndGet();
             }
         } finally {
@@ -306,7 +312,7 @@ class CollectorTest {
     }
 
     static Stream<Arguments> phasesAndSplits() {
-        return Stream.of("marking", "weighing dead bases", "compacting packs", "compacting journal and index")
+        return Stream.of("marking", "weighing dead bases", "compacting packs", "recompressing", "compacting journal and index")
                 .flatMap(phase -> Stream.of(Arguments.of(phase, "off"), Arguments.of(phase, "3:4")));
     }
 

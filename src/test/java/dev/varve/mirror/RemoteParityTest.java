@@ -7,9 +7,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.varve.check.Checker;
 import dev.varve.check.Finding;
+import dev.varve.gc.ColdCollector;
+import dev.varve.gc.GcReport;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
@@ -43,6 +46,32 @@ class RemoteParityTest extends RemoteScenario {
         sync(writer);
         assertThat(inBucket("packs")).hasSize(1);
         assertEveryPackHasParity();
+    }
+
+    @Test
+    void recompressingGoesByTheBucketsDatesAndAFollowerKeepsUp() throws IOException {
+        byte[] text = TestVolume.text(2, 1_500_000);
+        writer.put("/text", text);
+        sync(writer);
+        TestVolume follower = attach(BucketSetup.Mode.FOLLOW);
+        long age = Duration.between(Instant.now(), writer.time.now()).toMillis();
+        long hour = Duration.ofHours(1).toMillis();
+
+        assertThat(recompress(age + hour).recompressedBytes()).isZero();
+        assertThat(recompress(age - hour).recompressionSavedBytes()).isPositive();
+        sync(writer);
+        sync(follower);
+        writer.time.pass(Duration.ofHours(2));
+        sync(writer);
+
+        assertEveryPackHasParity();
+        follower.assertHolds("/text", text);
+        follower.assertClean();
+        assertThat(writer.recompress(9).recompressedBytes()).isZero();
+    }
+
+    private GcReport recompress(long ageMillis) throws IOException {
+        return ColdCollector.run(writer.engine(), false, 9, ageMillis, phase -> {}, (done, total) -> {});
     }
 
     @Test

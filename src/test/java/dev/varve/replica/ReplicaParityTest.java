@@ -42,6 +42,19 @@ class ReplicaParityTest extends ReplicaScenario {
     }
 
     @Test
+    void aReplicaGetsRecompressedPacksAndTheirLevels() throws IOException {
+        volume.put("/text", TestVolume.text(1, 1_500_000));
+        replicate();
+        assertThat(volume.recompress(9).recompressionSavedBytes()).isPositive();
+        replicate();
+
+        assertReplicaEqualsVolume();
+        assertThat(names(replica, "packs")).isEqualTo(names(volume.folder, "packs"));
+        promote(folder(replica));
+        assertThat(open(replica).recompress(9).recompressedBytes()).isZero();
+    }
+
+    @Test
     void damageThatParityRestoresIsNotSent() throws IOException {
         store(volume, 2);
         volume.engine().parity().finishDue();

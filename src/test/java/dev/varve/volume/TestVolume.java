@@ -15,6 +15,7 @@ import dev.varve.dedup.write.ObjectWriter;
 import dev.varve.engine.Engine;
 import dev.varve.engine.EngineOptions;
 import dev.varve.folder.VolumeConfig;
+import dev.varve.gc.ColdCollector;
 import dev.varve.gc.Collector;
 import dev.varve.gc.GcReport;
 import dev.varve.keys.KeySource;
@@ -70,6 +71,7 @@ public final class TestVolume implements AutoCloseable {
     public final Path folder;
     public final FakeTime time;
     private Function<Path, Storage> storage = LocalStorage::new;
+    private long memory = 256 << 20;
     private Engine engine;
 
     public TestVolume(Path folder) throws IOException {
@@ -203,7 +205,7 @@ public final class TestVolume implements AutoCloseable {
 
     /** Nothing is committed unless the test syncs or closes. */
     public EngineOptions options() {
-        return new EngineOptions(EngineOptions.Access.READ_WRITE, 256 << 20, false, time, storage, KEYS);
+        return new EngineOptions(EngineOptions.Access.READ_WRITE, memory, false, time, storage, KEYS);
     }
 
     public Engine engine() {
@@ -216,6 +218,10 @@ public final class TestVolume implements AutoCloseable {
 
     public void useStorage(Function<Path, Storage> factory) {
         storage = factory;
+    }
+
+    public void useMemory(long bytes) {
+        memory = bytes;
     }
 
     public void open() throws IOException {
@@ -289,6 +295,10 @@ public final class TestVolume implements AutoCloseable {
 
     public GcReport gc() throws IOException {
         return Collector.run(engine, false, Collector.THOROUGH, phase -> {});
+    }
+
+    public GcReport recompress(int level) throws IOException {
+        return ColdCollector.run(engine, false, level, 0, phase -> {}, (done, total) -> {});
     }
 
     public List<Finding> check(Checker.Mode mode) throws IOException {

@@ -14,6 +14,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -123,6 +124,22 @@ class VolumeTest extends OnVolume {
             assertThat(result.freedBytes()).isGreaterThan(1_900_000);
             assertThat(result.storedBytes()).isLessThan(200_000);
             assertThat(volume.check(damage -> {}).isClean()).isTrue();
+        }
+    }
+
+    @Test
+    void aCollectionRecompressesWhatIsOldEnough() throws IOException {
+        byte[] content = TestVolume.text(1, 500_000);
+        try (Volume volume = create(folder)) {
+            volume.set("compression", "none");
+            volume.put("/text", stream(content));
+
+            assertThat(volume.gc("zstd:9", Duration.ofDays(1)).recompressedBytes()).isZero();
+            assertThat(volume.gc("zstd:9", Duration.ZERO).recompressionSavedBytes()).isGreaterThan(300_000);
+            assertThat(read(volume, "/text")).isEqualTo(content);
+            assertThatThrownBy(() -> volume.gc("zstd:23", Duration.ZERO)).isInstanceOf(IllegalArgumentException.class);
+            assertThatThrownBy(() -> volume.gc("zstd:9", Duration.ofDays(-1)))
+                    .isInstanceOf(IllegalArgumentException.class);
         }
     }
 

@@ -7,14 +7,22 @@ import dev.varve.cli.command.Reporter;
 import dev.varve.cli.command.Syntax;
 import dev.varve.cli.command.Words;
 import dev.varve.control.GcRequest;
+import dev.varve.gc.ColdCollector;
 import dev.varve.gc.GcReport;
 import dev.varve.libc.Libc;
+import dev.varve.namespace.rules.Span;
 import java.io.IOException;
+import java.util.List;
 
 public final class GcCommand implements Command {
     @Override
     public void describe(Syntax syntax) {
         syntax.volume()
+                .option(
+                        "--recompress",
+                        "zstd:LEVEL",
+                        "Also rewrite the packs at this level, from 1 to 22, in larger frames. Data that has the level already is left alone.")
+                .option("--older-than", "SPAN", "Recompress only packs that were written this long ago, such as 7d.")
                 .flag("--dry-run", "Plan, and change nothing.")
                 .json()
                 .notes(
@@ -23,16 +31,21 @@ public final class GcCommand implements Command {
 
     @Override
     public void run(Input input, Console console) throws IOException {
+        int level = input.value("--recompress", ColdCollector::parseLevel, 0);
+        Span age = input.value("--older-than", Span::parse, Span.ZERO);
+        if (level == 0) {
+            input.refuse(List.of("--older-than"), "needs --recompress");
+        }
         boolean showPhases = console.isReal() && Libc.isatty(2);
         Reporter<String> reporter = new Reporter<>(console, "gc") {
             @Override
             public void item(String phase) {
                 if (showPhases) {
-                    console.warn(phase);
+                    notice(phase);
                 }
             }
         };
-        GcReport report = reporter.ask(input.volume(), new GcRequest(input.flag("--dry-run")));
+        GcReport report = reporter.ask(input.volume(), new GcRequest(input.flag("--dry-run"), level, age.millis()));
         if (input.flag("--json")) {
             console.jsonObject()
                     .flag("dry_run", report.dryRun())
@@ -44,6 +57,8 @@ public final class GcCommand implements Command {
                     .number("packs_deleted", report.packsDeleted())
                     .number("packs_rewritten", report.packsRewritten())
                     .number("rewritten_bytes", report.rewrittenBytes())
+                    .number("recompressed_bytes", report.recompressedBytes())
+                    .number("recompression_saved_bytes", report.recompressionSavedBytes())
                     .texts("warnings", report.notes())
                     .end();
         } else {
@@ -56,7 +71,19 @@ public final class GcCommand implements Command {
                     + Words.count(report.packsDeleted(), "pack", "packs")
                     + (report.dryRun() ? " to delete, " : " deleted, ")
                     + report.packsRewritten() + (report.dryRun() ? " to rewrite" : " rewritten"));
+            if (level > 0) {
+                console.println(recompression(report, level));
+            }
         }
         console.warnAfterResult(report.notes());
+    }
+
+    private static String recompression(GcReport report, int level) {
+        if (report.recompressedBytes() == 0) {
+            return "nothing is due for zstd:" + level;
+        }
+        return (report.dryRun() ? "would recompress " : "recompressed ") + Words.size(report.recompressedBytes())
+                + " at zstd:" + level + (report.dryRun() ? ", saving about " : ", saving ")
+                + Words.size(report.recompressionSavedBytes());
     }
 }

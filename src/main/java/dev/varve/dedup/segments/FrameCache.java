@@ -37,6 +37,9 @@ final class FrameCache {
     /** Arrays larger than this are made in multiples of it, so that one fits the next frame too. */
     private static final int GRAIN = 64 << 10;
 
+    /** Only recompression makes larger frames. */
+    private static final int LARGE_FRAME = 1 << 20;
+
     private static final int MAX_SPARES = 8;
     /** The slot itself, which matters for the tiny frames that frequent syncs make. */
     private static final int SLOT_OVERHEAD = 512;
@@ -68,14 +71,22 @@ final class FrameCache {
         public Body body(Location location) throws IOException {
             Slot slot = held.isEmpty() ? null : held.get(held.size() - 1);
             if (slot == null || !slot.frame.equals(location.frame())) {
-                slot = hold(location.frame());
+                slot = hold(location);
                 held.add(slot);
             }
             byte[] array = Tasks.finish(slot.loading);
             if (location.segment().bodyLength() > slot.length - location.offset()) {
                 throw Decoder.malformed("frame: too short");
             }
-            return new Body(location.segment(), array, location.offset());
+            Body body = new Body(location.segment(), array, location.offset());
+            if (slot.length <= LARGE_FRAME || held.size() <= 2) {
+                return body;
+            }
+            // A recipe may copy from 16 frames, and so many large ones would not fit in memory.
+            byte[] copy = new byte[location.segment().bodyLength()];
+            body.copyTo(copy, 0);
+            release(held.subList(held.size() - 1, held.size()));
+            return new Body(location.segment(), copy, 0);
         }
 
         @Override
@@ -92,12 +103,13 @@ final class FrameCache {
 
         // Only the synchronized methods of the cache touch these.
         byte @Nullable [] array;
-        int size = TYPICAL_FRAME;
+        int size;
         int holders;
         boolean cached = true;
 
-        Slot(FrameRef frame) {
-            this.frame = frame;
+        Slot(Location location) {
+            this.frame = location.frame();
+            this.size = Math.max(TYPICAL_FRAME, location.frameBodies());
         }
 
         @Override
@@ -137,10 +149,10 @@ final class FrameCache {
         return new Holder();
     }
 
-    void prefetch(FrameRef frame) {
+    void prefetch(Location location) {
         Slot slot;
         synchronized (this) {
-            slot = slots.get(frame) == null ? add(frame) : null;
+            slot = slots.get(location.frame()) == null ? add(location) : null;
         }
         if (slot != null) {
             pool.execute(slot.loading);
@@ -154,18 +166,18 @@ final class FrameCache {
         dropped.clear();
     }
 
-    private synchronized Slot hold(FrameRef frame) {
-        Slot known = slots.get(frame);
-        Slot slot = known == null ? add(frame) : known;
+    private synchronized Slot hold(Location location) {
+        Slot known = slots.get(location.frame());
+        Slot slot = known == null ? add(location) : known;
         slot.holders++;
         return slot;
     }
 
-    private synchronized Slot add(FrameRef frame) {
-        if (dropped.remove(frame)) {
-            capacity = Math.min(maxCapacity, capacity + TYPICAL_FRAME);
+    private synchronized Slot add(Location location) {
+        Slot slot = new Slot(location);
+        if (dropped.remove(slot.frame)) {
+            capacity = Math.min(maxCapacity, capacity + slot.size);
         }
-        Slot slot = new Slot(frame);
         weight += slot.size;
         for (Iterator<Slot> oldest = slots.values().iterator(); weight > capacity && oldest.hasNext(); ) {
             Slot evicted = oldest.next();
@@ -176,7 +188,7 @@ final class FrameCache {
                 dropped.remove(dropped.iterator().next());
             }
         }
-        slots.put(frame, slot);
+        slots.put(slot.frame, slot);
         return slot;
     }
 
@@ -199,7 +211,7 @@ final class FrameCache {
         if (!slot.cached && slot.holders == 0 && array != null && array.length > GRAIN) {
             slot.array = null;
             spares.addFirst(array);
-            if (spares.size() > MAX_SPARES) {
+            while (spares.size() > (array.length > LARGE_FRAME ? 2 : MAX_SPARES)) {
                 spares.removeLast();
             }
         }

@@ -3,7 +3,9 @@ package dev.varve.dedup.segments;
 import dev.varve.index.Change;
 import dev.varve.index.Counter;
 import dev.varve.index.Index;
+import dev.varve.index.Setting;
 import dev.varve.pack.Frame;
+import dev.varve.pack.FrameLevels;
 import dev.varve.pack.FrameRef;
 import dev.varve.pack.Location;
 import dev.varve.pack.PackWriter;
@@ -32,6 +34,11 @@ public final class PackRecorder implements PackWriter.Listener {
             }
         });
         index.add(Counter.SAVED_COMPRESSION, Math.max(0, frame.bodyLength() - ref.length()));
+    }
+
+    @Override
+    public void recompressed(long pack, FrameLevels levels) {
+        index.apply(new Change().put(Setting.LEVELS.key(pack), levels.encode()));
     }
 
     @Override

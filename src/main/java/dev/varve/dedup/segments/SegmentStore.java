@@ -7,6 +7,7 @@ import dev.varve.fingerprint.Merkle;
 import dev.varve.fingerprint.SegmentPrint;
 import dev.varve.index.Index;
 import dev.varve.pack.Body;
+import dev.varve.pack.ColdFrame;
 import dev.varve.pack.Hints;
 import dev.varve.pack.Location;
 import dev.varve.pack.PackWriter;
@@ -15,12 +16,14 @@ import dev.varve.pack.Recipe;
 import dev.varve.pack.Run;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.segment.Segmenter;
+import dev.varve.storage.Action;
 import dev.varve.storage.Failures;
 import dev.varve.storage.Work;
 import dev.varve.vector.Kernel;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
@@ -238,7 +241,7 @@ public final class SegmentStore {
     void prefetch(long number) throws IOException {
         Location location = locate(number);
         if (location != null) {
-            frames.prefetch(location.frame());
+            frames.prefetch(location);
         }
     }
 
@@ -292,6 +295,32 @@ public final class SegmentStore {
         return now.location() != null
                 && now.location().isAt(old)
                 && replace(now, old.segment().fingerprint(), recipe, bytes, hints);
+    }
+
+    /** Writes a frame of the segments at these locations, unless one has been stored again. Returns whether it did. */
+    public boolean move(List<Location> old, ColdFrame frame) throws IOException {
+        StoreLock.Decision unchanged = new StoreLock.Decision() {
+            @Override
+            public StoreLock.Effect effect() {
+                return StoreLock.Effect.STEP;
+            }
+
+            @Override
+            public boolean stillHolds() throws IOException {
+                for (Location location : old) {
+                    if (!location.equals(version(location.segment().number()).location())) {
+                        return false;
+                    }
+                }
+                return true;
+            }
+        };
+        StoreLock.Stamp stamp = lock.now();
+        Action write = unchanged.stillHolds() ? lock.publish(stamp, unchanged, () -> writer.add(frame)) : null;
+        if (write != null) {
+            write.run();
+        }
+        return write != null;
     }
 
     /** The keys for a verified segment that is stored with this recipe. */

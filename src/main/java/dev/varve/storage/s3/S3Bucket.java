@@ -13,6 +13,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Base64;
@@ -117,6 +118,15 @@ public final class S3Bucket implements Bucket {
     @Override
     public long size(String name) throws IOException {
         return get(name, 0, 1).objectSize();
+    }
+
+    @Override
+    public Instant written(String name) throws IOException {
+        S3Client s3 = client();
+        Instant time = onObject(
+                        name, () -> s3.headObject(of -> of.bucket(address.bucket()).key(key(name))))
+                .lastModified();
+        return time == null ? Instant.MAX : time;
     }
 
     @Override

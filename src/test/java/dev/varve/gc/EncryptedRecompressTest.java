@@ -1,0 +1,6 @@
+package dev.varve.gc;
+
+import dev.varve.volume.Encrypted;
+
+@Encrypted
+class EncryptedRecompressTest extends RecompressTest {}
