@@ -214,6 +214,7 @@ public final class Names {
         // A rename takes no more space than a deletion, and is often part of one.
         tree.admission.admitSmall();
         files.storeBeforeNaming(tree.lookup(from));
+        awaitSealing(to);
         FirstEntry replaced = FirstEntry.at(tree, to);
         while (true) {
             Node node;
@@ -248,6 +249,7 @@ public final class Names {
 
     private void delete(VolumePath path, boolean folder, boolean undoably, Caller caller) throws IOException {
         tree.admission.admitSmall();
+        awaitSealing(path);
         FirstEntry first = folder ? FirstEntry.at(tree, path) : FirstEntry.NONE;
         synchronized (tree) {
             if (path.isRoot()) {
@@ -263,6 +265,14 @@ public final class Names {
             tree.unlink(tree.parent(path), node, caller, AuditEntry.Action.DELETE, change);
             first.checkEmpty(tree, node);
             tree.index.apply(change);
+        }
+    }
+
+    /** A close that is under way may be about to lock the file, or to make it a version. */
+    private void awaitSealing(VolumePath path) throws IOException {
+        Node node = tree.rules.hasShortGrace() ? tree.find(path) : null;
+        if (node != null) {
+            files.awaitClosing(node);
         }
     }
 

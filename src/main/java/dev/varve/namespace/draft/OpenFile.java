@@ -238,6 +238,10 @@ public final class OpenFile implements Closeable {
         }
     }
 
+    boolean isClosed() {
+        return closed.get();
+    }
+
     private void edit(Edit edit) throws IOException {
         synchronized (open) {
             Draft draft = draft();

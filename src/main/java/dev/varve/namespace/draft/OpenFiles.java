@@ -23,16 +23,12 @@ import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Opens and creates regular files, and stores a draft when its last writer closes it. */
 public final class OpenFiles {
-    /** FUSE tells of a close twice; this is how long the second, final notice is waited for. */
-    private static final long RELEASE_WAIT_MILLIS = 250;
-
     final IdleReaders idleReaders;
     final Drafting drafting;
 
@@ -180,15 +176,12 @@ public final class OpenFiles {
 
     /** If every writer of the file seems to have closed it, waits briefly for that to take effect. */
     public void awaitClosing(Node node) {
-        long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(RELEASE_WAIT_MILLIS);
+        long start = System.nanoTime();
         synchronized (tree) {
             Opened file = opened.get(node.inode());
             try {
-                while (file != null
-                        && file.writers > 0
-                        && file.writers == file.shared.closing.size()
-                        && System.nanoTime() < deadline) {
-                    tree.wait(RELEASE_WAIT_MILLIS / 5);
+                while (file != null && file.isWorthAwaiting(System.nanoTime() - start)) {
+                    tree.wait(50);
                 }
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
