@@ -1,5 +1,6 @@
 package dev.varve.crash;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -113,6 +114,10 @@ final class Document {
             }
         }
         acknowledge(next);
+        // The kernel tells of a close after it has returned, and on a starved machine later than the mount waits.
+        while (Arrays.equals((byte[]) Files.getAttribute(file, "user:varve.state"), "draft".getBytes(UTF_8))) {
+            Thread.yield();
+        }
     }
 
     /** Compares the history after a crash, and from then on expects what it found. */

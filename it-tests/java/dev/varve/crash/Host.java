@@ -30,7 +30,7 @@ final class Host implements AutoCloseable {
             """;
 
     final Sandbox box;
-    private Process mount;
+    private Sandbox.Job mount;
     /** A crash has begun. An error before that is a fault. */
     private volatile boolean down;
 
@@ -76,16 +76,20 @@ final class Host implements AutoCloseable {
 
     /** Mounts, which also clears a dead mount. In the foreground, that takes one JVM instead of two. */
     void mount() throws IOException, InterruptedException {
-        Sandbox.Job job = box.start("exec \"$VARVE_HOME/bin/varve\" mount disk/v m --foreground");
-        mount = job.process();
+        mount = box.start("exec \"$VARVE_HOME/bin/varve\" mount disk/v m --foreground");
         long deadline = System.nanoTime() + Sandbox.DEFAULT_LIMIT.toNanos();
         while (!isMounted()) {
-            if (mount.waitFor(30, TimeUnit.MILLISECONDS) || System.nanoTime() > deadline) {
-                throw new AssertionError("not mounted: " + Files.readString(job.err()));
+            if (mount.process().waitFor(30, TimeUnit.MILLISECONDS) || System.nanoTime() > deadline) {
+                throw new AssertionError("not mounted: " + log());
             }
         }
         down = false;
         dead = false;
+    }
+
+    /** What the last mount has logged. */
+    String log() throws IOException {
+        return Files.readString(mount.err());
     }
 
     private boolean isMounted() throws IOException {
@@ -140,7 +144,7 @@ final class Host implements AutoCloseable {
     /** Kills the mount, and waits for the tasks. */
     void kill(List<FutureTask<Void>> tasks) throws Exception {
         down = true;
-        mount.destroyForcibly().waitFor();
+        mount.process().destroyForcibly().waitFor();
         dead = true;
         for (FutureTask<Void> task : tasks) {
             task.get(Sandbox.DEFAULT_LIMIT.toSeconds(), TimeUnit.SECONDS);

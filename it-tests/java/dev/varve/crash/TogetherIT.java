@@ -19,6 +19,7 @@ import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -31,8 +32,8 @@ import org.junit.jupiter.api.Timeout;
 class TogetherIT {
     private static final String FEATURES =
             "--encrypt --versions 1d --grace 0 --unpack --parity 10% --retain 1d --lock-after 2s";
-    private static final List<String> MAINTENANCE =
-            List.of("gc ./disk/v", "check ./disk/v --for 1s --repair");
+    private static final List<String> MAINTENANCE = List.of(
+            "gc ./disk/v", "gc ./disk/v --recompress zstd:7", "check ./disk/v --for 1s --repair");
     /** The documents of a folder are saved for so many rounds, and then filed. */
     private static final int CYCLE = 3;
 
@@ -65,7 +66,7 @@ class TogetherIT {
                 try {
                     round(round, (round - first) % CYCLE, new Random(new SplittableRandom(round).nextLong()));
                 } catch (Exception | AssertionError e) {
-                    throw new AssertionError("in round " + round, e);
+                    throw new AssertionError("in round " + round + "; the mount said: " + host.log(), e);
                 }
             }
             for (String line : MAINTENANCE) {
@@ -90,13 +91,14 @@ class TogetherIT {
         private void round(int round, int step, Random random) throws Exception {
             if (step == 0) {
                 begin("work-" + round, random);
+                host.attempt(MAINTENANCE.get(round / CYCLE % 2));
             }
             replicate();
             if (step == 2) {
-                // Half a pack is beyond its parity.
-                damageAPack(random, Integer.MAX_VALUE);
-                assertThat(host.varve("check ./disk/v --repair --from ./disk/replica").status())
-                        .isEqualTo(3);
+                // Half a pack is beyond its parity, unless it is very small.
+                String pack = damageAPack(random, Integer.MAX_VALUE);
+                Outcome repair = host.varve("check ./disk/v --repair --from ./disk/replica");
+                assertThat(repair.status()).as("%s: %s", pack, repair).isEqualTo(3);
             }
             // This is within it, and whatever finds it mends it beside all else, unless the cut comes first.
             String damaged = step == 1 ? damageAPack(random, 1000) : null;
@@ -141,7 +143,10 @@ class TogetherIT {
         private void workUntilTheCut(Random random, boolean damaged) throws Exception {
             List<FutureTask<Void>> tasks = new ArrayList<>();
             // Work is counted instead of time, so a round is the same on a busy machine.
-            int saves = saves() + 6 + random.nextInt(10 << random.nextInt(3));
+            int saves = 3 + random.nextInt(8 << random.nextInt(3));
+            // Now and then the cut waits until maintenance has run to its end beside all else.
+            int runs = random.nextInt(5) == 0 ? 1 : 0;
+            AtomicInteger finished = new AtomicInteger();
             try (Volume volume = connect()) {
                 for (Document document : open) {
                     Random own = new Random(random.nextLong());
@@ -158,8 +163,11 @@ class TogetherIT {
                     if (outcome.status() != 0 && !(damaged && outcome.status() == 3)) {
                         throw new IOException(outcome.toString());
                     }
+                    finished.incrementAndGet();
                 }));
-                Host.await(tasks, () -> saves() >= saves);
+                Host.await(tasks, () -> finished.get() >= runs);
+                int enough = saves() + saves;
+                Host.await(tasks, () -> saves() >= enough);
                 host.cutPower(tasks);
             }
         }
@@ -178,10 +186,13 @@ class TogetherIT {
             replicatedDump = dump;
         }
 
-        /** Overwrites up to half of a pack that has its parity, and returns its name without the ending. */
+        /**
+         * Overwrites up to half of a pack that has its parity, and returns its name without the ending. The replica tells
+         * which packs count, since a cut in a collection leaves others behind.
+         */
         private String damageAPack(Random random, int most) throws IOException {
             List<String> packs;
-            try (Stream<Path> files = Files.list(disk("v/parity"))) {
+            try (Stream<Path> files = Files.list(disk("replica/parity"))) {
                 packs = files.map(file -> file.getFileName().toString())
                         .filter(name -> name.endsWith(".parity"))
                         .map(name -> name.replace(".parity", ""))
