@@ -13,15 +13,14 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Model.ArgSpec;
-import picocli.CommandLine.Model.CommandSpec;
 
 /**
  * A parsed command line. A key is an option's name, such as {@code --grace}, or a parameter's label, such as
  * {@code PATH}. A value that makes no sense is a {@link UsageException}.
  */
 public final class Input {
-    private final CommandSpec spec;
+    private final List<Declared> declared;
+    private final Line line;
     private final List<String> arguments;
 
     /** Null until VOLUME has been looked at. */
@@ -34,8 +33,9 @@ public final class Input {
         T parse(String text) throws VarveException;
     }
 
-    Input(CommandSpec spec, List<String> arguments) {
-        this.spec = spec;
+    Input(List<Declared> declared, Line line, List<String> arguments) {
+        this.declared = declared;
+        this.line = line;
         this.arguments = arguments;
     }
 
@@ -50,19 +50,17 @@ public final class Input {
     }
 
     public boolean flag(String name) {
-        return Boolean.TRUE.equals(find(name).getValue());
+        return "true".equals(text(name));
     }
 
     /** The values given, in the form of {@link Arguments}. */
     public List<String> all(String key) {
-        return find(key).originalStringValues();
+        return line.values().getOrDefault(find(key).key(), List.of());
     }
 
     /** The long names of the options on the line, in their order, and each as often as it was given. */
     public List<String> options() {
-        return spec.commandLine().getParseResult().matchedOptions().stream()
-                .map(option -> option.longestName())
-                .toList();
+        return line.options();
     }
 
     @Nullable
@@ -107,7 +105,7 @@ public final class Input {
 
     /** Fails if the flag and the other option are both in effect. */
     public void refuseBoth(String flag, String other) {
-        if (flag(flag) && (find(other).type() == boolean.class ? flag(other) : has(other))) {
+        if (flag(flag) && (find(other).isFlag() ? flag(other) : has(other))) {
             throw new UsageException(flag + " and " + other + " exclude each other");
         }
     }
@@ -160,12 +158,7 @@ public final class Input {
     }
 
     private @Nullable MountedPaths mount() throws VarveException {
-        for (ArgSpec parameter : spec.positionalParameters()) {
-            if (parameter.paramLabel().equals("VOLUME") && has("VOLUME")) {
-                return location().mount;
-            }
-        }
-        return null;
+        return line.values().containsKey("VOLUME") ? location().mount : null;
     }
 
     private Location location() throws VarveException {
@@ -200,15 +193,11 @@ public final class Input {
                 && Files.isDirectory(folder.resolve("packs"));
     }
 
-    private ArgSpec find(String key) {
-        if (key.startsWith("-")) {
-            return spec.findOption(key);
+    private Declared find(String key) {
+        Declared found = Line.find(declared, key);
+        if (found == null) {
+            throw new IllegalArgumentException("no option or parameter " + key);
         }
-        for (ArgSpec parameter : spec.positionalParameters()) {
-            if (parameter.paramLabel().equals(key)) {
-                return parameter;
-            }
-        }
-        throw new IllegalArgumentException("no parameter " + key);
+        return found;
     }
 }

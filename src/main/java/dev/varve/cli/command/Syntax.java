@@ -1,40 +1,31 @@
 package dev.varve.cli.command;
 
+import dev.varve.cli.command.Declared.Kind;
+import java.util.ArrayList;
 import java.util.List;
-import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.Model.OptionSpec;
-import picocli.CommandLine.Model.PositionalParamSpec;
-import picocli.CommandLine.ParameterException;
 
-/** A command's parameters and options. It uses picocli's model directly, since annotations slow every start. */
+/** A command's parameters and options. */
 public final class Syntax {
-    static {
-        // All values are strings here, and picocli would load a class for each type that it can convert to.
-        System.setProperty("picocli.converters.excludes", ".*");
-        // It would also open every jar in search of Groovy.
-        System.setProperty("picocli.disable.closures", "true");
-    }
-
     /** How to write a moment of the history, for the help of an option. */
     public static final String DATES =
             "2031-12-31T18:00:00Z, 2031-12-31T18:00+01:00, or a day alone, 2031-12-31, for its end in UTC.";
 
     private final String name;
-    private final CommandSpec spec = CommandSpec.create();
-    private int position;
+    private final String summary;
+    private final List<Declared> declared = new ArrayList<>();
+    private List<String> notes = List.of();
     private List<String> actions = List.of();
+    private boolean hasSubcommand;
 
     public Syntax(String name, String summary) {
         this.name = name;
-        spec.name("varve " + name).interpolateVariables(false);
-        spec.usageMessage().description(summary).sortOptions(false).sortSynopsis(false);
-        spec.parser().expandAtFiles(false);
+        this.summary = summary;
     }
 
     /** Paragraphs for the end of the help. */
     public Syntax notes(String... paragraphs) {
-        spec.usageMessage().footer("%n" + String.join("%n%n", paragraphs));
+        notes = List.of(paragraphs);
         return this;
     }
 
@@ -44,26 +35,26 @@ public final class Syntax {
     }
 
     public Syntax parameter(String label, String description) {
-        return positional(label, Integer.toString(position++), "1", description);
+        return add(Kind.PARAMETER, label, label, description);
     }
 
     public Syntax optionalParameter(String label, String description) {
-        return positional(label, Integer.toString(position++), "0..1", description);
+        return add(Kind.OPTIONAL_PARAMETER, label, label, description);
     }
 
     /** One or more, to the end of the line. */
     public Syntax parameters(String label, String description) {
-        return positional(label, position + "..*", "1..*", description);
+        return add(Kind.PARAMETERS, label, label, description);
     }
 
     /** Any number, to the end of the line. */
     public Syntax optionalParameters(String label, String description) {
-        return positional(label, position + "..*", "0..*", description);
+        return add(Kind.OPTIONAL_PARAMETERS, label, label, description);
     }
 
     /** A word and all that follows it, options included, for another command to parse. */
     public Syntax subcommand(String label, String description) {
-        spec.parser().stopAtPositional(true);
+        hasSubcommand = true;
         return parameters(label, description);
     }
 
@@ -74,10 +65,9 @@ public final class Syntax {
         return parameter(label, most + " or " + words[words.length - 1] + ".");
     }
 
-    /** {@code names} has spaces between alternatives, as in {@code "-r --recursive"}. */
+    /** {@code names} has spaces between alternatives, the longest last, as in {@code "-r --recursive"}. */
     public Syntax flag(String names, String description) {
-        spec.addOption(named(names, description).type(boolean.class).build());
-        return this;
+        return add(Kind.FLAG, names, "", description);
     }
 
     public Syntax json() {
@@ -85,42 +75,25 @@ public final class Syntax {
     }
 
     public Syntax option(String names, String label, String description) {
-        spec.addOption(
-                named(names, description).paramLabel(label).type(String.class).build());
-        return this;
+        return add(Kind.OPTION, names, label, description);
     }
 
     public Syntax repeatedOption(String names, String label, String description) {
-        spec.addOption(named(names, description)
-                .paramLabel(label)
-                .type(List.class)
-                .auxiliaryTypes(String.class)
-                .build());
-        return this;
+        return add(Kind.REPEATED_OPTION, names, label, description);
     }
 
     /** An option that the help leaves out, for Varve's own use. */
     public Syntax hiddenFlag(String names) {
-        spec.addOption(named(names, "").type(boolean.class).hidden(true).build());
-        return this;
+        return add(Kind.HIDDEN_FLAG, names, "", "");
     }
 
     public Input parse(List<String> arguments) {
-        spec.addOption(named("-h --help", "Show this help.").usageHelp(true).build());
-        try {
-            new CommandLine(spec).parseArgs(arguments.toArray(new String[0]));
-            return new Input(spec, arguments);
-        } catch (ParameterException e) {
-            String problem = String.valueOf(e.getMessage())
-                    .replaceFirst("^Unmatched (arguments?) (at|from) index \\d+", "Unexpected $1");
-            throw new UsageException(Character.toLowerCase(problem.charAt(0)) + problem.substring(1) + "; see `varve "
-                    + name + " --help`");
-        }
+        Line plain = hasSubcommand ? null : Line.ifPlain(withHelp(), arguments);
+        return new Input(withHelp(), plain != null ? plain : fullParser().parse(arguments), arguments);
     }
 
-    /** The help, once a line has been parsed. */
     String help() {
-        return spec.commandLine().getUsageMessage(CommandLine.Help.Ansi.OFF);
+        return fullParser().help();
     }
 
     /** The words that its {@link #action} takes. */
@@ -130,24 +103,22 @@ public final class Syntax {
 
     /** All that was declared, for the manual. */
     public CommandSpec spec() {
-        return spec;
+        return fullParser().spec();
     }
 
-    private Syntax positional(String label, String index, String arity, String description) {
-        PositionalParamSpec.Builder parameter = PositionalParamSpec.builder()
-                .paramLabel(label)
-                .index(index)
-                .arity(arity)
-                .required(arity.startsWith("1"))
-                .description(description);
-        spec.addPositional(parameter
-                .type(arity.endsWith("*") ? List.class : String.class)
-                .auxiliaryTypes(String.class)
-                .build());
+    List<Declared> withHelp() {
+        List<Declared> all = new ArrayList<>(declared);
+        all.add(new Declared(Kind.HELP, List.of("-h", "--help"), "", "Show this help."));
+        return all;
+    }
+
+    FullParser fullParser() {
+        return new FullParser(name, summary, notes, withHelp(), hasSubcommand);
+    }
+
+    private Syntax add(Kind kind, String names, String label, String description) {
+        List<String> all = names.startsWith("-") ? List.of(names.split(" ", -1)) : List.of(names);
+        declared.add(new Declared(kind, all, label, description));
         return this;
-    }
-
-    private static OptionSpec.Builder named(String names, String description) {
-        return OptionSpec.builder(names.split(" ", -1)).description(description);
     }
 }
