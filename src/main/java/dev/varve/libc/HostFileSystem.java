@@ -11,6 +11,7 @@ import java.util.Set;
 public record HostFileSystem(long type, long id) {
     private static final int STRUCT_SIZE = 120;
     private static final int ID = 56;
+    private static final long EXT4 = 0xEF53;
     private static final long OVERLAY = 0x794C7630L;
 
     /** NFS, CIFS, SMB2, Ceph, 9P, AFS, Lustre, GPFS, GFS2 and OCFS2. */
@@ -42,6 +43,10 @@ public record HostFileSystem(long type, long id) {
     /** Whether it has no disk. It then never learns of a write to a mapped page that has been read before. */
     public boolean isInMemory() {
         return IN_MEMORY.contains(type);
+    }
+
+    public boolean isExt4() {
+        return type == EXT4;
     }
 
     /** Whether it is overlayfs, as the root of a container usually is. */

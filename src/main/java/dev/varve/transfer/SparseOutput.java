@@ -3,10 +3,13 @@ package dev.varve.transfer;
 import static java.util.Objects.requireNonNull;
 
 import dev.varve.libc.ErrnoException;
+import dev.varve.libc.HostEntry;
 import dev.varve.libc.HostFile;
+import dev.varve.libc.HostFileSystem;
 import dev.varve.libc.Libc;
 import dev.varve.vector.Kernel;
 import java.io.IOException;
+import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /** Fills a new host file, leaving a hole wherever a block is all zeros. One instance serves one file after another. */
@@ -15,15 +18,22 @@ final class SparseOutput extends Content.CopyingSink {
     /** Write-back starts after this many bytes, so that the final sync finds little to do. */
     private static final long WRITE_BACK = 8 << 20;
 
+    /** The shortest write for which it pays to {@link #allocate}. */
+    private static final int LONG_WRITE = 64 << 10;
+
     private static final byte[] ZEROS = new byte[BLOCK];
 
     private @Nullable HostFile file;
+    private boolean mayAllocate;
+    private boolean isExt4;
     private long position;
     private long written;
     private long writtenBack;
 
     void fill(HostFile empty, Content content) throws IOException {
         file = empty;
+        mayAllocate = true;
+        isExt4 = false;
         position = 0;
         written = 0;
         writtenBack = 0;
@@ -55,11 +65,32 @@ final class SparseOutput extends Content.CopyingSink {
         position += length;
     }
 
+    /**
+     * Spares ext4 its delayed allocation, block by block, which is over half the cost of a write. Other file systems
+     * gain little, and Btrfs would stop compressing the file.
+     */
+    private void allocate(HostFile target, long at, int length) {
+        try {
+            isExt4 = isExt4
+                    || HostFileSystem.of(HostEntry.of(Path.of(target.path()))).isExt4();
+            mayAllocate = isExt4;
+            if (isExt4) {
+                target.fallocate(0, at, length);
+            }
+        } catch (ErrnoException e) {
+            // The write reports what matters.
+            mayAllocate = false;
+        }
+    }
+
     private void write(byte[] array, int offset, int length, long at) throws ErrnoException {
         if (length == 0) {
             return;
         }
         HostFile target = requireNonNull(file);
+        if (length >= LONG_WRITE && mayAllocate) {
+            allocate(target, at, length);
+        }
         target.pwrite(array, offset, length, at);
         written = at + length;
         if (written - writtenBack >= WRITE_BACK) {
