@@ -57,7 +57,7 @@ archive_classes() {
     ln -s folder/text "$scratch/tree/link" &&
     echo linked >"$scratch/tree/one" &&
     ln "$scratch/tree/one" "$scratch/tree/two" &&
-    { seq 400000 && head -c 1M /dev/zero && head -c 2M /dev/urandom; } >"$scratch/first" &&
+    { seq 400000 && head -c 1M /dev/zero && head -c 8M /dev/urandom; } >"$scratch/first" &&
     sed 's/^\(.*\)000$/\1abc/' "$scratch/first" >"$scratch/second" &&
     rehearse init "$volume" &&
     { rehearse_mount & } &&

@@ -37,7 +37,8 @@ import java.util.function.UnaryOperator;
  * <p>The former versions at and beneath the path are covered too, so the path may be one that has only those.
  */
 public final class Retention {
-    private static final Instant LATEST = Instant.parse("9999-12-31T23:59:59Z");
+    /** The last second of the year 9999. */
+    private static final Instant LATEST = Instant.ofEpochSecond(253_402_300_799L);
 
     private final Tree tree;
     private final OpenFiles files;

@@ -11,7 +11,8 @@ public final class Moment {
     public static final long PER_SECOND = 1_000_000;
     public static final long PER_DAY = 86_400 * PER_SECOND;
 
-    private static final Instant LATEST = Instant.parse("9999-12-31T23:59:59Z");
+    /** The last second of the year 9999. */
+    private static final Instant LATEST = Instant.ofEpochSecond(253_402_300_799L);
 
     private Moment() {}
 

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** A shell pattern for one name: {@code *}, {@code ?}, {@code [a-z]}, {@code [!a-z]} and backslash escapes. */
 public final class Glob {
@@ -14,7 +15,9 @@ public final class Glob {
     private static final String AMBIGUOUS = ",;\"'";
 
     private final String text;
-    private final Pattern pattern;
+
+    /** Made when it is first needed, since every command reads the volume's globs and few names get this far. */
+    private volatile @Nullable Pattern pattern;
 
     public Glob(String glob) throws VarveException {
         text = glob;
@@ -24,13 +27,15 @@ public final class Glob {
                     "a glob of " + glob.length() + " characters is too long; the limit is " + MAX_LENGTH);
         }
         String shown = Name.quote(glob);
-        if (glob.isBlank() || glob.chars().anyMatch(c -> c == '/' || c < ' ')) {
+        if (glob.isBlank() || !fitsOneName(glob)) {
             throw new VarveException(
                     Reason.INVALID,
                     shown + " is not a glob for one name: it is empty, or contains / or a control character");
         }
         try {
-            pattern = Pattern.compile(toRegex(glob), Pattern.DOTALL);
+            if (glob.contains("[")) {
+                pattern();
+            }
         } catch (IllegalArgumentException e) {
             throw new VarveException(Reason.INVALID, shown + " is not a glob: a [...] set is malformed", e);
         }
@@ -68,7 +73,25 @@ public final class Glob {
                         || rulesOut(text.charAt(text.length() - 1), bytes[bytes.length - 1]))) {
             return false;
         }
-        return pattern.matcher(new String(bytes, UTF_8)).matches();
+        return pattern().matcher(new String(bytes, UTF_8)).matches();
+    }
+
+    private Pattern pattern() {
+        Pattern compiled = pattern;
+        if (compiled == null) {
+            compiled = Pattern.compile(toRegex(text), Pattern.DOTALL);
+            pattern = compiled;
+        }
+        return compiled;
+    }
+
+    private static boolean fitsOneName(String glob) {
+        for (int at = 0; at < glob.length(); at++) {
+            if (glob.charAt(at) == '/' || glob.charAt(at) < ' ') {
+                return false;
+            }
+        }
+        return true;
     }
 
     /** Whether a character at one end of a glob is plain ASCII, and not the name's byte at that end. */
