@@ -33,6 +33,7 @@ public final class Projection implements AutoCloseable {
     private final @Nullable Encryption encryption;
     private final ReadWriteLock lock = new ReentrantReadWriteLock();
     private final RecentLocations recent = new RecentLocations();
+    private final RecentRows recentRows = new RecentRows();
     private @Nullable Rocks rocks;
     private volatile boolean writable;
     private final AtomicLong writes = new AtomicLong();
@@ -83,8 +84,7 @@ public final class Projection implements AutoCloseable {
     }
 
     public byte @Nullable [] get(byte[] key) throws IOException {
-        return call(db -> Optional.ofNullable(db.layout().get(RocksOptions.ROWS, key)))
-                .orElse(null);
+        return call(db -> Optional.ofNullable(recentRows.get(key, db))).orElse(null);
     }
 
     /** Some of the first rows in {@code [from, to)}, at most {@code limit}; none only if there are none. */
@@ -188,6 +188,7 @@ public final class Projection implements AutoCloseable {
         call(db -> {
             db.layout().write(delta, position);
             writes.incrementAndGet();
+            recentRows.clear();
             recent.written(delta.locations);
             return true;
         });
@@ -283,6 +284,7 @@ public final class Projection implements AutoCloseable {
                 rocks.close();
                 rocks = null;
                 recent.clear();
+                recentRows.clear();
             }
         } finally {
             lock.writeLock().unlock();
