@@ -129,7 +129,12 @@ public final class HostFile implements HostNode, Closeable {
 
     /** Asks the kernel to drop its cached pages of the file, except those still to be written. It never fails. */
     public void dropCachedPages() {
-        LibcFunction.POSIX_FADVISE.invoke(descriptor.get(), 0, 0, POSIX_FADV_DONTNEED);
+        dropCachedPages(0, 0);
+    }
+
+    /** The same for a range. */
+    public void dropCachedPages(long offset, long length) {
+        LibcFunction.POSIX_FADVISE.invoke(descriptor.get(), offset, length, POSIX_FADV_DONTNEED);
     }
 
     public void fsync() throws ErrnoException {

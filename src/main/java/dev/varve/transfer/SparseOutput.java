@@ -2,6 +2,7 @@ package dev.varve.transfer;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.varve.libc.Errno;
 import dev.varve.libc.ErrnoException;
 import dev.varve.libc.HostEntry;
 import dev.varve.libc.HostFile;
@@ -18,6 +19,9 @@ final class SparseOutput extends Content.CopyingSink {
     /** Write-back starts after this many bytes, so that the final sync finds little to do. */
     private static final long WRITE_BACK = 8 << 20;
 
+    /** Only so much of a file stays in the page cache. Reusing pages is faster, and evicts nobody else's. */
+    private static final long CACHED = 48 << 20;
+
     /** The shortest write for which it pays to {@link #allocate}. */
     private static final int LONG_WRITE = 64 << 10;
 
@@ -29,6 +33,7 @@ final class SparseOutput extends Content.CopyingSink {
     private long position;
     private long written;
     private long writtenBack;
+    private long dropped;
 
     void fill(HostFile empty, Content content) throws IOException {
         file = empty;
@@ -37,6 +42,7 @@ final class SparseOutput extends Content.CopyingSink {
         position = 0;
         written = 0;
         writtenBack = 0;
+        dropped = 0;
         content.writeTo(this);
         if (written < position) {
             empty.truncate(position);
@@ -97,10 +103,22 @@ final class SparseOutput extends Content.CopyingSink {
             long end = written / WRITE_BACK * WRITE_BACK;
             try {
                 target.syncFileRange(writtenBack, end - writtenBack, Libc.SYNC_FILE_RANGE_WRITE);
-            } catch (ErrnoException ignored) {
-                // It is only a hint; the final sync reports what matters.
+                dropBefore(target, end - CACHED);
+            } catch (ErrnoException e) {
+                // A call that waits takes a failed write's error away from the final sync.
+                if (e.errno() != Errno.ENOSYS && e.errno() != Errno.EOPNOTSUPP && e.errno() != Errno.EPERM) {
+                    throw e;
+                }
             }
             writtenBack = end;
+        }
+    }
+
+    private void dropBefore(HostFile target, long end) throws ErrnoException {
+        if (end > dropped) {
+            target.syncFileRange(dropped, end - dropped, Libc.SYNC_FILE_RANGE_WAIT_BEFORE);
+            target.dropCachedPages(dropped, end - dropped);
+            dropped = end;
         }
     }
 }
