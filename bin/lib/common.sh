@@ -57,8 +57,9 @@ release_options() {
 base_options() {
   options=(
     -XX:+UseSerialGC -XX:-UsePerfData "-Xmx$(($2 / 2048))k" "-Dvarve.memory=$2"
-    # Touching fresh memory is costly, so the heap starts small and its young part stays so.
-    -Xms96m -Xmn32m
+    # Touching fresh memory is costly, so the heap starts small and its young part stays so. The buffers that are under
+    # way must fit in a survivor space, or they would fill the old part.
+    -Xms96m -Xmn32m -XX:SurvivorRatio=2
     # Standard output carries users' data, so the JVM must never write there.
     -XX:+DisplayVMOutputToStderr -Xlog:disable '-Xlog:all=warning,cds*=off:stderr'
     # jnr-fuse decodes names with the default charset, and only this one keeps every byte.

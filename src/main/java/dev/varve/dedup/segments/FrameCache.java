@@ -176,7 +176,7 @@ final class FrameCache {
     private synchronized Slot add(Location location) {
         Slot slot = new Slot(location);
         if (dropped.remove(slot.frame)) {
-            capacity = Math.min(maxCapacity, capacity + slot.size);
+            capacity = Math.min(maxCapacity, capacity + slot.size / 4);
         }
         weight += slot.size;
         for (Iterator<Slot> oldest = slots.values().iterator(); weight > capacity && oldest.hasNext(); ) {

@@ -55,7 +55,12 @@ final class Ingest {
     /** Takes over a batch and its buffer. */
     void add(Batch batch) throws IOException {
         check();
-        context.pool().execute(batch.pieces);
+        if (lane.isBackedUp()) {
+            // This thread would only wait, and it has the bytes in its cache.
+            batch.pieces.run();
+        } else {
+            context.pool().execute(batch.pieces);
+        }
         boolean tight = context.admission().isTight();
         if (!streaming
                 && !tight

@@ -15,6 +15,8 @@ import java.util.concurrent.atomic.AtomicInteger;
  * for another, which may be waiting for a bucket. For one thread at a time.
  */
 public final class Lane {
+    private static final int BACKLOG = 4;
+
     private final Semaphore permits;
     private final Executor threads;
     private final Deque<CompletableFuture<?>> underWay = new ArrayDeque<>();
@@ -26,6 +28,11 @@ public final class Lane {
         threads = context.resolverThreads();
     }
 
+    /** Whether resolving is what holds the stream up. */
+    boolean isBackedUp() {
+        return unfinished.get() >= BACKLOG;
+    }
+
     /** The task must not throw. */
     void submit(Runnable task) {
         underWay.removeIf(CompletableFuture::isDone);
@@ -33,6 +40,10 @@ public final class Lane {
             if (underWay.isEmpty()) {
                 task.run();
                 return;
+            }
+            // Waking for every batch would cost more than the wait.
+            for (int left = underWay.size() / 2; left > 1; left--) {
+                underWay.remove();
             }
             underWay.remove().join();
         }
