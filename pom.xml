@@ -460,6 +460,21 @@
             </configuration>
           </execution>
           <execution>
+            <id>link</id>
+            <phase>package</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <java classname="dev.varve.cli.StaticLinker" classpathref="maven.runtime.classpath" fork="true"
+                      failonerror="true">
+                  <arg value="${project.build.directory}/varve-cli.jar"/>
+                </java>
+              </target>
+            </configuration>
+          </execution>
+          <execution>
             <!-- The jar is empty. It lets the artifact be named like any other, without a type. -->
             <id>lean</id>
             <phase>package</phase>

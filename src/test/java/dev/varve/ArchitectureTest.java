@@ -60,8 +60,8 @@ class ArchitectureTest {
     private static final Set<String> ROW_EDITS = Set.of(
             "Change.put", "Change.delete", "Index.edit", "Index.putHint", "Index.deleteHint", "Projection.write");
 
-    /** Loaded by the JVM or logback. */
-    private static final Set<String> FOUND_BY_NAME = Set.of("Main", "MountLog");
+    /** Loaded by the JVM, the build or logback. */
+    private static final Set<String> FOUND_BY_NAME = Set.of("Main", "StaticLinker", "MountLog");
 
     private static final JavaClasses MAIN = new ClassFileImporter()
             .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
