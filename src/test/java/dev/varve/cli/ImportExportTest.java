@@ -123,6 +123,18 @@ class ImportExportTest extends OnWorkbench {
     }
 
     @Test
+    void aLongExportKeepsItsHolesAndAllocatesNothingMore() throws Exception {
+        bench.shell("""
+                for i in {1..90}; do seq 100000; head -c $((i * 4096)) /dev/zero; done > long
+                cp --sparse=always long sparse; sync sparse
+                """).succeeded();
+        bench.varve("import", "./v", "./long", "/long").succeeded();
+        bench.varve("export", "./v", "/long", "./copy").succeeded();
+        bench.shell("cmp long copy && (($(stat -c %b copy) < $(stat -c %b sparse) + 100))")
+                .succeeded();
+    }
+
+    @Test
     void pathsMayBeLongerThanTheHostsLimit() throws Exception {
         bench.shell("""
                 mkdir src; cd src; name=$(printf 'd%.0s' {1..60})

@@ -47,6 +47,29 @@ class ProjectionTest {
     }
 
     @Test
+    void aRememberedRowFollowsEveryWriteAndRestart() throws IOException {
+        byte[] key = Table.INODE.key(7);
+        try (Projection projection = new Projection(folder, 8 << 20, true, null)) {
+            assertThat(projection.get(key)).isNull();
+            Delta delta = new Delta();
+            delta.put(key, new byte[] {1});
+            projection.write(delta, 1);
+            projection.flush();
+            assertThat(projection.get(key)).containsExactly(1);
+            // This key has the same hash code.
+            assertThat(projection.get(Table.INODE.key(256 + (7 - 31 & 255)))).isNull();
+            assertThat(projection.get(key)).containsExactly(1);
+
+            delta.delete(key);
+            projection.write(delta, 2);
+            assertThat(projection.get(key)).isNull();
+
+            projection.restart(() -> {});
+            assertThat(projection.get(key)).containsExactly(1);
+        }
+    }
+
+    @Test
     void aRememberedLocationFollowsEveryWriteAndRestart() throws IOException {
         try (Projection projection = new Projection(folder, 8 << 20, true, null)) {
             Delta delta = new Delta();
