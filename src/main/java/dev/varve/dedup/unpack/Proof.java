@@ -79,6 +79,14 @@ final class Proof {
     }
 
     Outcome run() {
+        try {
+            return prove();
+        } catch (RuntimeException e) {
+            return giveUp(e.toString());
+        }
+    }
+
+    private Outcome prove() {
         if (describer.isConfident() && !members.isEmpty()) {
             // If the guess holds, the search for matches runs once and not twice.
             Outcome guessed = assemble(true);
@@ -89,11 +97,13 @@ final class Proof {
             }
         }
         Outcome outcome = assemble(false);
-        if (holds(outcome)) {
-            return outcome;
-        }
+        return holds(outcome) ? outcome : giveUp("other bytes came back");
+    }
+
+    /** No input should lead here, but a fault in describing a stream is no reason to refuse its file. */
+    private Outcome giveUp(String reason) {
         LoggerFactory.getLogger(Proof.class)
-                .warn("A deflate stream did not repack as it should, and is stored as it is");
+                .warn("A deflate stream did not repack as it should, and is stored as it is: {}", reason);
         return verbatim();
     }
 
@@ -125,7 +135,8 @@ final class Proof {
             done = member.end();
             kept.add(member);
         }
-        if (kept.isEmpty() || spans.size() > Stretch.MAX_BYTES / 2) {
+        // A reader refuses a larger stretch, and rebuilding it would not show that.
+        if (kept.isEmpty() || Math.max(2 * spans.size(), Math.max(textLength, file.length)) > Stretch.MAX_BYTES) {
             return verbatim();
         }
         int history = kept.get(0).span.historyLength();
