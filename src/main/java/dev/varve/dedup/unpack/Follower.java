@@ -5,6 +5,7 @@ import dev.varve.dedup.read.ObjectReader;
 import dev.varve.dedup.read.ReadContext;
 import dev.varve.dedup.unpack.Stretches.Place;
 import dev.varve.dedup.unpack.Stretches.Point;
+import dev.varve.fingerprint.Fingerprint;
 import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.Arrays;
@@ -16,13 +17,15 @@ import org.jspecify.annotations.Nullable;
  */
 final class Follower implements AutoCloseable {
     private final ReadContext store;
+    private final UnpackedObject object;
     private final UnpackedReader stored;
     private final long start;
     private final Backlog backlog;
 
-    private Follower(ReadContext store, UnpackedReader stored, long start) {
+    private Follower(ReadContext store, UnpackedObject object, long start) {
         this.store = store;
-        this.stored = stored;
+        this.object = object;
+        stored = new UnpackedReader(store, object);
         this.start = start;
         backlog = new Backlog(start);
     }
@@ -36,9 +39,14 @@ final class Follower implements AutoCloseable {
         if (unpin == null) {
             return null;
         }
-        Follower follower = new Follower(store, new UnpackedReader(store, object), start);
+        Follower follower = new Follower(store, object, start);
         unpin.run();
         return follower;
+    }
+
+    /** That of the stored file. */
+    Fingerprint fingerprint() {
+        return object.fingerprint();
     }
 
     /** Takes the next bytes, and returns whether the two files may still be equal. */

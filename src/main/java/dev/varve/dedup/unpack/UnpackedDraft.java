@@ -80,7 +80,14 @@ final class UnpackedDraft implements AutoCloseable {
         unpacker.zeros(repeat * Segmenter.MAX_LENGTH);
     }
 
-    void settle() throws IOException {
+    /**
+     * Waits for the work under way. If the file, with the segments at the start of an array, is not the one that it has
+     * followed, that work includes reading the equal part back, which takes long and may fail.
+     */
+    void settle(byte[] tail, int[] lengths) throws IOException {
+        if (follower != null && !follower.fingerprint().equals(fingerprintWith(tail, lengths))) {
+            stopFollowing();
+        }
         parts.drain();
         parts.corrections.settle();
         parts.points.settle();
@@ -105,9 +112,8 @@ final class UnpackedDraft implements AutoCloseable {
 
     /** Stores the file so far, and then a tail without a cut, unless a stored object is just that. */
     StoredObject snapshot(byte[] tail, int count) throws IOException {
-        ObjectHasher whole = hasher.copy();
-        hash(whole, tail, count == 0 ? new int[0] : new int[] {count});
-        StoredObject known = share(store.objects().lookUp(whole.fingerprint()));
+        Fingerprint print = fingerprintWith(tail, count == 0 ? new int[0] : new int[] {count});
+        StoredObject known = share(store.objects().lookUp(print));
         if (known != null) {
             return known;
         }
@@ -118,7 +124,7 @@ final class UnpackedDraft implements AutoCloseable {
         rest.write(tail, 0, count);
         UnpackedObject.Lists lists = new UnpackedObject.Lists(
                 parts.text.snapshot(), parts.corrections.snapshot(), parts.points.snapshot(), rest.snapshot());
-        return assemble(whole.fingerprint(), length + count, lists, true);
+        return assemble(print, length + count, lists, true);
     }
 
     /** Ends the file with the segments at the start of an array. */
@@ -258,6 +264,12 @@ final class UnpackedDraft implements AutoCloseable {
 
     private List<PlainWriter> writers() {
         return List.of(parts.text, parts.corrections, parts.points);
+    }
+
+    private Fingerprint fingerprintWith(byte[] tail, int[] lengths) {
+        ObjectHasher whole = hasher.copy();
+        hash(whole, tail, lengths);
+        return whole.fingerprint();
     }
 
     /** Adds segments to a fingerprint, and returns how many bytes they have. */

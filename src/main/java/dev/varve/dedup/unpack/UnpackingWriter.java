@@ -64,7 +64,7 @@ public final class UnpackingWriter extends CuttingWriter {
     public void settle() throws IOException {
         guarded(() -> {
             if (unpacked != null) {
-                unpacked.settle();
+                unpacked.settle(buffer, cuts(true));
             }
             passive().settle();
         });

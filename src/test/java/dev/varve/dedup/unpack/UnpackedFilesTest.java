@@ -147,6 +147,28 @@ class UnpackedFilesTest {
         }
     }
 
+    @Test
+    void closingReportsThatTheEqualPartCannotBeReadBack() throws IOException {
+        volume.put("/first", FILE);
+        volume.reopen();
+        Path pack = volume.files("packs").get(0);
+        byte[] otherEnd = FILE.clone();
+        otherEnd[FILE.length - 1] ^= 1;
+        try (OpenFile copy = volume.create("/copy");
+                OpenFile other = volume.create("/other")) {
+            write(copy, 0, FILE);
+            write(other, 0, otherEnd);
+            TestVolume.flipBit(pack, Files.size(pack) / 3);
+            volume.engine().store().forgetFrames();
+            copy.flush();
+            TestVolume.assertFails(VarveException.Reason.DAMAGED, other::flush);
+            other.truncate(0);
+            TestVolume.flipBit(pack, Files.size(pack) / 3);
+            volume.engine().store().forgetFrames();
+        }
+        volume.assertHolds("/copy", FILE);
+    }
+
     @ParameterizedTest
     @ValueSource(ints = {1, 2})
     void anyWayOfWritingGivesTheSameFile(int seed) throws IOException {
