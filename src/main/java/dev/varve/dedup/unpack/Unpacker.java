@@ -97,10 +97,10 @@ final class Unpacker implements ObjectReader.Sink {
     /** Writes all bytes so far, as if the file ended here. */
     void flush() throws IOException {
         advance(true);
-        endStretch();
         out.drain();
     }
 
+    /** At the end it keeps its turn until the last stretch is on its way, since that is all the work of a small file. */
     private void advance(boolean atEnd) throws IOException {
         store.buffers().unpacking.acquireUninterruptibly();
         try {
@@ -113,6 +113,9 @@ final class Unpacker implements ObjectReader.Sink {
                 if (next != null && more) {
                     readSpan(next);
                 }
+            }
+            if (atEnd) {
+                endStretch();
             }
         } finally {
             reader.shed();
@@ -134,7 +137,9 @@ final class Unpacker implements ObjectReader.Sink {
         Span span = chunks != null
                 ? reader.next(chunks.bytes(), 0, chunks.length())
                 : reader.next(view.array(), view.offset(), view.index(Math.min(view.end(), enoughFor(at))));
-        spent += ATTEMPT + (chunks == null ? 0 : chunks.length()) + (span == null ? 0 : BLOCK * span.blockCount());
+        // A later span's joining is paid for by the span before it, which was large.
+        spent += ATTEMPT + (chunks != null && atFirstSpan ? chunks.length() : 0);
+        spent += span == null ? 0 : BLOCK * span.blockCount();
         if (span == null || span.packedLength() == 0) {
             giveUp();
             return;

@@ -187,6 +187,18 @@ class ContainersTest {
     }
 
     @Test
+    void aDumpMayExpandAsFarAsAnyOtherFile() throws IOException {
+        byte[] table = new byte[64 << 20];
+        Random random = new Random(1);
+        for (int at = 0; at < table.length; at += 150 + random.nextInt(140)) {
+            table[at] = (byte) random.nextInt();
+        }
+        byte[] file = dump(table);
+        assertThat(table.length / file.length).isBetween(50, Unpacker.EXPANSION - 1);
+        assertThat(volume.put("/f", file).parts().get(0).object().length()).isGreaterThan(table.length);
+    }
+
+    @Test
     void anyDamageToAContainerIsJustBytes() throws IOException {
         byte[] small = prose(5, 1500);
         List<byte[]> files = List.of(
