@@ -198,9 +198,13 @@ public final class SpanReader {
             entry = distances.decode(bits >>> used);
             used += entry & 15;
             symbol = entry >> 4;
+            if (symbol >= Symbols.DISTANCES) {
+                outcome = Outcome.INVALID;
+                break;
+            }
             extra = Symbols.distanceBits(symbol);
             int distance = Symbols.firstDistance(symbol) + ((int) (bits >>> used) & ((1 << extra) - 1));
-            if (symbol >= Symbols.DISTANCES || distance > at) {
+            if (distance > at) {
                 outcome = Outcome.INVALID;
                 break;
             }

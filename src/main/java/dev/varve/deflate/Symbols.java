@@ -1,6 +1,12 @@
 package dev.varve.deflate;
 
-/** How deflate divides lengths and distances into a symbol and extra bits. */
+import dev.varve.vector.Tokens;
+import java.util.Arrays;
+
+/**
+ * How deflate divides lengths and distances into a symbol and extra bits. The answers are looked up, because every
+ * token needs several, and a command runs without the compiler that would make the arithmetic cheap.
+ */
 final class Symbols {
     static final int END = 256;
     static final int LITERALS_AND_LENGTHS = 286;
@@ -9,34 +15,52 @@ final class Symbols {
     /** The symbol for 258 bytes. The one before it can say that too, with all its extra bits set. */
     static final int LONGEST = 285;
 
+    private static final byte[] LENGTH_BITS = new byte[LITERALS_AND_LENGTHS];
+    private static final int[] FIRST_LENGTH = new int[LITERALS_AND_LENGTHS];
+    private static final short[] OF_LENGTH = new short[Tokens.LONGEST + 1];
+
+    private static final byte[] DISTANCE_BITS = new byte[DISTANCES];
+    private static final int[] FIRST_DISTANCE = new int[DISTANCES];
+    private static final byte[] OF_DISTANCE = new byte[Tokens.WINDOW + 1];
+
+    static {
+        for (int symbol = END + 1, length = 3; symbol <= LONGEST; symbol++) {
+            LENGTH_BITS[symbol] = (byte) (symbol == LONGEST ? 0 : Math.max(0, (symbol - 261) >> 2));
+            FIRST_LENGTH[symbol] = Math.min(length, Tokens.LONGEST);
+            length = FIRST_LENGTH[symbol] + (1 << LENGTH_BITS[symbol]);
+            Arrays.fill(OF_LENGTH, FIRST_LENGTH[symbol], length, (short) symbol);
+        }
+        for (int symbol = 0, distance = 1; symbol < DISTANCES; symbol++) {
+            DISTANCE_BITS[symbol] = (byte) Math.max(0, (symbol >> 1) - 1);
+            FIRST_DISTANCE[symbol] = distance;
+            distance += 1 << DISTANCE_BITS[symbol];
+            Arrays.fill(OF_DISTANCE, FIRST_DISTANCE[symbol], distance, (byte) symbol);
+        }
+    }
+
     private Symbols() {}
 
     static int ofLength(int length) {
-        int rest = length - 3;
-        int extra = Math.max(0, 29 - Integer.numberOfLeadingZeros(rest));
-        return length == 258 ? LONGEST : 257 + 4 * extra + (rest >> extra);
+        return OF_LENGTH[length];
     }
 
     static int lengthBits(int symbol) {
-        return symbol == LONGEST ? 0 : Math.max(0, (symbol - 261) >> 2);
+        return LENGTH_BITS[symbol];
     }
 
     static int firstLength(int symbol) {
-        int extra = lengthBits(symbol);
-        return symbol == LONGEST ? 258 : 3 + ((symbol - 257 - 4 * extra) << extra);
+        return FIRST_LENGTH[symbol];
     }
 
     static int ofDistance(int distance) {
-        int extra = Math.max(0, 30 - Integer.numberOfLeadingZeros(distance - 1));
-        return 2 * extra + ((distance - 1) >> extra);
+        return OF_DISTANCE[distance];
     }
 
     static int distanceBits(int symbol) {
-        return Math.max(0, (symbol >> 1) - 1);
+        return DISTANCE_BITS[symbol];
     }
 
     static int firstDistance(int symbol) {
-        int extra = distanceBits(symbol);
-        return 1 + ((symbol - 2 * extra) << extra);
+        return FIRST_DISTANCE[symbol];
     }
 }

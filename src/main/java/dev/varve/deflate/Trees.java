@@ -62,10 +62,6 @@ record Trees(Code literals, Code distances, Bits header) {
         return symbol < 16 ? 0 : symbol == 18 ? 7 : symbol == 17 ? 3 : 2;
     }
 
-    boolean isFixed() {
-        return header.length() == 0;
-    }
-
     private static Trees fixed() {
         int[] literals = new int[288];
         Arrays.setAll(literals, symbol -> symbol < 144 || symbol >= 280 ? 8 : symbol < 256 ? 9 : 7);

@@ -86,7 +86,7 @@ public final class UnpackedReader implements ObjectReader {
                 enter(place);
                 text.transfer(place.inText(at), some, sink);
             } else {
-                byte[] bytes = known != null ? known.bytes : rebuild(place);
+                byte[] bytes = known != null ? known.bytes : rebuild(place, end);
                 sink.bytes(bytes, (int) (at - place.from().file()), (int) some);
             }
             at += some;
@@ -156,14 +156,14 @@ public final class UnpackedReader implements ObjectReader {
         lastNumber = place.number();
     }
 
-    private byte[] rebuild(Place place) throws IOException {
+    private byte[] rebuild(Place place, long readEnd) throws IOException {
         enter(place);
         dropAhead(streak == 0 ? Long.MAX_VALUE : place.number());
         byte[] bytes;
         if (!ahead.isEmpty() && ahead.element().place.equals(place)) {
             FutureTask<byte[]> task = ahead.remove().bytes;
             try {
-                readAhead(place);
+                readAhead(place, readEnd);
                 bytes = Tasks.finish(task);
             } finally {
                 store.buffers().stretches.release();
@@ -172,7 +172,7 @@ public final class UnpackedReader implements ObjectReader {
             store.buffers().repacking.acquireUninterruptibly();
             try {
                 Stretch stretch = stretches.fetch(place);
-                readAhead(place);
+                readAhead(place, readEnd);
                 bytes = stretch.rebuild(store.merkle());
             } finally {
                 store.buffers().repacking.release();
@@ -183,12 +183,12 @@ public final class UnpackedReader implements ObjectReader {
         return bytes;
     }
 
-    /** Damage ahead is reported when it is really read. */
-    private void readAhead(Place from) throws IOException {
+    /** Starts on what the present read needs too, and on more if reading is sequential. Damage there is reported later. */
+    private void readAhead(Place from, long readEnd) throws IOException {
         Failures.isUndamaged(() -> {
             Place place = ahead.isEmpty() ? from : ahead.getLast().place;
-            while (ahead.size() < Math.min(MAX_AHEAD, 2 * streak - 1)
-                    && place.to().file() < object.restStart()) {
+            while (ahead.size() < MAX_AHEAD
+                    && place.to().file() < (ahead.size() < 2 * streak - 1 ? object.restStart() : readEnd)) {
                 place = stretches.after(place);
                 if (place.isVerbatim() || !start(place)) {
                     return;
