@@ -1,9 +1,11 @@
 /* The native methods of NativeKernel.java, which checks bounds and picks only variants that the CPU can run. */
+#define _DEFAULT_SOURCE
 #include "varve.h"
 
 #include <jni.h>
-#include <stdlib.h>
+#include <stdatomic.h>
 #include <string.h>
+#include <sys/mman.h>
 
 /* Indexed by the codes in CutsVariant.java and ShaVariant.java. */
 static marks_fn *const MARKS[] = {marks_scalar, marks_avx2, marks_avx512};
@@ -112,6 +114,34 @@ JNIEXPORT void JNICALL Java_dev_varve_vector_NativeKernel_addProducts(JNIEnv *en
     unpin(env, arrays, elements, pinned, 3);
 }
 
+/*
+ * The predictor's work areas are mapped and then reused. From malloc, such large blocks left tens of megabytes of
+ * resident gaps, and a fresh mapping each time cost a quarter more time. Only the pages that a span touches count.
+ */
+enum { AREA = 8 << 20, IDLE_AREAS = 16 };
+static _Atomic(void *) idle_areas[IDLE_AREAS];
+
+static void *take_area(size_t size) {
+    for (int i = 0; size <= AREA && i < IDLE_AREAS; i++) {
+        void *idle = atomic_exchange(&idle_areas[i], NULL);
+        if (idle) {
+            return idle;
+        }
+    }
+    void *fresh = mmap(NULL, size > AREA ? size : AREA, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return fresh == MAP_FAILED ? NULL : fresh;
+}
+
+static void give_area(void *area, size_t size) {
+    for (int i = 0; size <= AREA && i < IDLE_AREAS; i++) {
+        void *none = NULL;
+        if (atomic_compare_exchange_strong(&idle_areas[i], &none, area)) {
+            return;
+        }
+    }
+    munmap(area, size > AREA ? size : AREA);
+}
+
 /* This one works on copies, because it runs for too long to keep the garbage collector waiting. */
 JNIEXPORT jint JNICALL Java_dev_varve_vector_NativeKernel_predict(JNIEnv *env, jclass type, jintArray fields,
                                                                   jbyteArray text, jint from, jint start, jint end,
@@ -121,7 +151,8 @@ JNIEXPORT jint JNICALL Java_dev_varve_vector_NativeKernel_predict(JNIEnv *env, j
     jint block_count = (*env)->GetArrayLength(env, blocks), count = (*env)->GetArrayLength(env, list);
     jint room = (*env)->GetArrayLength(env, code), length = end - from;
     size_t words = (size_t)block_count + (size_t)count;
-    uint8_t *work = malloc(PREDICT_WORK + sizeof(jint) * words + (size_t)room + (size_t)length + TEXT_SLACK);
+    size_t bytes = PREDICT_WORK + sizeof(jint) * words + (size_t)room + (size_t)length + TEXT_SLACK;
+    uint8_t *work = take_area(bytes);
     if (!work) {
         out_of_memory(env);
         return -1;
@@ -145,6 +176,6 @@ JNIEXPORT jint JNICALL Java_dev_varve_vector_NativeKernel_predict(JNIEnv *env, j
     } else if (size >= 0) {
         (*env)->SetByteArrayRegion(env, code, 0, size, (jbyte *)own_code);
     }
-    free(work);
+    give_area(work, bytes);
     return size;
 }

@@ -6,9 +6,11 @@ import statistics
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import documents
 from measure import MB, RUNS, VARVE, fresh, run, size, table, timed, warm
+from mounted import peak_of_owner
 
 SAMPLE = 8 << 20
 ZLIB = ("import sys, zlib; c = zlib.compressobj({}, 8, 31); "
@@ -122,7 +124,7 @@ def speeds(file, gzip_seconds, scratch):
 
 
 def without_containers(sources, volume):
-    """The two imports take turns, so that a drift of the machine meets both."""
+    """The two imports take turns, also in going first, so that a drift of the machine meets both."""
     def one(source, *options):
         run(VARVE, "init", fresh(volume), *options)
         return timed(lambda: run(VARVE, "import", volume, source, "/data"))
@@ -130,9 +132,32 @@ def without_containers(sources, volume):
     rows = []
     for name, source in sources.items():
         warm(source)
-        ratios = [one(source, "--unpack") / one(source) for _ in range(2 * RUNS - 1)]
-        rows.append([name, f"{statistics.median(ratios) - 1:+.1%}"])
-    return table("Input without containers", ["", "time of an import with --unpack"], rows)
+        ratios = []
+        for _ in range(2 * RUNS):
+            off, on, on_again, off_again = (one(source, *options) for options in ([], ["--unpack"], ["--unpack"], []))
+            ratios.append((on + on_again) / (off + off_again))
+        rows.append([name, *(f"{pick(ratios) - 1:+.1%}" for pick in (statistics.median, min, max))])
+    return table("Input without containers", ["", "time of an import with --unpack", "least", "most"], rows)
+
+
+def memory(file, scratch):
+    """24 files, each the start of a gzip file under another time stamp, are written at once and then read at once."""
+    volume, mount = scratch / "volume", scratch / "mount"
+    with file.open("rb") as packed:
+        start = packed.read(1_300_000)
+    files = {mount / str(number): start[:4] + bytes([number]) + start[5:] for number in range(24)}
+    run(VARVE, "init", fresh(volume), "--unpack")
+    run(VARVE, "mount", volume, fresh(mount), env=os.environ | {"VARVE_MEMORY": "256M"})
+    try:
+        with ThreadPoolExecutor(len(files)) as pool:
+            list(pool.map(lambda path: path.write_bytes(files[path]), files))
+            for path in files:
+                run("dd", f"if={path}", "iflag=nocache", "count=0")
+            assert all(pool.map(lambda path: path.read_bytes() == files[path], files))
+        peak = peak_of_owner(volume)
+    finally:
+        run(VARVE, "umount", mount)
+    return table("A mount with 256 MiB", ["", "peak resident MiB"], [["24 writers, then 24 readers", str(peak >> 20)]])
 
 
 def encoders(corpus, scratch):
@@ -156,7 +181,7 @@ def figures(corpus, scratch):
     volume, series = fresh(scratch) / "volume", scratch / "series"
     gzip_seconds = make_sources(corpus, fresh(series))
     rows = [space("the sources set, each `gzip -6`", series, volume)]
-    timings = speeds(series / "01/linux.tar.gz", gzip_seconds, scratch)
+    timings = speeds(series / "01/linux.tar.gz", gzip_seconds, scratch) + memory(series / "01/linux.tar.gz", scratch)
     make_dumps(fresh(series))
     rows.append(space("4 SQL dumps, gzipped", series, volume))
     make_texts(corpus, fresh(series))
