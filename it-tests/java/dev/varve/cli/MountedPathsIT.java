@@ -25,6 +25,8 @@ class MountedPathsIT {
                 is "$(varve ls m alias | xargs)" 'a config journal link out'
                 fails 'does not lie under the mount point' varve ls m a
                 fails 'does not lie under the mount point' varve import m /etc/passwd "$M/out/tmp/x"
+                fails 'give that mount point first' varve ls m/a
+                fails 'give that mount point first' varve versions m/a/f /f
                 fails 'no such file' varve ls v "$M/a"
                 varve rm m m/link; test -d m/a/b
                 varve hold m m/a/f; fails 'not permitted' rm m/a/f

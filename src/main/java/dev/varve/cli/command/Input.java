@@ -176,7 +176,8 @@ public final class Input {
                 MountPoint point = MountPoint.of(bytes);
                 return new Location(point.volume(), new MountedPaths(HostPaths.toPath(point.bytes()), point.root()));
             } catch (IOException notMounted) {
-                // Whoever opens the folder says what is wrong with it.
+                // Otherwise whoever opens the folder says what is wrong with it.
+                MountedPaths.refuseAsVolume(bytes);
             }
         }
         if (!Arguments.isText(text)) {

@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Turns paths as they appear under a mount into paths of its volume. */
 final class MountedPaths {
@@ -21,6 +22,31 @@ final class MountedPaths {
     MountedPaths(Path point, VolumePath root) {
         this.point = point;
         this.root = root;
+    }
+
+    /** Explains what to write instead, if VOLUME is a file or a filled folder under a mount point. */
+    static void refuseAsVolume(byte[] given) throws VarveException {
+        Path path = HostPaths.toPath(given);
+        try {
+            if (!Files.getFileStore(path).type().equals("fuse.varve") || mayBeVolume(path)) {
+                return;
+            }
+        } catch (IOException absent) {
+            return;
+        }
+        throw new VarveException(
+                Reason.INVALID,
+                Name.display(given) + " lies under a mount point; give that mount point first, and then this path");
+    }
+
+    /** An empty folder may become a volume, and one with a journal may be a damaged one. */
+    private static boolean mayBeVolume(Path path) throws IOException {
+        if (!Files.isDirectory(path)) {
+            return false;
+        }
+        try (Stream<Path> entries = Files.list(path)) {
+            return entries.findAny().isEmpty() || Files.isDirectory(path.resolve("journal"));
+        }
     }
 
     VolumePath root() {
