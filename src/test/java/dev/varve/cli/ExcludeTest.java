@@ -83,6 +83,17 @@ class ExcludeTest extends OnWorkbench {
     }
 
     @Test
+    void aSpaceAtTheEndOfAPatternCountsAsForRsyncAndIsPointedOut() throws Exception {
+        bench.init(false);
+        bench.shell("mkdir src; touch src/a 'src/a '; printf '# note \\n \\na \\n' >rules")
+                .succeeded();
+        Outcome outcome = bench.varve("import", "./v", "./src", "/t", "--exclude-from", "./rules");
+        assertThat(outcome.code()).isZero();
+        assertThat(outcome.err()).containsOnlyOnce("part of the pattern").contains("line 3");
+        assertThat(bench.varve("ls", "./v", "/t").out()).isEqualTo("a\n");
+    }
+
+    @Test
     void patternsAndListsCountInTheOrderOfTheLine() throws Exception {
         bench.init(false);
         bench.shell("mkdir src; touch src/{a,b,c}; echo '+ [ab]' >rules").succeeded();

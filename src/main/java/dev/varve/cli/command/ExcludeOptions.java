@@ -44,7 +44,7 @@ public final class ExcludeOptions {
             } else if (option.equals("--exclude-from")) {
                 String name = files.next();
                 byte[] content = content(name, console);
-                Input.parse(option, name, file -> addLines(content, file, rules));
+                Input.parse(option, name, file -> addLines(content, file, rules, console));
             }
         }
         return rules.build(input.flag("--one-file-system"));
@@ -62,7 +62,7 @@ public final class ExcludeOptions {
         }
     }
 
-    private static Excludes.Builder addLines(byte[] content, String file, Excludes.Builder rules)
+    private static Excludes.Builder addLines(byte[] content, String file, Excludes.Builder rules, Console console)
             throws VarveException {
         if (content.length > MAX_FILE_BYTES) {
             throw new VarveException(Reason.INVALID, file + " is larger than 16 MiB, so it is no list of patterns");
@@ -73,8 +73,12 @@ public final class ExcludeOptions {
         Iterator<String> lines =
                 text.replaceAll("\\ufeff|\\x1a\\s*\\z", "").lines().iterator();
         for (int number = 1; lines.hasNext(); number++) {
+            String line = lines.next();
+            if (isPattern(line) && !line.isBlank() && (line.endsWith(" ") || line.endsWith("\t"))) {
+                console.warn(file + ", line " + number + ": the space at its end is part of the pattern");
+            }
             try {
-                addLine(lines.next(), rules);
+                addLine(line, rules);
             } catch (VarveException e) {
                 throw new VarveException(Reason.INVALID, file + ", line " + number + ": " + e.getMessage(), e);
             }
@@ -82,11 +86,15 @@ public final class ExcludeOptions {
         return rules;
     }
 
+    private static boolean isPattern(String line) {
+        return !line.isEmpty() && !line.startsWith("#") && !line.startsWith(";");
+    }
+
     private static void addLine(String line, Excludes.Builder rules) throws VarveException {
         if (line.indexOf('\0') >= 0) {
             throw new VarveException(Reason.INVALID, "this is not text; save it as UTF-8");
         }
-        if (line.isEmpty() || line.startsWith("#") || line.startsWith(";")) {
+        if (!isPattern(line)) {
             return;
         }
         byte[] bytes = Arguments.bytes(line);
