@@ -2,8 +2,7 @@ package dev.varve.control;
 
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
-import dev.varve.dedup.write.ObjectWriter;
-import dev.varve.namespace.draft.OpenFile;
+import java.io.Closeable;
 import java.io.IOException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -12,10 +11,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The files and writers that a session or a lease has open in the owner's process. Thread-safe. */
 final class Handles {
-    private final Map<Long, AutoCloseable> open = new ConcurrentHashMap<>();
+    private final Map<Long, Closeable> open = new ConcurrentHashMap<>();
 
     /** The numbers are random, so that one from an earlier owner names nothing here. */
-    long add(AutoCloseable resource) {
+    long add(Closeable resource) {
         long handle;
         do {
             handle = ThreadLocalRandom.current().nextLong(1, Long.MAX_VALUE);
@@ -38,11 +37,9 @@ final class Handles {
 
     /** Closes a handle, if it is open. */
     void close(long handle) throws IOException {
-        AutoCloseable resource = open.remove(handle);
-        if (resource instanceof OpenFile file) {
-            file.close();
-        } else if (resource instanceof ObjectWriter writer) {
-            writer.close();
+        Closeable resource = open.remove(handle);
+        if (resource != null) {
+            resource.close();
         }
     }
 

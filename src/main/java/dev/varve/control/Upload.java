@@ -87,11 +87,9 @@ public sealed interface Upload<R> extends Operation<R> {
     record Append(long writer, byte[] bytes) implements Upload<Long> {
         @Override
         public Long run(Engine engine, Caller caller, Client<None> client) throws IOException {
-            long handle = writer == NO_WRITER
-                    ? client.handles().add(engine.namespace().newContent())
-                    : writer;
+            long handle = writer == NO_WRITER ? client.handles().add(UploadWriter.open(engine)) : writer;
             try {
-                client.handles().get(handle, ObjectWriter.class).write(bytes, 0, bytes.length);
+                client.handles().get(handle, UploadWriter.class).content().write(bytes, 0, bytes.length);
                 return handle;
             } catch (IOException | RuntimeException e) {
                 client.handles().close(handle);
@@ -111,15 +109,22 @@ public sealed interface Upload<R> extends Operation<R> {
         @Override
         public Described run(Engine engine, Caller caller, Client<None> client) throws IOException {
             Namespace namespace = engine.namespace();
+            Described stored;
             if (writer == NO_WRITER) {
                 file.check(namespace);
-            }
-            long handle = new Append(writer, bytes).run(engine, caller, client);
-            Described stored;
-            try {
-                stored = store(namespace, client.handles().get(handle, ObjectWriter.class), caller);
-            } finally {
-                client.handles().close(handle);
+                // It ends with this request, so it need not wait behind the writers that stay open.
+                try (ObjectWriter content = namespace.newContent()) {
+                    stored = store(namespace, content, caller);
+                }
+            } else {
+                try {
+                    stored = store(
+                            namespace,
+                            client.handles().get(writer, UploadWriter.class).content(),
+                            caller);
+                } finally {
+                    client.handles().close(writer);
+                }
             }
             if (durable) {
                 namespace.sync();
@@ -128,6 +133,7 @@ public sealed interface Upload<R> extends Operation<R> {
         }
 
         private Described store(Namespace namespace, ObjectWriter content, Caller caller) throws IOException {
+            content.write(bytes, 0, bytes.length);
             StoredObject object = content.finish();
             Inode inode;
             try {

@@ -8,7 +8,7 @@ package dev.varve.storage;
  * @param writeHandles for the mount's handles that write
  * @param nodes the bytes for what the mount remembers of the entries that the kernel has cached
  * @param offsets the bytes for the names behind the offsets of recent listings
- * @param imports for the buffers of running imports
+ * @param imports for the buffers of running imports and output streams
  * @param idleReaders the bytes that open files may keep between two reads
  * @param commands how many commands are served at once; each has half a MiB of buffers outside the heap
  */
