@@ -29,6 +29,7 @@ import dev.varve.dedup.write.PlainWriter;
 import dev.varve.dedup.write.PlanningTools;
 import dev.varve.dedup.write.WriteContext;
 import dev.varve.fingerprint.Merkle;
+import dev.varve.index.Counter;
 import dev.varve.index.Delta;
 import dev.varve.index.Index;
 import dev.varve.pack.PackWriter;
@@ -140,6 +141,27 @@ public final class ObjectStore implements Closeable {
         return object instanceof SplitObject split
                 ? new SplitReader(reading, split)
                 : PlainReader.of(reading, (PlainObject) object);
+    }
+
+    /**
+     * Heals a damaged unpacked object from an equal one that a writer has just given out. Storing the bytes has not done
+     * so if they were stored as they are, since the two then have no segment in common.
+     */
+    public void healFrom(StoredObject twin, long number) throws IOException {
+        if (number != twin.number()
+                && objects().find(number) instanceof UnpackedObject damaged
+                && !damaged.isProvisional()
+                && damaged.fingerprint().equals(twin.fingerprint())
+                && !reading.isSound(damaged)) {
+            segments().lock().locked(StoreLock.Effect.STEP, () -> {
+                if (damaged.equals(objects().find(number))) {
+                    objects().replace(damaged.on(twin));
+                    roots().touch(damaged);
+                    index.add(Counter.STALE_SAMPLES, 1);
+                }
+                return true;
+            });
+        }
     }
 
     public Budget budget() {

@@ -250,6 +250,7 @@ public final class VolumeWriter implements TreeSink {
             throws IOException {
         Node node = there;
         if (node != null && object.fingerprint().equals(namespace.fingerprint(node))) {
+            engine.store().healFrom(object, namespace.stat(node).object());
             if (!entry.isStream()) {
                 ExistingEntry.updateMetadata(namespace, node, entry.metadata(), replace);
             }

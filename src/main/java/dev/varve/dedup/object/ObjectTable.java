@@ -189,18 +189,28 @@ public final class ObjectTable {
         // A plain object with this fingerprint keeps its row, since it may be a part of others.
         byte[] old = provisional || found.row == null || isPlain(found.row) ? null : found.row;
         CompositeObject object = numbered.apply(old != null ? found.number : nextNumber());
-        Encoder row = new PlainObject(0, found.fingerprint, 0, 0, new Page(List.of()), provisional)
-                .encode()
-                .raw(object.parameters());
-        object.parts().forEach(part -> row.varint(part.object().number()));
+        byte[] row = rowOf(object);
         // A known row may name parts that were lost or collected. The new ones take their place, for the old files too.
-        if (!Arrays.equals(old, row.toBytes())) {
-            put(object, row.toBytes());
-            for (long key : provisional ? new long[0] : keysOf(row.toBytes())) {
+        if (!Arrays.equals(old, row)) {
+            put(object, row);
+            for (long key : provisional ? new long[0] : keysOf(row)) {
                 index.putHint(Hint.OBJECT, key, object.number());
             }
         }
         return object;
+    }
+
+    /** Gives a stored composite other parts that make the same bytes. Hold the store's lock. */
+    public void replace(CompositeObject object) {
+        index.apply(new Change().put(Table.OBJECT.key(object.number()), rowOf(object)));
+    }
+
+    private static byte[] rowOf(CompositeObject object) {
+        Encoder row = new PlainObject(0, object.fingerprint(), 0, 0, new Page(List.of()), object.isProvisional())
+                .encode()
+                .raw(object.parameters());
+        object.parts().forEach(part -> row.varint(part.object().number()));
+        return row.toBytes();
     }
 
     private static boolean isPlain(byte[] row) throws VarveException {

@@ -111,6 +111,13 @@ public record UnpackedObject(
         return lists.corrections.length() + lists.points.length();
     }
 
+    /** The same object on the parts of an equal one. A plain twin becomes its text. */
+    public UnpackedObject on(StoredObject twin) {
+        Lists parts =
+                twin instanceof UnpackedObject other ? other.lists : new Lists((PlainObject) twin, EMPTY, EMPTY, EMPTY);
+        return new UnpackedObject(number, fingerprint, length, opening, parts.seal(fingerprint, length), parts, false);
+    }
+
     long restStart() {
         return length - lists.rest.length();
     }
