@@ -147,6 +147,7 @@ public final class Checker {
         files = content.mark(chosen, marks);
         segments.forgetPacks(marks, engine.packs().files());
         segments.run(marks, listener);
+        content.rebuildUnpacked();
         content.run(marks, segments::isDamaged, chosen);
     }
 

@@ -9,6 +9,7 @@ import dev.varve.dedup.object.ObjectTable;
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.read.ObjectReader;
 import dev.varve.dedup.segments.SegmentStore;
+import dev.varve.dedup.unpack.UnpackedObject;
 import dev.varve.dedup.unpack.UnpackedReader;
 import dev.varve.fingerprint.ObjectHasher;
 import dev.varve.gc.Marks;
@@ -16,6 +17,7 @@ import dev.varve.index.NumberSet;
 import dev.varve.namespace.inode.Inode;
 import dev.varve.pack.SegmentInfo;
 import dev.varve.storage.Action;
+import dev.varve.storage.Failures;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,6 +35,7 @@ final class ContentCheck {
     private final ObjectTable objects;
     private final NumberSet intactObjects = new NumberSet();
     private boolean anyLost;
+    private boolean rebuilding;
 
     /** Knows which segments are damaged. */
     interface Verdicts {
@@ -45,6 +48,11 @@ final class ContentCheck {
         this.findings = findings;
         this.segments = store.segments();
         this.objects = store.objects();
+    }
+
+    /** Has unpacked objects compressed again as well, which takes as long as reading them. */
+    void rebuildUnpacked() {
+        rebuilding = true;
     }
 
     /** Marks the content of some files, and returns how many they are. */
@@ -147,7 +155,26 @@ final class ContentCheck {
         if (all.length() > 0) {
             return all.toString();
         }
-        return composite.matchesFingerprint() ? null : "its parts do not match its fingerprint";
+        if (!composite.matchesFingerprint()) {
+            return "its parts do not match its fingerprint";
+        }
+        return !rebuilding || !(object instanceof UnpackedObject) || Failures.isUndamaged(() -> readAll(object))
+                ? null
+                : "its text and corrections are intact, but do not give its bytes";
+    }
+
+    private void readAll(StoredObject object) throws IOException {
+        try (ObjectReader reader = store.newReader(object)) {
+            reader.transfer(0, reader.length(), new ObjectReader.Sink() {
+                @Override
+                public void bytes(byte[] array, int offset, int length) throws IOException {
+                    maintenance.checkNotClosing();
+                }
+
+                @Override
+                public void zeros(long length) {}
+            });
+        }
     }
 
     /** What is wrong with one list of segments, in terms of the file that it serves, or null. */
