@@ -5,6 +5,7 @@ from pathlib import Path
 
 import bucket
 import chart
+import cold
 import compare
 import documents
 import encryption
@@ -58,6 +59,7 @@ def main(folder, wanted):
         "renames": lambda: renames.waits(scratch),
         "versions": lambda: versions.costs(folder / "corpus", scratch),
         "unpack": lambda: unpack.figures(folder / "corpus", scratch),
+        "cold": lambda: cold.figures(folder / "corpus", scratch),
         "index": lambda: large_index.speeds(scratch),
         "streams": lambda: run(HOME / "it-tests/bench-streams", fresh(scratch)),
         "kernels": lambda: run(HOME / "it-tests/bench-kernels"),

@@ -303,8 +303,8 @@ public final class Collector {
         Sweeper sweeper = new Sweeper(store, reclaimer, maintenance, marks, survey);
         Compactor compactor = new Compactor(store, catalog, space, maintenance, marks, survey, sweeper, !dryRun);
         List<PackUse> packs = survey.packs();
-        try (Compaction compaction =
-                new Compaction(compactor, packs, victims(packs), recompression, engine.disk().compressor(), engine.memory())) {
+        try (Compaction compaction = new Compaction(
+                compactor, packs, victims(packs), recompression, engine.disk().compressor(), engine.memory())) {
             if (dryRun) {
                 compaction.plan();
             } else {

@@ -143,7 +143,8 @@ final class Compaction implements AutoCloseable {
     }
 
     private boolean hasRoom(List<PackUse> packs) throws IOException {
-        boolean room = compactor.makeRoom(packs.stream().mapToLong(PackUse::keptBytes).sum());
+        boolean room =
+                compactor.makeRoom(packs.stream().mapToLong(PackUse::keptBytes).sum());
         if (!room) {
             packs.forEach(pack -> notes.add("the disk has no room to rewrite " + Packs.name(pack.pack())));
         }

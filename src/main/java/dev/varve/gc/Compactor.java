@@ -118,7 +118,8 @@ final class Compactor {
         for (int i = 0; i < locations.size(); i++) {
             Location location = locations.get(i);
             // A dry run has not dropped the dead ones.
-            if (survey.isCurrent(location) && (swept || survey.keeps(location.segment().number()))) {
+            if (survey.isCurrent(location)
+                    && (swept || survey.keeps(location.segment().number()))) {
                 hints = hints.isEmpty() ? catalog.hints(frame) : hints;
                 part.segments().add(location);
                 part.hints().add(hints.get(i));
@@ -149,7 +150,11 @@ final class Compactor {
             maintenance.beforeChange();
             Location location = part.segments().get(i);
             Body body = verified(location);
-            segments.move(location, body.recipe(), body.ownBytesInPlace(), part.hints().get(i));
+            segments.move(
+                    location,
+                    body.recipe(),
+                    body.ownBytesInPlace(),
+                    part.hints().get(i));
         }
     }
 
@@ -162,9 +167,8 @@ final class Compactor {
             Body body = verified(location);
             length += part.isWhole() ? 0 : body.copyTo(bodies, length);
         }
-        byte[] string = part.isWhole()
-                ? catalog.files().readCompressed(part.frame().ref())
-                : SlowCompressor.plain(bodies);
+        byte[] string =
+                part.isWhole() ? catalog.files().readCompressed(part.frame().ref()) : SlowCompressor.plain(bodies);
         return segments.move(
                 part.segments(), ColdFrame.of(catalog.files(), part.segments(), part.hints(), level, string));
     }

@@ -23,6 +23,8 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.Semaphore;
@@ -39,7 +41,7 @@ final class Recompressor implements AutoCloseable {
     /** Frames stay as they are unless this share of them would be saved. */
     private static final double MIN_GAIN = 1 / 128.0;
 
-    private static final long MEMORY_PER_THREAD = 128 << 20;
+    private static final long MEMORY_PER_THREAD = 256 << 20;
     private static final long PROGRESS_MILLIS = 100;
 
     private final SegmentStore segments;
@@ -51,6 +53,7 @@ final class Recompressor implements AutoCloseable {
     private final Map<Long, Long> due;
     private final int frameBytes;
     private final int threads;
+    private final ExecutorService pool;
     private final SlowCompressor compressor;
     private final Deque<Job> jobs = new ArrayDeque<>();
     private final Semaphore ended = new Semaphore(0);
@@ -81,7 +84,9 @@ final class Recompressor implements AutoCloseable {
         this.due = due;
         // The cache of a process with this much memory holds 16 such frames.
         this.frameBytes = (int) Math.min(ColdFrame.MAX_BODY, Math.min(memory / 256, compactor.space.packSize()));
-        this.threads = (int) Math.min(Runtime.getRuntime().availableProcessors(), memory / MEMORY_PER_THREAD);
+        this.threads =
+                (int) Math.max(1, Math.min(Runtime.getRuntime().availableProcessors(), memory / MEMORY_PER_THREAD));
+        this.pool = Executors.newFixedThreadPool(threads, Recompressor::humbleThread);
         this.compressor = new SlowCompressor(frameBytes, () -> {
             if (closed) {
                 throw new VarveException(VarveException.Reason.CLOSED, "the collection has ended");
@@ -126,6 +131,14 @@ final class Recompressor implements AutoCloseable {
     @Override
     public void close() {
         closed = true;
+        pool.shutdown();
+    }
+
+    private static Thread humbleThread(Runnable worker) {
+        return Tasks.daemon("varve-recompress", () -> {
+            Libc.lowerThreadPriority();
+            worker.run();
+        });
     }
 
     private void forEachGroup(List<PackUse> packs, boolean changes, Cursor.Visitor<FrameGroup> visitor)
@@ -174,20 +187,18 @@ final class Recompressor implements AutoCloseable {
                 return;
             }
         }
-        finish(Math.max(0, threads - 1));
+        finish(threads - 1);
         boolean wasPlain = group.frames().stream().allMatch(Recompressor::isPlain);
         FutureTask<byte[]> task = new FutureTask<>(() -> {
-            Libc.lowerThreadPriority();
             // A high level would be a hundred times slower in finding that the bytes do not compress.
             byte[] quick = wasPlain ? compressor.compress(bodies, Math.min(3, group.level())) : null;
             return quick != null && quick.length > bodies.length ? quick : compressor.compress(bodies, group.level());
         });
         jobs.add(new Job(group, bodies, task, taker));
-        Tasks.daemon("varve-recompress", () -> {
-                    task.run();
-                    ended.release();
-                })
-                .start();
+        pool.execute(() -> {
+            task.run();
+            ended.release();
+        });
     }
 
     /** Hands on the frames that are ready, in order, until at most so many are being compressed. */
@@ -249,7 +260,9 @@ final class Recompressor implements AutoCloseable {
         }
         if (raises) {
             totals = totals.plus(new Totals(
-                    group.storedBytes(), saved, saved == 0 ? 0 : group.segments().size()));
+                    group.storedBytes(),
+                    saved,
+                    saved == 0 ? 0 : group.segments().size()));
             work.advance(
                     group.frames().stream().mapToLong(old -> old.ref().length()).sum());
         }

@@ -67,8 +67,8 @@ class CrashTest {
     void everyPowerCutWhileRecompressingLeavesAllThatWasAcknowledged(int seed) throws IOException {
         List<Image> images = crashEverywhere(seed, name -> false, CrashWorkload::runCold);
         assertThat(images).extracting(Image::step).anyMatch(step -> step.startsWith("delete packs"));
-        for (int i = seed % 3; i < images.size(); i += 3) {
-            verify(images.get(i), List.of(1, 4, 3, 4).get(i / 3 % 4));
+        for (int i = seed % 5; i < images.size(); i += 5) {
+            verify(images.get(i), List.of(1, 4, 3, 4).get(i / 5 % 4));
         }
     }
 

@@ -312,7 +312,12 @@ class CollectorTest {
     }
 
     static Stream<Arguments> phasesAndSplits() {
-        return Stream.of("marking", "weighing dead bases", "compacting packs", "recompressing", "compacting journal and index")
+        return Stream.of(
+                        "marking",
+                        "weighing dead bases",
+                        "compacting packs",
+                        "recompressing",
+                        "compacting journal and index")
                 .flatMap(phase -> Stream.of(Arguments.of(phase, "off"), Arguments.of(phase, "3:4")));
     }
 

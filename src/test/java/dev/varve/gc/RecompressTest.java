@@ -119,7 +119,9 @@ class RecompressTest {
         put("/mixture", mixture.array());
         volume.reopen();
         assertThat(frames()).filteredOn(frame -> frame.bodyLength() > 1 << 20).hasSize(4);
-        assertThat(frames()).flatMap(Frame::segments).anyMatch(segment -> segment.sources().size() >= 4);
+        assertThat(frames())
+                .flatMap(Frame::segments)
+                .anyMatch(segment -> segment.sources().size() >= 4);
     }
 
     @Test
@@ -270,7 +272,8 @@ class RecompressTest {
         long[] notBefore = {0};
         Gauge slow = (done, total) -> {
             notBefore[0] = notBefore[0] == 0 ? 2 * System.nanoTime() - start : notBefore[0];
-            while (System.nanoTime() < notBefore[0] || !(other.isDone() || volume.engine().maintenance().isWanted())) {
+            while (System.nanoTime() < notBefore[0]
+                    || !(other.isDone() || volume.engine().maintenance().isWanted())) {
                 Thread.yield();
             }
         };
@@ -333,7 +336,8 @@ class RecompressTest {
         List<Frame> frames = new ArrayList<>();
         volume.engine()
                 .packs()
-                .forEach(pack -> frames.addAll(pack.frames(volume.engine().disk().packs())));
+                .forEach(
+                        pack -> frames.addAll(pack.frames(volume.engine().disk().packs())));
         return frames;
     }
 

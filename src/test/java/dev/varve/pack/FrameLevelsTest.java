@@ -22,7 +22,8 @@ class FrameLevelsTest {
                 assertThat(levels.of(frame(i))).isEqualTo(model[i]);
             }
             assertThat(levels.bytesFrom(2))
-                    .isEqualTo(100 * Arrays.stream(model).filter(level -> level >= 2).count());
+                    .isEqualTo(100
+                            * Arrays.stream(model).filter(level -> level >= 2).count());
         }
     }
 

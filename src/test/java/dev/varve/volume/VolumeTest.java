@@ -134,8 +134,10 @@ class VolumeTest extends OnVolume {
             volume.set("compression", "none");
             volume.put("/text", stream(content));
 
-            assertThat(volume.gc("zstd:9", Duration.ofDays(1)).recompressedBytes()).isZero();
-            assertThat(volume.gc("zstd:9", Duration.ZERO).recompressionSavedBytes()).isGreaterThan(300_000);
+            assertThat(volume.gc("zstd:9", Duration.ofDays(1)).recompressedBytes())
+                    .isZero();
+            assertThat(volume.gc("zstd:9", Duration.ZERO).recompressionSavedBytes())
+                    .isGreaterThan(300_000);
             assertThat(read(volume, "/text")).isEqualTo(content);
             assertThatThrownBy(() -> volume.gc("zstd:23", Duration.ZERO)).isInstanceOf(IllegalArgumentException.class);
             assertThatThrownBy(() -> volume.gc("zstd:9", Duration.ofDays(-1)))

@@ -124,7 +124,8 @@ public final class S3Bucket implements Bucket {
     public Instant written(String name) throws IOException {
         S3Client s3 = client();
         Instant time = onObject(
-                        name, () -> s3.headObject(of -> of.bucket(address.bucket()).key(key(name))))
+                        name,
+                        () -> s3.headObject(of -> of.bucket(address.bucket()).key(key(name))))
                 .lastModified();
         return time == null ? Instant.MAX : time;
     }
