@@ -7,6 +7,7 @@ import time
 
 from measure import MB, VARVE, fresh, run, size, table, timed, warm
 from mounted import mount
+from parity import processor_seconds
 from tools import OURS
 
 SETS = ["sources", "database", "images", "trees"]
@@ -55,10 +56,12 @@ def column(series, scratch):
     cells = {"one solid archive, MB": f"{archive / MB:.1f}", "as imported, MB": f"{size(imported) / MB:.1f}"}
     for level in LEVELS:
         shutil.copytree(imported, fresh(volume), dirs_exist_ok=True)
+        spent = processor_seconds()
         seconds = timed(lambda: run(VARVE, "gc", volume, "--recompress", f"zstd:{level}"))
+        spent = processor_seconds() - spent
         cells[f"level {level}, MB"] = f"{size(volume) / MB:.1f}"
         cells[f"level {level} / solid archive"] = f"{size(volume) / archive:.2f}"
-        cells[f"level {level}, seconds"] = f"{seconds:.0f}"
+        cells[f"level {level}, seconds / of processor time"] = f"{seconds:.0f} / {spent:.0f}"
     run(VARVE, "check", volume)
     before, after = (reading(each, generations[-1], scratch) for each in (imported, volume))
     cells["export before / after, MB/s"] = f"{before[0]:.0f} / {after[0]:.0f}"
