@@ -20,7 +20,7 @@ final class SampleRecompressed {
             volume.engine().settings().set("deviations", "off", TestVolume.CALLER);
             volume.put("/cold", lines.array());
             volume.recompress(19);
-            volume.put("/new", text(1, 300));
+            volume.put("/recent", text(1, 300));
         }
     }
 }
