@@ -70,7 +70,7 @@ base_options() {
     -D{java,jffi.boot}".library.path=$1/lib/native"
     # Nor need Java and SLF4J search every jar for other providers than these.
     -Djava.nio.channels.spi.SelectorProvider=sun.nio.ch.EPollSelectorProvider
-    -Dslf4j.provider=ch.qos.logback.classic.spi.LogbackServiceProvider -Dslf4j.internal.verbosity=WARN
+    -Dslf4j.provider=ch.qos.logback.classic.spi.LogbackServiceProvider -Dslf4j.internal.verbosity=ERROR
     # Java's helper program refuses to serve a mount that was started before Java was upgraded.
     -Djdk.lang.Process.launchMechanism=FORK
     "-Dvarve.launcher=$root/bin/varve"

@@ -8,10 +8,10 @@ from tools import OURS, PEERS, WITHOUT_DEVIATIONS
 Result = namedtuple("Result", "stored importing exporting")
 TOOLS = [OURS, WITHOUT_DEVIATIONS, *PEERS]
 TARGETS = {
-    "sources": Result(0.31, 2.0, 1.5),
-    "database": Result(0.40, 1.3, 1.0),
-    "images": Result(0.66, 1.3, 1.0),
-    "trees": Result(1.0, 1.0, 1.0),
+    "sources": Result(0.31, 2.4, 1.6),
+    "database": Result(0.40, 1.7, 1.4),
+    "images": Result(0.66, 1.7, 1.5),
+    "trees": Result(1.0, 1.8, 2.0),
 }
 
 

@@ -53,7 +53,7 @@ public final class ControlServer implements Closeable {
 
     /** A session keeps its handles for as long as it has a connection. */
     private static final class Joined {
-        final Handles handles = new Handles();
+        final Handles handles = new Handles(true);
         int connections;
     }
 
@@ -212,7 +212,7 @@ public final class ControlServer implements Closeable {
     /** One connection. Only its own thread calls it. */
     private final class Peer implements Service.Host {
         private final SocketChannel channel;
-        private final Handles leased = new Handles();
+        private final Handles leased = new Handles(true);
         private Protocol.@Nullable Member member;
         private @Nullable Joined session;
 

@@ -13,6 +13,13 @@ import org.jspecify.annotations.Nullable;
 final class Handles {
     private final Map<Long, Closeable> open = new ConcurrentHashMap<>();
 
+    /** Whether the client reaches the owner through its socket. */
+    final boolean served;
+
+    Handles(boolean served) {
+        this.served = served;
+    }
+
     /** The numbers are random, so that one from an earlier owner names nothing here. */
     long add(Closeable resource) {
         long handle;

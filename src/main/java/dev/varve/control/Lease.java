@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Lease implements Closeable {
     /** The handles, if this process is the owner. */
-    final Handles handles = new Handles();
+    final Handles handles = new Handles(false);
 
     private final Session session;
 

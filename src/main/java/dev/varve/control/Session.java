@@ -36,7 +36,7 @@ public final class Session implements Closeable {
     private static final Duration GREETING = Duration.ofSeconds(2);
 
     /** The files that are open for reading, if this process is the owner. */
-    final Handles handles = new Handles();
+    final Handles handles = new Handles(false);
 
     private final Path folder;
     private final Terms terms;

@@ -36,6 +36,8 @@ record UploadMemory(Allowance share, long bytes) implements AutoCloseable {
 
     @Override
     public void close() {
-        share.give(bytes);
+        if (bytes > 0) {
+            share.give(bytes);
+        }
     }
 }

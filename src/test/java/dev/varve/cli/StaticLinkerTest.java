@@ -47,7 +47,8 @@ class StaticLinkerTest {
         ClassLoader loader = loaderOf(files);
         for (String file : files.keySet()) {
             // Asking for its methods verifies a class, without running any of it.
-            Class.forName(file.replace(".class", "").replace('/', '.'), false, loader).getDeclaredMethods();
+            Class<?> type = Class.forName(file.replace(".class", "").replace('/', '.'), false, loader);
+            assertThat(type.getDeclaredMethods()).allMatch(method -> method.getDeclaringClass() == type);
         }
     }
 

@@ -20,8 +20,9 @@ class UploadMemoryTest extends OnVolume {
     private static final byte[] LARGE = random(1, 300_000);
 
     @Test
-    void aFurtherStreamWaitsUntilOneEndsInAnyWayAndASmallPutDoesNot() throws Exception {
-        try (Volume volume = create(folder, VolumeSettings.defaults().withUnpack(true))) {
+    void aFurtherStreamWaitsUntilOneEndsInAnyWayButNotASmallPutNorTheOwners() throws Exception {
+        try (Volume owner = Volume.create(folder, VolumeSettings.defaults().withUnpack(true));
+                Volume volume = Volume.connect(folder)) {
             List<VolumeOutputStream> open = new ArrayList<>();
             for (int round = 0; round < 3; round++) {
                 while (open.size() < FITTING) {
@@ -32,6 +33,7 @@ class UploadMemoryTest extends OnVolume {
                 FutureTask<FileInfo> further = new FutureTask<>(() -> volume.put(path, stream(LARGE)));
                 Tasks.daemon("further", further).start();
                 volume.put("/small" + round, stream(new byte[9]));
+                owner.put("/own" + round, stream(LARGE));
                 assertThatThrownBy(() -> further.get(200, MILLISECONDS)).isInstanceOf(TimeoutException.class);
 
                 VolumeOutputStream ending = open.remove(0);
