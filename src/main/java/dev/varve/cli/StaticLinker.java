@@ -100,7 +100,8 @@ public final class StaticLinker {
                     if (site.bsm.getName().equals("metafactory")) {
                         ClassNode lambda = lambda(owner.name + "$$L" + ++count, host, site);
                         all.add(lambda);
-                        method.instructions.set(site, new MethodInsnNode(INVOKESTATIC, lambda.name, FACTORY, site.desc));
+                        method.instructions.set(
+                                site, new MethodInsnNode(INVOKESTATIC, lambda.name, FACTORY, site.desc));
                     } else if (site.bsm.getOwner().equals(RECORDS) && !site.name.equals("toString")) {
                         addRecordMethod(owner, site);
                         method.instructions.set(
@@ -218,7 +219,8 @@ public final class StaticLinker {
             convert(code, erased.getArgumentTypes()[i], exact.getArgumentTypes()[i]);
             convert(code, exact.getArgumentTypes()[i], wanted.get(captured.length + i));
         }
-        int call = makes ? INVOKESPECIAL : isStatic ? INVOKESTATIC : body.isInterface() ? INVOKEINTERFACE : INVOKEVIRTUAL;
+        int call =
+                makes ? INVOKESPECIAL : isStatic ? INVOKESTATIC : body.isInterface() ? INVOKEINTERFACE : INVOKEVIRTUAL;
         code.visitMethodInsn(call, body.getOwner(), body.getName(), body.getDesc(), body.isInterface());
         if (!erased.getReturnType().equals(Type.VOID_TYPE)) {
             convert(code, makes ? owner : Type.getReturnType(body.getDesc()), erased.getReturnType());

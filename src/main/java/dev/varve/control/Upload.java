@@ -87,7 +87,9 @@ public sealed interface Upload<R> extends Operation<R> {
     record Append(long writer, byte[] bytes) implements Upload<Long> {
         @Override
         public Long run(Engine engine, Caller caller, Client<None> client) throws IOException {
-            long handle = writer == NO_WRITER ? client.handles().add(UploadWriter.open(engine, client.handles().served)) : writer;
+            long handle = writer == NO_WRITER
+                    ? client.handles().add(UploadWriter.open(engine, client.handles().served))
+                    : writer;
             try {
                 client.handles().get(handle, UploadWriter.class).content().write(bytes, 0, bytes.length);
                 return handle;

@@ -11,8 +11,9 @@ record UploadWriter(ObjectWriter content, UploadMemory memory) implements Closea
     /** Only a writer that is {@code served} waits for memory. The owner's own may be as many as it likes, as released. */
     static UploadWriter open(Engine engine, boolean served) throws IOException {
         ObjectKind kind = engine.store().defaultKind();
-        UploadMemory memory =
- served ? UploadMemory.take(engine, kind) : new UploadMemory(engine.store().budget().imports(), 0);
+        UploadMemory memory = served
+                ? UploadMemory.take(engine, kind)
+                : new UploadMemory(engine.store().budget().imports(), 0);
         try {
             return new UploadWriter(engine.namespace().newContent(kind), memory);
         } catch (IOException | RuntimeException e) {

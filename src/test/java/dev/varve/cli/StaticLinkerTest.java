@@ -53,7 +53,8 @@ class StaticLinkerTest {
     }
 
     private static Map<String, byte[]> classFiles(Class<?> beside, String prefix) throws Exception {
-        Path root = Path.of(beside.getProtectionDomain().getCodeSource().getLocation().toURI());
+        Path root = Path.of(
+                beside.getProtectionDomain().getCodeSource().getLocation().toURI());
         Map<String, byte[]> files = new HashMap<>();
         try (Stream<Path> all = Files.walk(root)) {
             for (Path file : all.toList()) {

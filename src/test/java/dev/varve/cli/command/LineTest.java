@@ -11,9 +11,33 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 class LineTest {
     private static final List<String> WORDS = List.of(
-            "a", "b", "/c d", "-", "", "true", "false", "@file", "\"q\"", "x=y", "${user.home}", "null", "A", "-r",
-            "--recursive", "--json", "--at", "--at", "-x", "--exclude", "--", "-rx", "--at=1", "--json=false", "-5",
-            "--js", "-h");
+            "a",
+            "b",
+            "/c d",
+            "-",
+            "",
+            "true",
+            "false",
+            "@file",
+            "\"q\"",
+            "x=y",
+            "${user.home}",
+            "null",
+            "A",
+            "-r",
+            "--recursive",
+            "--json",
+            "--at",
+            "--at",
+            "-x",
+            "--exclude",
+            "--",
+            "-rx",
+            "--at=1",
+            "--json=false",
+            "-5",
+            "--js",
+            "-h");
 
     static Stream<Syntax> syntaxes() {
         return Stream.of(
