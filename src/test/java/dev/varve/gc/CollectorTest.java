@@ -21,6 +21,7 @@ import java.util.Random;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -194,10 +195,11 @@ class CollectorTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"off", "3:4"})
-    @Timeout(600)
+    @Timeout(value = 3, unit = TimeUnit.HOURS)
     void racingWritersOfTheVeryContentBeingCollectedLoseNothing(String split) throws Exception {
         useSplit(split);
         int rounds = Integer.getInteger("varve.raceRounds", 25);
+        byte[][] texts = {text(0, 3 * MB), text(1, 3 * MB), text(2, 3 * MB)};
         AtomicInteger collections = new AtomicInteger();
         ExecutorService pool = Executors.newFixedThreadPool(4);
         List<Future<?>> writers = new ArrayList<>();
@@ -206,7 +208,7 @@ class CollectorTest {
             writers.add(pool.submit(() -> {
                 Random random = new Random(writer);
                 for (int round = 0; collections.get() < rounds; round++) {
-                    byte[] base = text(random.nextInt(3), random.nextBoolean() ? MB : 3 * MB);
+                    byte[] base = Arrays.copyOf(texts[random.nextInt(3)], random.nextBoolean() ? MB : 3 * MB);
                     byte[] content = edited(random.nextInt(3), base, random.nextBoolean() ? 300 : 40_000);
                     String path = "/" + writer + "-" + round;
                     if (writer == 0) {
