@@ -83,7 +83,10 @@ final class Document {
         if (way == 4) {
             byte[] more = encode(name, TestVolume.text(random.nextLong(), 2000));
             from = content.length;
-            next = ByteBuffer.allocate(from + more.length).put(content).put(more).array();
+            next = ByteBuffer.allocate(from + more.length)
+                    .put(content)
+                    .put(more)
+                    .array();
         } else if (way == 5) {
             from = random.nextInt(content.length);
             next = content.clone();
@@ -98,8 +101,9 @@ final class Document {
         } else {
             // The first change makes the sealed state a former version, and a draft that starts out equal to it.
             mayStopAt(content);
-            try (FileChannel channel =
-                    way < 2 ? FileChannel.open(file, CREATE, TRUNCATE_EXISTING, WRITE) : FileChannel.open(file, WRITE)) {
+            try (FileChannel channel = way < 2
+                    ? FileChannel.open(file, CREATE, TRUNCATE_EXISTING, WRITE)
+                    : FileChannel.open(file, WRITE)) {
                 OutputStream out = Channels.newOutputStream(channel.position(from));
                 if (way == 1) {
                     from = 1 + random.nextInt(next.length - 1);
@@ -144,7 +148,9 @@ final class Document {
         assertThat(found.size()).as("versions of %s in the replica", path()).isBetween(replicated, saved.size());
         for (int i = 0; i < found.size(); i++) {
             if (i < replicated || i < found.size() - 1 || !passing.contains(i + " " + found.get(i))) {
-                assertThat(found.get(i)).as("%s in the replica: %s", path(), found).isEqualTo(saved.get(i));
+                assertThat(found.get(i))
+                        .as("%s in the replica: %s", path(), found)
+                        .isEqualTo(saved.get(i));
             }
         }
     }

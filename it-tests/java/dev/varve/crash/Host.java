@@ -54,11 +54,13 @@ final class Host implements AutoCloseable {
         int end = FIRST_ROUND + Integer.getInteger("varve.crashRounds", usualRounds);
         for (int first = FIRST_ROUND; first < end; first += ROUNDS_PER_VOLUME) {
             try (Host host = new Host()) {
-                host.box.sh("truncate -s 2G disk.img; mkfs.ext4 -q disk.img; mkdir disk m; mount -o loop disk.img disk");
+                host.box.sh(
+                        "truncate -s 2G disk.img; mkfs.ext4 -q disk.img; mkdir disk m; mount -o loop disk.img disk");
                 try {
                     life.live(host, first, Math.min(end, first + ROUNDS_PER_VOLUME));
                 } catch (Exception | AssertionError e) {
-                    host.box.run("sync -f disk; cp --sparse=always disk.img \"$VARVE_HOME/target/crash-" + first + ".img\"");
+                    host.box.run(
+                            "sync -f disk; cp --sparse=always disk.img \"$VARVE_HOME/target/crash-" + first + ".img\"");
                     throw e;
                 }
             }

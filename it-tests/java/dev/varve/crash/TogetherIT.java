@@ -32,8 +32,8 @@ import org.junit.jupiter.api.Timeout;
 class TogetherIT {
     private static final String FEATURES =
             "--encrypt --versions 1d --grace 0 --unpack --parity 10% --retain 1d --lock-after 2s";
-    private static final List<String> MAINTENANCE = List.of(
-            "gc ./disk/v", "gc ./disk/v --recompress zstd:7", "check ./disk/v --for 1s --repair");
+    private static final List<String> MAINTENANCE =
+            List.of("gc ./disk/v", "gc ./disk/v --recompress zstd:7", "check ./disk/v --for 1s --repair");
     /** The documents of a folder are saved for so many rounds, and then filed. */
     private static final int CYCLE = 3;
 
@@ -222,7 +222,9 @@ class TogetherIT {
         private static void assertClean(Volume volume) throws IOException {
             List<String> found = new ArrayList<>();
             volume.check(damage -> found.add(damage.message()));
-            assertThat(found).as(volume.isReplica() ? "the replica" : "the volume").isEmpty();
+            assertThat(found)
+                    .as(volume.isReplica() ? "the replica" : "the volume")
+                    .isEmpty();
         }
     }
 }
