@@ -188,7 +188,7 @@ class TogetherIT {
 
         /**
          * Overwrites up to half of a pack that has its parity, and returns its name without the ending. The replica tells
-         * which packs count, since a cut in a collection leaves others behind.
+         * which packs count and how far, since a cut leaves others behind, and ends that were never committed.
          */
         private String damageAPack(Random random, int most) throws IOException {
             List<String> packs;
@@ -202,8 +202,9 @@ class TogetherIT {
             String pack = packs.get(random.nextInt(packs.size()));
             try (RandomAccessFile file =
                     new RandomAccessFile(disk("v/packs/" + pack + ".pack").toFile(), "rw")) {
-                int length = (int) Math.min(most, file.length() / 2);
-                file.seek(random.nextLong(file.length() - length + 1));
+                long size = Files.size(disk("replica/packs/" + pack + ".pack"));
+                int length = (int) Math.min(most, size / 2);
+                file.seek(random.nextLong(size - length + 1));
                 file.write(TestVolume.random(random.nextLong(), length));
                 file.getFD().sync();
             }
