@@ -229,8 +229,19 @@ public final class Packs {
     private List<Frame> scan(long pack) throws IOException {
         List<Frame> frames = scan(pack, file(pack));
         EnvelopeFile restored = redundancy.restored(pack);
-        List<Frame> more = restored == null || lengthOf(frames) >= size(restored) ? frames : scan(pack, restored);
-        return more.size() > frames.size() ? more : frames;
+        if (restored == null) {
+            return frames;
+        }
+        // A crash can leave frames beyond what the redundancy covers, and they make up for none that is damaged.
+        long covered = size(restored);
+        List<Frame> within =
+                frames.stream().filter(frame -> frame.ref().offset() < covered).toList();
+        List<Frame> more = lengthOf(within) >= covered ? within : scan(pack, restored);
+        if (more.size() <= within.size()) {
+            return frames;
+        }
+        more.addAll(frames.subList(within.size(), frames.size()));
+        return more;
     }
 
     private static List<Frame> scan(long pack, EnvelopeFile file) throws IOException {

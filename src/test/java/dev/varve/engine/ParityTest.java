@@ -257,6 +257,28 @@ class ParityTest {
         assertThat(pack).hasBinaryContent(damaged);
     }
 
+    /** Such a pack has no table, and its parity covers only what the journal knows of it. */
+    @ParameterizedTest
+    @ValueSource(ints = {100, 5000})
+    void framesThatACrashLeftUncommittedHideNoDamagedOne(int uncommitted) throws IOException {
+        Path image = folder.resolve("image");
+        volume.put("/kept", random(2, 1000));
+        volume.namespace().sync();
+        TestVolume.copyFolder(volume.folder, image);
+        volume.put("/late", random(3, uncommitted));
+        volume.namespace().sync();
+        Path open = volume.files("packs").get(1);
+        Path left = Files.write(image.resolve(volume.folder.relativize(open)), Files.readAllBytes(open));
+        try (TestVolume crashed = TestVolume.existing(image, false)) {
+            crashed.close();
+            overwrite(left, 500, 10);
+            crashed.reindex();
+            crashed.assertHolds("/kept", random(2, 1000));
+            crashed.reopen();
+            crashed.assertClean();
+        }
+    }
+
     private void set(String parity) throws IOException {
         volume.engine().settings().set("parity", parity, CALLER);
     }
