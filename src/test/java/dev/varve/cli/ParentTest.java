@@ -129,7 +129,8 @@ class ParentTest extends OnWorkbench {
         bench.init(false);
         bench.shell(TREE).succeeded();
         next();
-        bench.shell("printf damage | dd of=\"$(echo v/packs/*)\" bs=1 seek=400000 conv=notrunc status=none")
+        // The first frame, which has the small files, may reach to 512 KiB.
+        bench.shell("printf damage | dd of=\"$(echo v/packs/*)\" bs=1 seek=600000 conv=notrunc status=none")
                 .succeeded();
         assertThat(bench.varve(command.split(" ", -1)).code()).isEqualTo(3);
 
@@ -144,7 +145,7 @@ class ParentTest extends OnWorkbench {
         bench.init(false);
         bench.shell(TREE).succeeded();
         next();
-        bench.shell("printf damage | dd of=\"$(echo v/packs/*)\" bs=1 seek=400000 conv=notrunc status=none")
+        bench.shell("printf damage | dd of=\"$(echo v/packs/*)\" bs=1 seek=600000 conv=notrunc status=none")
                 .succeeded();
         bench.serve();
         bench.put("/other", new byte[1]);
