@@ -278,10 +278,13 @@ final class Recompressor implements AutoCloseable {
         return false;
     }
 
-    /** Bytes that do not compress stay in small frames, which are quicker to read. */
+    /** Bytes that do not compress stay in small frames, which are quicker to read, even if one would need less padding. */
     private static boolean pays(FrameGroup group, ColdFrame frame) {
-        return saved(group, frame) > MIN_GAIN * group.storedBytes()
-                || (!group.isWhole() && !group.frames().stream().allMatch(Recompressor::isPlain));
+        boolean wasPlain = group.frames().stream().allMatch(Recompressor::isPlain);
+        if (wasPlain && frame.envelope().length > group.bodyBytes()) {
+            return false;
+        }
+        return saved(group, frame) > MIN_GAIN * group.storedBytes() || (!group.isWhole() && !wasPlain);
     }
 
     private static long saved(FrameGroup group, ColdFrame frame) {
