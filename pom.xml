@@ -28,6 +28,7 @@
     <argLine>-XX:+UseSerialGC --enable-native-access=ALL-UNNAMED "-Djava.library.path=${varve.native}"</argLine>
     <junit.parameters>
       junit.jupiter.execution.timeout.default=5m
+      junit.jupiter.extensions.autodetection.enabled=true
       jqwik.reporting.onlyFailures=true
       jqwik.database=
     </junit.parameters>

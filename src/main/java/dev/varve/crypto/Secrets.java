@@ -1,10 +1,14 @@
 package dev.varve.crypto;
 
 import java.security.SecureRandom;
+import java.util.random.RandomGenerator;
 
 /** Randomness that nobody can foresee. */
 public final class Secrets {
     private static final SecureRandom RANDOM = new SecureRandom();
+
+    /** Tests seed this one, because it decides which segments share a frame and a pack. No key comes from it. */
+    static volatile RandomGenerator lengths = RANDOM;
 
     private Secrets() {}
 
@@ -14,7 +18,7 @@ public final class Secrets {
         return bytes;
     }
 
-    public static int below(int bound) {
-        return RANDOM.nextInt(bound);
+    public static int lengthBelow(int bound) {
+        return lengths.nextInt(bound);
     }
 }

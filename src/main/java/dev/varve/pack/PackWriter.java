@@ -91,7 +91,7 @@ public final class PackWriter implements Closeable {
             // Frames that always ended at the same cuts would let their lengths identify a known file.
             frameBytes = packs.envelopes().encryption() == null
                     ? FRAME_BYTES
-                    : FRAME_BYTES * 3 / 4 + Secrets.below(FRAME_BYTES / 2);
+                    : FRAME_BYTES * 3 / 4 + Secrets.lengthBelow(FRAME_BYTES / 2);
         }
         int start = bodies.size();
         recipe.encode(data, offset, bodies);

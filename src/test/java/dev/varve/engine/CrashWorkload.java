@@ -7,8 +7,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.varve.gc.ColdCollector;
 import dev.varve.gc.GcReport;
 import dev.varve.namespace.draft.OpenFile;
+import dev.varve.segment.Segmenter;
 import dev.varve.storage.Tasks;
+import dev.varve.vector.Kernel;
 import dev.varve.volume.TestVolume;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -84,8 +87,9 @@ final class CrashWorkload {
     void runCold() throws IOException {
         byte[] first = TestVolume.text(random.nextLong(), 1_100_000);
         put("/a", first);
-        put("/b", TestVolume.text(random.nextLong(), 300_000));
-        put("/c", TestVolume.random(random.nextLong(), 1_300_000));
+        byte[] second = TestVolume.text(random.nextLong(), 900_000);
+        put("/b", second);
+        put("/c", TestVolume.random(random.nextLong(), 600_000));
         sync();
         boolean[] written = {false};
         GcReport report = ColdCollector.run(volume.engine(), false, 7, 0, phase -> {}, (done, total) -> {
@@ -96,7 +100,8 @@ final class CrashWorkload {
             }
         });
         assertThat(report.recompressionSavedBytes()).isPositive();
-        delete("/b");
+        // This leaves a pack with well over the 5% of garbage that has it rewritten, wherever its frames end.
+        put("/b", everyOtherSegment(second));
         assertThat(volume.gc().packsRewritten()).isPositive();
         sync();
     }
@@ -126,6 +131,15 @@ final class CrashWorkload {
             Tasks.await(stream);
         }
         Tasks.stop(pool);
+    }
+
+    private static byte[] everyOtherSegment(byte[] content) {
+        Segmenter segmenter = new Segmenter(Kernel.best(), 1);
+        ByteArrayOutputStream kept = new ByteArrayOutputStream();
+        for (int at = 0, count = 0, length; (length = segmenter.cut(content, at, content.length)) > 0; at += length) {
+            kept.write(content, at, count++ % 2 == 0 ? length : 0);
+        }
+        return kept.toByteArray();
     }
 
     /** Small edits, and a fifth of each stretch replaced, so that the older generation becomes a wasteful base. */
