@@ -59,6 +59,36 @@ class MaintenanceIT {
     }
 
     @Test
+    void recompressingWaitsForRoomForThePacksAndTheirParity() throws IOException {
+        try (MountedVolume mount = MountedVolume.create(SMALL_DISK, "--parity 20% --compression none", "")) {
+            mount.sh("seq 150000 >text; cp text m/; varve gc v; rm v/reserve\n" + FILL + """
+                    truncate -s -3M disk/filler
+                    varve gc v --recompress zstd:3 >said 2>&1
+                    is "$(grep -c 'no room to rewrite 1 pack; free some space' said)" 1
+                    is "$(grep -c 'nothing is due' said)" 0
+                    cmp text m/text
+                    rm disk/filler
+                    varve gc v --recompress zstd:3 >said; grep -q 'recompressed 9' said
+                    echo more >m/more
+                    """);
+            mount.remount();
+            mount.sh("cmp text m/text; varve check v");
+        }
+    }
+
+    @Test
+    void parityThatFoundNoRoomIsWrittenByTheNextCollection() throws IOException {
+        try (MountedVolume mount = MountedVolume.create(SMALL_DISK, "--parity 20%", "")) {
+            mount.sh("seq 1000 >m/text; sync m/text; rm v/reserve\n" + FILL + """
+                    truncate -s -3M disk/filler
+                    varve gc v; is "$(find v/ -path '*/parity/*' | wc -l)" 0
+                    rm disk/filler
+                    varve gc v; is "$(find v/ -path '*/parity/*' | wc -l)" 1
+                    """);
+        }
+    }
+
+    @Test
     void aReadOnlyCopyWithoutAnIndexCanBeRead() throws IOException {
         try (Sandbox sandbox = new Sandbox()) {
             sandbox.sh("""

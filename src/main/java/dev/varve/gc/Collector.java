@@ -66,6 +66,7 @@ public final class Collector {
     private long packsRewritten;
     private long rewrittenBytes;
     private long garbageBytes;
+    private long withoutRoom;
     private Recompressor.Totals recompressed = Recompressor.Totals.NONE;
 
     /** Hears the name of each phase as it begins. */
@@ -160,6 +161,10 @@ public final class Collector {
                     + (keptForDamage.size() == 1 ? " pack stays" : " packs stay")
                     + (survey.damage().unknownSourcesUpTo() > 0 ? ", with all garbage older than the damage" : "")
                     + "; `varve check` names the files: store them again or delete them");
+        }
+        if (withoutRoom > 0) {
+            notes.add("the disk has no room to rewrite " + withoutRoom + (withoutRoom == 1 ? " pack" : " packs")
+                    + "; free some space on it, and run the same `varve gc` again");
         }
         if (!dryRun && committer.pins().holdsBack()) {
             notes.add("a replica is being updated, and some space is freed only when that has ended");
@@ -308,10 +313,10 @@ public final class Collector {
             if (dryRun) {
                 compaction.plan();
             } else {
-                compaction.run(committer, engine::awaitUploads, progress, began);
+                compaction.run(committer, engine.parity(), engine::awaitUploads, progress, began);
             }
             compaction.emptied().forEach(this::count);
-            notes.addAll(compaction.notes());
+            withoutRoom = compaction.withoutRoom();
             recompressed = recompressed.plus(compaction.totals());
         }
         keptForDamage.addAll(compactor.damaged());

@@ -1,7 +1,7 @@
 package dev.varve.gc;
 
 import dev.varve.commit.Committer;
-import dev.varve.pack.Packs;
+import dev.varve.parity.Parity;
 import dev.varve.storage.Action;
 import dev.varve.storage.Compressor;
 import java.io.IOException;
@@ -11,6 +11,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.LongUnaryOperator;
 
 /** Takes the packs of one survey through the {@link Compactor}, and the cold ones through the {@link Recompressor} first. */
 final class Compaction implements AutoCloseable {
@@ -28,7 +29,7 @@ final class Compaction implements AutoCloseable {
     private final List<PackUse> cold = new ArrayList<>();
 
     private final List<PackUse> emptied = new ArrayList<>();
-    private final List<String> notes = new ArrayList<>();
+    private long withoutRoom;
 
     Compaction(
             Compactor compactor,
@@ -69,12 +70,13 @@ final class Compaction implements AutoCloseable {
     }
 
     /** {@code awaitUploads} comes before each rewrite. The collection began at {@code began}, by {@link System#nanoTime}. */
-    void run(Committer committer, Action awaitUploads, Collector.Phases phases, long began) throws IOException {
+    void run(Committer committer, Parity parity, Action awaitUploads, Collector.Phases phases, long began)
+            throws IOException {
         Set<PackUse> later = new HashSet<>(cold);
         for (PackUse pack : victims) {
             if (!later.contains(pack)) {
                 awaitUploads.run();
-                if (hasRoom(List.of(pack))) {
+                if (hasRoom(List.of(pack), bytes -> 0)) {
                     empty(pack);
                 }
             }
@@ -95,7 +97,11 @@ final class Compaction implements AutoCloseable {
             }
             to = endOfBatch(from);
             awaitUploads.run();
-            rewrite(cold.subList(from, to));
+            List<PackUse> batch = cold.subList(from, to);
+            // Freeing space is worth going without parity for a while, but a higher level is not.
+            if (hasRoom(batch, batch.stream().anyMatch(mustGo::contains) ? bytes -> 0 : parity::roomFor)) {
+                rewrite(batch);
+            }
         }
     }
 
@@ -110,8 +116,9 @@ final class Compaction implements AutoCloseable {
         return recompressor.totals();
     }
 
-    List<String> notes() {
-        return notes;
+    /** How many packs stay because the disk has no room to rewrite them. */
+    long withoutRoom() {
+        return withoutRoom;
     }
 
     @Override
@@ -130,24 +137,20 @@ final class Compaction implements AutoCloseable {
     }
 
     private void rewrite(List<PackUse> batch) throws IOException {
-        if (hasRoom(batch)) {
-            Set<Long> touched = recompressor.rewrite(batch);
-            for (PackUse pack : batch) {
-                if ((mustGo.contains(pack) || touched.contains(pack.pack()))
-                        && !compactor.damaged().contains(pack.pack())) {
-                    empty(pack);
-                }
+        Set<Long> touched = recompressor.rewrite(batch);
+        for (PackUse pack : batch) {
+            if ((mustGo.contains(pack) || touched.contains(pack.pack()))
+                    && !compactor.damaged().contains(pack.pack())) {
+                empty(pack);
             }
-            compactor.deleteEmptied();
         }
+        compactor.deleteEmptied();
     }
 
-    private boolean hasRoom(List<PackUse> packs) throws IOException {
-        boolean room =
-                compactor.makeRoom(packs.stream().mapToLong(PackUse::keptBytes).sum());
-        if (!room) {
-            packs.forEach(pack -> notes.add("the disk has no room to rewrite " + Packs.name(pack.pack())));
-        }
+    private boolean hasRoom(List<PackUse> packs, LongUnaryOperator extra) throws IOException {
+        long bytes = packs.stream().mapToLong(PackUse::keptBytes).sum();
+        boolean room = compactor.makeRoom(bytes + extra.applyAsLong(bytes));
+        withoutRoom += room ? 0 : packs.size();
         return room;
     }
 

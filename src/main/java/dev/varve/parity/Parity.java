@@ -104,9 +104,8 @@ public final class Parity implements Closeable {
         files.enable();
         int before = percent;
         percent = config.get(ConfigKey.PARITY);
-        if (percent > before && rights.catchesUp()) {
-            surveyDue.set(true);
-            agenda.wake();
+        if (percent > before) {
+            catchUp();
         }
         if (rights.background() && !started.getAndSet(true)) {
             thread.execute(this::work);
@@ -153,10 +152,15 @@ public final class Parity implements Closeable {
         return Math.max(percent, row == null ? 0 : row.percent());
     }
 
+    /** The free space without which new packs of this size get no parity. */
+    public long roomFor(long bytes) {
+        return percent == 0 ? 0 : sizeAtMost(bytes, percent) + MARGIN;
+    }
+
     /** Writes a pack's parity anew, with at least this percentage. False if the pack is damaged, and so gets none. */
     public boolean protect(PackState pack, int atLeast) throws IOException {
         int chosen = Math.max(atLeast, wanted(pack.id()));
-        checkRoom(pack.length() * chosen / 90);
+        checkRoom(sizeAtMost(pack.length(), chosen));
         long size = files.write(pack, chosen, () -> isListed(pack.id()));
         if (size >= 0 && rights.writes()) {
             new ParityRow(chosen, pack.length(), size).store(index, pack.id());
@@ -200,6 +204,8 @@ public final class Parity implements Closeable {
             return;
         }
         committer.commit(true);
+        // Some may have found no room for their parity before the old packs were deleted.
+        catchUp();
         finishDue();
         index.forEach(Table.PARITY.prefix(), row -> {
             if (!isListed(row.number())) {
@@ -241,6 +247,13 @@ public final class Parity implements Closeable {
         closed = true;
         agenda.wake();
         Tasks.stop(thread);
+    }
+
+    private void catchUp() {
+        if (rights.catchesUp()) {
+            surveyDue.set(true);
+            agenda.wake();
+        }
     }
 
     private void work() {
@@ -333,6 +346,10 @@ public final class Parity implements Closeable {
 
     private boolean isListed(long pack) throws IOException {
         return catalog.find(pack) != null;
+    }
+
+    private static long sizeAtMost(long packBytes, int percent) {
+        return packBytes * percent / 90;
     }
 
     private void checkRoom(long bytes) throws VarveException {

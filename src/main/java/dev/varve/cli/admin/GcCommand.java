@@ -79,7 +79,7 @@ public final class GcCommand implements Command {
     }
 
     private static String recompression(GcReport report, int level) {
-        if (report.recompressedBytes() == 0) {
+        if (report.recompressedBytes() == 0 && report.notes().isEmpty()) {
             return "nothing is due for zstd:" + level;
         }
         return (report.dryRun() ? "would recompress " : "recompressed ") + Words.size(report.recompressedBytes())
