@@ -33,6 +33,11 @@ public final class Maintenance {
         });
     }
 
+    /** Whether any work has the turn. */
+    public boolean isRunning() {
+        return turn.isLocked();
+    }
+
     /** Whether other work is waiting for the turn. */
     public boolean isWanted() {
         return turn.hasQueuedThreads();

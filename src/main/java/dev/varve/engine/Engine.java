@@ -312,7 +312,11 @@ public final class Engine implements Closeable {
      */
     public void endMaintenance() {
         if (maintenance.beginClosing()) {
-            projection.cancelCompaction();
+            // Otherwise closing lets the index finish its own compactions, or short commands would only ever cancel
+            // them.
+            if (maintenance.isRunning()) {
+                projection.cancelCompaction();
+            }
             role.endMaintenance();
         }
     }
