@@ -53,7 +53,7 @@ public final class VolumeLock implements Closeable {
         RandomAccessFile opened = new RandomAccessFile(path.toFile(), shared ? "r" : "rw");
         if (opened.getChannel().tryLock(0, Long.MAX_VALUE, shared) == null) {
             opened.close();
-            throw busy("another process");
+            throw busy("another process; unmount it with `varve umount`, or end the program that has it open");
         }
         return opened;
     }
