@@ -93,8 +93,8 @@ class ReplicaIT {
                 varve mount r shown
                 cmp gone shown/gone
                 fails 'Read-only file system' touch shown/new
-                fails 'in use' varve promote r
-                fails 'own mount' varve replicate v m/inside
+                fails 'unmount it' varve promote r
+                fails 'own mount' varve replicate v m/deep/inside
 
                 varve replicate v r
                 within 20 test -e shown/later
@@ -102,6 +102,17 @@ class ReplicaIT {
                 cmp kept shown/kept
                 varve check r
                 varve umount shown
+                """);
+    }
+
+    @Test
+    void anotherVolumesMountHoldsAReplicaUnlessItLocksFiles() {
+        volume.sh("""
+                varve init other; varve replicate other m/r
+                varve set v retain 1d
+                fails 'with retention' varve replicate other m/new/r
+                [[ ! -e m/new ]]
+                varve init m/inner 2>said; grep -q 'with retention' said
                 """);
     }
 

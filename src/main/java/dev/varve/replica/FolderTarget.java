@@ -5,6 +5,7 @@ import dev.varve.VarveException.Reason;
 import dev.varve.engine.EngineOptions;
 import dev.varve.engine.Remotes;
 import dev.varve.folder.Feature;
+import dev.varve.folder.OuterVolume;
 import dev.varve.folder.VolumeConfig;
 import dev.varve.folder.VolumeFolder;
 import dev.varve.folder.VolumeLock;
@@ -70,6 +71,10 @@ final class FolderTarget implements Target {
         Kind kind = kind();
         if (kind == Kind.VOLUME) {
             return;
+        }
+        if (OuterVolume.locksFiles(folder)) {
+            throw new VarveException(
+                    Reason.INVALID, VolumeFolder.shown(folder) + OuterVolume.LOCKING + "; choose another folder");
         }
         if (kind == Kind.EMPTY) {
             makeFolder();

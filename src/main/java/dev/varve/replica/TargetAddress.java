@@ -3,6 +3,7 @@ package dev.varve.replica;
 import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.engine.EngineOptions;
+import dev.varve.folder.OuterVolume;
 import dev.varve.folder.VolumeFolder;
 import dev.varve.keys.AmbientKeys;
 import dev.varve.keys.KeySource;
@@ -102,6 +103,10 @@ public sealed interface TargetAddress {
                 throw new VarveException(
                         Reason.INVALID,
                         VolumeFolder.shown(path) + " is the volume's own folder, or lies in it; choose another");
+            }
+            if (realPath(volume).equals(OuterVolume.of(path))) {
+                throw new VarveException(
+                        Reason.INVALID, VolumeFolder.shown(path) + " is on the volume's own mount; choose another");
             }
         }
     }

@@ -11,7 +11,9 @@ import dev.varve.engine.EngineOptions;
 import dev.varve.engine.Remotes;
 import dev.varve.folder.ConfigKey;
 import dev.varve.folder.Feature;
+import dev.varve.folder.OuterVolume;
 import dev.varve.folder.VolumeConfig;
+import dev.varve.folder.VolumeFolder;
 import dev.varve.namespace.path.Glob;
 import dev.varve.namespace.path.Name;
 import dev.varve.namespace.rules.Policy;
@@ -93,6 +95,10 @@ public final class InitCommand implements Command {
         }
         if (input.flag("--encrypt")) {
             console.warn(KeyCommand.WARNING);
+        }
+        if (OuterVolume.locksFiles(input.volume())) {
+            console.warn(
+                    VolumeFolder.shown(input.volume()) + OuterVolume.LOCKING + "; from then on it can only be read");
         }
         if (input.has("--lock-after") && policy.retain().equals(Span.ZERO)) {
             console.warn("without --retain no file locks by itself, so --lock-after has no effect");

@@ -2,8 +2,6 @@ package dev.varve.cli.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.varve.VarveException;
-import dev.varve.VarveException.Reason;
 import dev.varve.cli.command.Arguments;
 import dev.varve.cli.command.Input;
 import dev.varve.cli.command.Syntax;
@@ -12,7 +10,6 @@ import dev.varve.folder.VolumeFolder;
 import dev.varve.fuse.MountPoint;
 import dev.varve.namespace.path.Name;
 import dev.varve.replica.TargetAddress;
-import dev.varve.transfer.OwnMount;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -64,12 +61,6 @@ final class TargetOptions {
     static void checkApart(TargetAddress address, Path volume) throws IOException {
         VolumeFolder.read(volume);
         address.checkApart(volume);
-        if (address instanceof TargetAddress.Folder folder
-                && OwnMount.pathOf(folder.name().getBytes(UTF_8), volume) != null) {
-            throw new VarveException(
-                    Reason.INVALID,
-                    VolumeFolder.shown(folder.path()) + " is on the volume's own mount; choose another");
-        }
     }
 
     static String shown(String target) {
