@@ -6,6 +6,7 @@ import dev.varve.commit.Maintenance;
 import dev.varve.engine.Engine;
 import dev.varve.engine.KnownDamage;
 import dev.varve.engine.Verifications;
+import dev.varve.folder.Feature;
 import dev.varve.gc.Marks;
 import dev.varve.index.Counter;
 import dev.varve.index.NumberSet;
@@ -34,6 +35,7 @@ public final class Checker {
     private long files;
     private long packsDone;
     private long packsLeft;
+    private long healed;
 
     /** How far a check may go. */
     public enum Mode {
@@ -117,11 +119,8 @@ public final class Checker {
         } else {
             repair(scope, mode, caller);
         }
-        if (findings.count(Finding.Kind.FILE) > 0) {
-            advice.add(
-                    engine.isReadOnly()
-                            ? "`varve check --repair --from` with another copy of the volume heals the damaged files"
-                            : "to heal the damaged files, run `varve check --repair --from` with a replica, or store a good copy of each again, under any name");
+        if (findings.count(Finding.Kind.FILE) > 0 && healed < content.damagedObjects()) {
+            advice.add(howToHeal());
         }
         return new CheckReport(
                 files,
@@ -245,6 +244,17 @@ public final class Checker {
         }
     }
 
+    private String howToHeal() {
+        if (engine.isReadOnly()) {
+            return "`varve check --repair --from` with another copy of the volume heals the damaged files";
+        }
+        boolean splits =
+                content.hasDamagedSplit() || !engine.store().defaultSplit().isNone();
+        return "to heal the damaged files, run `varve check --repair --from` with a replica, or store a good copy of each again, under any name"
+                + (splits ? " but with the `generalized` setting that it was stored with" : "")
+                + (engine.config().has(Feature.UNPACK) ? ", and then run `varve check --repair`" : "");
+    }
+
     private void adviseOnLoss() {
         advice.add(
                 "run `varve check --repair --from` with a replica, or restore the journal's files from a copy and run `varve reindex`, or give those records up with `varve check --repair --accept-loss`");
@@ -296,6 +306,10 @@ public final class Checker {
         engine.store().forgetFrames();
         if ((salvage && salvage(true) > 0) || packs.hasRecovered()) {
             advice.add("took restored data back into use; check again");
+        }
+        healed = engine.isReadOnly() ? 0 : content.healFromTwins();
+        if (healed > 0) {
+            advice.add("healed unpacked files from good copies in the volume; check again");
         }
         maintenance.sync();
         long frames = packs.withdrawnFrames();

@@ -9,6 +9,7 @@ import dev.varve.dedup.object.ObjectTable;
 import dev.varve.dedup.object.StoredObject;
 import dev.varve.dedup.read.ObjectReader;
 import dev.varve.dedup.segments.SegmentStore;
+import dev.varve.dedup.split.SplitObject;
 import dev.varve.dedup.unpack.UnpackedObject;
 import dev.varve.dedup.unpack.UnpackedReader;
 import dev.varve.fingerprint.ObjectHasher;
@@ -34,7 +35,9 @@ final class ContentCheck {
     private final SegmentStore segments;
     private final ObjectTable objects;
     private final NumberSet intactObjects = new NumberSet();
+    private final NumberSet damagedObjects = new NumberSet();
     private boolean anyLost;
+    private boolean anySplit;
     private boolean rebuilding;
 
     /** Knows which segments are damaged. */
@@ -114,6 +117,34 @@ final class ContentCheck {
         }
     }
 
+    /**
+     * Heals the unpacked files that were named from equal ones that are stored as they are, and returns how many objects
+     * that has healed. Storing such a copy heals nothing, since the two have no segment in common.
+     */
+    long healFromTwins() throws IOException {
+        long healed = 0;
+        for (long number : damagedObjects) {
+            maintenance.beforeChange();
+            if (objects.find(number) instanceof UnpackedObject damaged) {
+                StoredObject twin = objects.lookUp(damaged.fingerprint()).object();
+                if (twin != null && twin.number() != number && Failures.isUndamaged(() -> readAll(twin))) {
+                    store.healFrom(twin, number);
+                    healed += damaged.equals(objects.find(number)) ? 0 : 1;
+                }
+            }
+        }
+        return healed;
+    }
+
+    /** How many objects the files have that were named. */
+    long damagedObjects() {
+        return damagedObjects.size();
+    }
+
+    boolean hasDamagedSplit() {
+        return anySplit;
+    }
+
     private void mark(Inode file, Marks marks) throws IOException {
         StoredObject object = objects.find(file.object());
         if (object == null) {
@@ -132,6 +163,9 @@ final class ContentCheck {
         String damage = object == null ? "the record of its content is lost" : damageIn(object, verdicts);
         if (damage == null) {
             intactObjects.add(file.object());
+        } else {
+            damagedObjects.add(file.object());
+            anySplit |= object instanceof SplitObject;
         }
         return damage;
     }

@@ -60,4 +60,40 @@ class UnpackedHealingTest {
             volume.assertClean();
         }
     }
+
+    /** The plain copy is either there before the damage, or stored as the check advises. */
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aRepairHealsAnUnpackedFileFromAPlainCopyUnderAnyName(boolean before, @TempDir Path folder) throws IOException {
+        try (TestVolume volume =
+                new TestVolume(folder.resolve("v"), VolumeConfig.defaults().with(ConfigKey.UNPACK, true))) {
+            volume.put("/f", FILE);
+            volume.engine().settings().set("unpack", "off", CALLER);
+            volume.reopen();
+            Path pack = volume.files("packs").get(0);
+            long middle = Files.size(pack) / 2;
+            if (before) {
+                volume.put("/any name", FILE);
+            }
+            TestVolume.flipBit(pack, middle);
+            if (!before) {
+                assertThat(repair(volume)).contains("under any name, and then run `varve check --repair`");
+                volume.put("/any name", FILE);
+            }
+            assertThat(volume.damagedFiles()).containsExactly("/f");
+            assertThat(repair(volume)).contains("healed unpacked files").doesNotContain("to heal");
+
+            volume.delete("/any name");
+            volume.gc();
+            volume.reindex();
+            volume.assertHolds("/f", FILE);
+            volume.assertClean();
+        }
+    }
+
+    private static String repair(TestVolume volume) throws IOException {
+        return Checker.run(volume.engine(), Checker.Mode.REPAIR, CALLER, finding -> {})
+                .advice()
+                .toString();
+    }
 }
