@@ -68,7 +68,7 @@ final class Callbacks {
         Preloader preloader = new Preloader(replies, nodes, engine.mirror() == null);
         files = new FileCalls(namespace, nodes, names, attributes, preloader, budget);
         folders = new FolderCalls(namespace, nodes, offsets, budget);
-        extensions = new Extensions(replies, nodes, files, folders, handles.areOffered());
+        extensions = new Extensions(replies, nodes, files, folders, handles.areOffered(), engine.memory());
     }
 
     Extensions extensions() {

@@ -46,9 +46,11 @@ final class Extensions {
     private final FileCalls files;
     private final FolderCalls folders;
     private final boolean exportable;
+    private final long memory;
     private volatile long features;
 
-    Extensions(Replies replies, Nodes nodes, FileCalls files, FolderCalls folders, boolean exportable) {
+    Extensions(Replies replies, Nodes nodes, FileCalls files, FolderCalls folders, boolean exportable, long memory) {
+        this.memory = memory;
         this.exportable = exportable;
         this.replies = replies;
         this.nodes = nodes;
@@ -82,12 +84,12 @@ final class Extensions {
 
     /** Sends libfuse's reply to the first request, with the newer features added. Returns 0 or a negated errno. */
     int begin(Request request, Pointer proposal, int length) {
-        features = agree(request, proposal, length, exportable);
+        features = agree(request, proposal, length, exportable, memory);
         return replies.send(request, INIT_BODY);
     }
 
     /** Puts the body of that reply in place, and returns the features that were added. */
-    static long agree(Request request, Pointer proposal, int length, boolean exportable) {
+    static long agree(Request request, Pointer proposal, int length, boolean exportable, long memory) {
         long offered = Integer.toUnsignedLong(request.intAt(12));
         offered |= (offered & MORE_FEATURES) == 0 ? 0 : (long) request.intAt(16) << Integer.SIZE;
         // Only since it can map such files does the kernel drop the cached pages that a direct write makes stale.
@@ -99,7 +101,7 @@ final class Extensions {
         body.putInt(4, Math.min(request.intAt(4), MINOR_VERSION));
         // libfuse always offers file handles.
         body.putInt(12, (proposal.getInt(12) & ~(int) EXPORTABLE) | (int) features);
-        body.putShort(28, (short) (Request.MAX_WRITE / 4096));
+        body.putShort(28, (short) (Request.maxTransfer(memory) / 4096));
         body.putInt(32, (int) (features >>> Integer.SIZE));
         return features;
     }

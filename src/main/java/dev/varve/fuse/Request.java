@@ -47,6 +47,14 @@ final class Request {
     private boolean attributesChanged;
     private boolean calledBack;
 
+    /**
+     * The most bytes that the kernel may read or write with one request. Each thread keeps that much of its buffer
+     * resident, and libfuse allocates as much again for a read, so with little memory requests are smaller.
+     */
+    static int maxTransfer(long memory) {
+        return memory >= 1 << 30 ? MAX_WRITE : (int) Math.max(128 << 10, memory / 2048);
+    }
+
     Pointer buffer() {
         return buffer;
     }

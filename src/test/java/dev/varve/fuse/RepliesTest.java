@@ -62,7 +62,7 @@ class RepliesTest {
         memory.setMemory(0, 24, (byte) 0);
         // libfuse offers file handles to NFS, which must be taken back.
         memory.putInt(12, 1 << 4);
-        Extensions.agree(request, memory, 24, false);
+        Extensions.agree(request, memory, 24, false, 1 << 30);
         replies.send(request, Extensions.INIT_BODY);
         ByteBuffer reply = sent.get(0);
         assertThat(reply.getInt(0)).isEqualTo(reply.limit()).isEqualTo(16 + 64);
@@ -70,6 +70,16 @@ class RepliesTest {
         assertThat(reply.getInt(16 + 12)).isEqualTo(maxPages);
         assertThat(reply.getShort(16 + 28) * 4096).isEqualTo(Request.MAX_WRITE);
         assertThat(reply.getInt(16 + 32)).isZero();
+    }
+
+    @Test
+    void withLittleMemoryTheBuffersOfAllThreadsTakeASixteenthOfIt() {
+        receive(Opcode.INIT);
+        memory.setMemory(0, 24, (byte) 0);
+        Extensions.agree(request, memory, 24, false, 256 << 20);
+        replies.send(request, Extensions.INIT_BODY);
+        // There are 64 threads at most, and each may have a request and a reply.
+        assertThat(64 * 2 * sent.get(0).getShort(16 + 28) * 4096).isEqualTo(16 << 20);
     }
 
     @Test
