@@ -4,10 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -33,8 +35,26 @@ class ManualTest extends OnWorkbench {
                             .results()
                             .map(found -> found.group(1))
                             .toList())
-                    .doesNotContain("%n", "--daemon");
+                    .doesNotContain("--daemon");
         }
+    }
+
+    @Test
+    void neitherHelpNorPagesShowAFormatSpecifier() throws IOException {
+        List<String> titles;
+        try (Stream<Path> pages = Files.list(bench.folder.resolve("man/man1"))) {
+            titles = pages.map(page -> page.getFileName().toString().replaceFirst("\\.1$", ""))
+                    .toList();
+        }
+        assertThat(titles).contains("varve", "varve-init", "varve-dataset-scan");
+        for (String title : titles) {
+            String[] line = (title.replace('-', ' ') + " --help")
+                    .substring("varve ".length())
+                    .split(" ", -1);
+            assertThat(bench.varve(line).succeeded().out()).as(title).doesNotContain("%%", "%n");
+            assertThat(page(title)).as(title).doesNotContain("%%", "%n");
+        }
+        assertThat(page("varve-init")).contains("1% to 50%");
     }
 
     @Test

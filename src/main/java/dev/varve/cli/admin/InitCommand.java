@@ -44,7 +44,7 @@ public final class InitCommand implements Command {
                 .option(
                         "--parity",
                         "PERCENT",
-                        "Keep this much parity, 1%% to 50%%, so that damaged sectors heal. It does not replace a second copy.")
+                        "Keep this much parity, 1% to 50%, so that damaged sectors heal. It does not replace a second copy.")
                 .option("--grace", "SPAN", "Seal a file this long after its last writer closes it (default: 5s).")
                 .option(
                         "--seal-idle",

@@ -5,7 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Model.CommandSpec;
 
-/** A command's parameters and options. */
+/** A command's parameters and options. Their descriptions are printed as they are, percent signs included. */
 public final class Syntax {
     /** How to write a moment of the history, for the help of an option. */
     public static final String DATES =
@@ -23,7 +23,7 @@ public final class Syntax {
         this.summary = summary;
     }
 
-    /** Paragraphs for the end of the help. */
+    /** Paragraphs for the end of the help. They are format strings: {@code %n} ends a line, and {@code %%} is a percent sign. */
     public Syntax notes(String... paragraphs) {
         notes = List.of(paragraphs);
         return this;
