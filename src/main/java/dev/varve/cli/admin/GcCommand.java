@@ -23,7 +23,7 @@ public final class GcCommand implements Command {
                         "zstd:LEVEL",
                         "Also rewrite the packs at this level, from 1 to 22, in larger frames. Data that has the level already is left alone.")
                 .option("--older-than", "SPAN", "Recompress only packs that were written this long ago, such as 7d.")
-                .flag("--dry-run", "Plan, and change nothing.")
+                .flag("-n --dry-run", "Plan, and change nothing.")
                 .json()
                 .notes(
                         "The volume may be mounted and in use, and the command may be killed at any moment. If data that a file needs is damaged, it keeps whatever a repair could use, collects the rest and warns.");
