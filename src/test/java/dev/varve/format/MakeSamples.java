@@ -64,6 +64,9 @@ class MakeSamples {
         volume("encrypted-replica", SampleEncrypted::replica);
         volume("unpacked", SampleUnpacked::fill);
         volume("recompressed", SampleRecompressed::fill);
+        volume("encrypted-mends", SampleReplica::encrypted);
+        volume("encrypted-remote", SampleBuckets::encrypted);
+        volume("remote-replica", SampleBuckets::replica);
 
         for (String name : List.of("plain", "archive")) {
             new Sample(name).copyTo(scratch.resolve(name));

@@ -1,9 +1,12 @@
 package dev.varve.format;
 
+import dev.varve.engine.EngineOptions;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.BucketAddress;
+import dev.varve.storage.LocalStorage;
 import dev.varve.storage.s3.S3Server;
 import dev.varve.volume.FakeTime;
+import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,6 +39,11 @@ public record Sample(String name) {
         FakeTime time = new FakeTime();
         time.reboot(Duration.ofDays(2));
         return time;
+    }
+
+    static EngineOptions options(FakeTime time) {
+        return new EngineOptions(
+                EngineOptions.Access.READ_WRITE, 256 << 20, false, time, LocalStorage::new, TestVolume.KEYS);
     }
 
     public Path archive() {
@@ -73,7 +81,19 @@ public record Sample(String name) {
         return address;
     }
 
-    static void pointAt(Path folder, BucketAddress address) throws IOException {
+    /** Keeps a bucket's objects in the folder of a sample, which then names no real server. */
+    static void download(BucketAddress address, Path folder) throws IOException {
+        try (Bucket bucket = S3Server.direct(address)) {
+            for (Bucket.Item item : bucket.list("")) {
+                Path copy = folder.resolve(OBJECTS).resolve(item.name());
+                Files.createDirectories(copy.getParent());
+                Files.write(copy, bucket.read(item.name(), 0, (int) item.size()));
+            }
+        }
+        pointAt(folder, S3Server.at("s3://sample/volume", 1));
+    }
+
+    private static void pointAt(Path folder, BucketAddress address) throws IOException {
         Path settings = folder.resolve("remote");
         Files.writeString(
                 settings,

@@ -11,6 +11,7 @@ import dev.varve.VarveException;
 import dev.varve.VarveException.Reason;
 import dev.varve.dedup.ObjectStore;
 import dev.varve.dedup.object.StoredObject;
+import dev.varve.folder.Feature;
 import dev.varve.index.Counter;
 import dev.varve.index.Setting;
 import dev.varve.index.Table;
@@ -56,6 +57,7 @@ class SampleCoverageTest {
     @ParameterizedTest
     @ValueSource(
             classes = {
+                Feature.class,
                 Table.class,
                 Setting.class,
                 Counter.class,
@@ -149,6 +151,10 @@ class SampleCoverageTest {
                         "record in one copy",
                         "index behind",
                         "second epoch",
+                        "replica in a bucket",
+                        "encrypted, with parity in a bucket",
+                        "mends",
+                        "encrypted mends",
                         "open pack",
                         "closed pack",
                         "dropped segment",

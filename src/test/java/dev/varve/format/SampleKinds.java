@@ -73,6 +73,7 @@ final class SampleKinds {
             SampleKinds kinds = new SampleKinds(found, folder, compressor);
             long last = kinds.journal();
             kinds.packs();
+            kinds.features(folder);
             try (Projection index = new Projection(folder.resolve("index"), 32 << 20, false, kinds.keys)) {
                 kinds.note("index behind", index.position() < last);
             } catch (IOException e) {
@@ -83,6 +84,14 @@ final class SampleKinds {
                 kinds.state(volume);
             }
         }
+    }
+
+    private void features(Path folder) throws IOException {
+        VolumeFolder.read(folder).features().forEach(feature -> found.add(of(feature)));
+        Path objects = folder.resolve(Sample.OBJECTS);
+        note("replica in a bucket", Files.exists(objects.resolve("replica")));
+        note("encrypted, with parity in a bucket", keys != null && Files.exists(objects.resolve("parity")));
+        note(keys == null ? "mends" : "encrypted mends", Files.exists(folder.resolve("mends")));
     }
 
     private long journal() throws IOException {

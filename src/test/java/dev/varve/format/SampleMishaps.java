@@ -21,7 +21,6 @@ import dev.varve.pack.Hints;
 import dev.varve.pack.Location;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.Framing;
-import dev.varve.storage.LocalStorage;
 import dev.varve.storage.s3.S3Server;
 import dev.varve.volume.FakeTime;
 import dev.varve.volume.TestVolume;
@@ -133,8 +132,7 @@ final class SampleMishaps {
     /** The folder of a writer that took over, and its bucket: two epochs, garbage, and the old writer's late upload. */
     static void remote(Path folder) throws IOException {
         RemoteSettings settings = RemoteSettings.of(S3Server.newAddress(S3Server.PORT), 4 << 20);
-        EngineOptions options = new EngineOptions(
-                EngineOptions.Access.READ_WRITE, 256 << 20, false, new FakeTime(), LocalStorage::new, TestVolume.KEYS);
+        EngineOptions options = Sample.options(new FakeTime());
         Remotes.create(folder.resolveSibling("old"), VolumeConfig.defaults(), settings, options);
         TestVolume old = TestVolume.existing(folder.resolveSibling("old"), false);
         try (Bucket bucket = S3Server.direct(settings.address())) {
@@ -156,13 +154,8 @@ final class SampleMishaps {
             try (TestVolume volume = TestVolume.existing(folder, false)) {
                 store(volume, "/second", TestVolume.edited(3, text(1, 3000), 1000));
             }
-            for (Bucket.Item item : bucket.list("")) {
-                Path copy = folder.resolve(Sample.OBJECTS).resolve(item.name());
-                Files.createDirectories(copy.getParent());
-                Files.write(copy, bucket.read(item.name(), 0, (int) item.size()));
-            }
         }
-        Sample.pointAt(folder, S3Server.at("s3://sample/volume", 1));
+        Sample.download(settings.address(), folder);
     }
 
     /** Stores two files in a record each, and loses the first record. */

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.varve.check.Checker;
 import dev.varve.check.Scope;
+import dev.varve.folder.Feature;
+import dev.varve.folder.VolumeConfig;
 import dev.varve.pack.Packs;
 import dev.varve.replica.Replicator;
 import dev.varve.replica.Restorer;
@@ -14,13 +16,23 @@ import dev.varve.storage.Gauge;
 import dev.varve.volume.TestVolume;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Set;
 
 /** A replica that has lost a pack and been healed, and whose next update was cut short. */
 final class SampleReplica {
     private SampleReplica() {}
 
     static void make(Path folder) throws IOException {
-        try (TestVolume volume = new TestVolume(folder.resolveSibling("original"))) {
+        make(folder, VolumeConfig.defaults());
+    }
+
+    /** It has no parity, which would heal the pack in place and leave no mends. */
+    static void encrypted(Path folder) throws IOException {
+        make(folder, VolumeConfig.defaults().withFeatures(Set.of(Feature.ENCRYPT)));
+    }
+
+    private static void make(Path folder, VolumeConfig config) throws IOException {
+        try (TestVolume volume = new TestVolume(folder.resolveSibling("original"), config)) {
             volume.put("/kept", TestVolume.text(1, 3000));
             volume.put("/gone", TestVolume.random(2, 3000));
             volume.reopen();

@@ -11,12 +11,16 @@ import dev.varve.engine.EngineOptions;
 import dev.varve.engine.Remotes;
 import dev.varve.keys.KeySource;
 import dev.varve.keys.Secret;
+import dev.varve.mirror.BucketMirror;
 import dev.varve.mirror.BucketSetup;
 import dev.varve.mirror.RemoteSettings;
 import dev.varve.namespace.versions.Versioned;
+import dev.varve.pack.Packs;
+import dev.varve.replica.Replicator;
+import dev.varve.replica.Target;
+import dev.varve.replica.TargetAddress;
 import dev.varve.storage.Bucket;
 import dev.varve.storage.BucketAddress;
-import dev.varve.storage.LocalStorage;
 import dev.varve.storage.s3.S3Server;
 import dev.varve.volume.FakeTime;
 import dev.varve.volume.TestVolume;
@@ -32,7 +36,6 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -95,11 +98,16 @@ class SamplesTest {
     }
 
     @ParameterizedTest
-    @EnumSource(names = {"FOLLOW", "TAKE_OVER"})
-    void aBucketAloneIsEnough(BucketSetup.Mode mode) throws IOException {
-        Sample sample = new Sample("remote");
-        BucketAddress address =
-                Sample.upload(sample.copyTo(scratch.resolve("copy")).resolve(Sample.OBJECTS));
+    @CsvSource({
+        "remote, FOLLOW",
+        "remote, TAKE_OVER",
+        "encrypted-remote, FOLLOW",
+        "encrypted-remote, TAKE_OVER",
+        "remote-replica, FOLLOW"
+    })
+    void aBucketAloneIsEnough(String name, BucketSetup.Mode mode) throws IOException {
+        Sample sample = new Sample(name);
+        BucketAddress address = Sample.upload(objectsOf(sample));
         try (TestVolume volume = attach(address, mode)) {
             assertThat(Manifest.of(volume)).containsExactlyElementsOf(Files.readAllLines(sample.manifest()));
             if (mode == BucketSetup.Mode.TAKE_OVER) {
@@ -108,10 +116,57 @@ class SamplesTest {
         }
     }
 
+    @Test
+    void parityInABucketRestoresAnEncryptedPack() throws IOException {
+        Sample sample = new Sample("encrypted-remote");
+        Path objects = objectsOf(sample);
+        TestVolume.flipBit(objects.resolve(Packs.name(1L << 32 | 1)), 500);
+        try (TestVolume volume = attach(Sample.upload(objects), BucketSetup.Mode.FOLLOW)) {
+            assertThat(Manifest.entries(volume)).isEqualTo(entriesOf(sample));
+        }
+    }
+
+    @Test
+    void aReplicaInABucketIsUpdatedAndPromoted() throws IOException {
+        Path objects = objectsOf(new Sample("remote-replica"));
+        // Whatever the host's date is, the obsolete files have waited long enough.
+        Path obsolete = objects.resolve("replica/obsolete");
+        Files.writeString(obsolete, Files.readString(obsolete).replaceFirst("^[0-9]+", "0"));
+        BucketAddress replica = Sample.upload(objects);
+        List<String> entries;
+        // A copy that has been taken over continues the replica's state, as the original volume would.
+        try (TestVolume volume = attach(Sample.upload(objects), BucketSetup.Mode.TAKE_OVER)) {
+            volume.put("/new", TestVolume.random(1, 1000));
+            Replicator.Report update = SampleBuckets.replicate(volume, replica);
+            assertThat(update.created()).isFalse();
+            assertThat(update.deletedFiles()).isPositive();
+            entries = Manifest.entries(volume);
+        }
+        TestVolume.deleteFolder(scratch.resolve("attached"));
+        try (Target target = new TargetAddress.S3(replica).open()) {
+            target.promote();
+        }
+        try (TestVolume volume = attach(replica, BucketSetup.Mode.WRITE)) {
+            assertThat(Manifest.entries(volume)).isEqualTo(entries);
+            assertThat(isFollower(volume)).isFalse();
+            volume.assertClean();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"replica", "encrypted-mends"})
+    void aHealedReplicaDependsOnItsMends(String name) throws IOException {
+        Path folder = new Sample(name).copyTo(scratch.resolve("volume"));
+        Files.delete(folder.resolve("mends"));
+        try (TestVolume volume = TestVolume.existing(folder, Sample.readingTime())) {
+            assertThat(volume.damagedFiles()).contains("/kept");
+        }
+    }
+
     @ParameterizedTest
     @CsvSource({"format = 1, format = 2, has format 2", "features =, features = telepathy, (telepathy)"})
     void aNewerBucketIsRefusedByNameAndLeftAlone(String old, String newer, String message) throws IOException {
-        Path objects = new Sample("remote").copyTo(scratch.resolve("copy")).resolve(Sample.OBJECTS);
+        Path objects = objectsOf(new Sample("remote"));
         for (String name : Checksums.of(objects).keySet()) {
             if (name.endsWith(".head")) {
                 Files.writeString(
@@ -131,20 +186,32 @@ class SamplesTest {
         }
     }
 
+    private Path objectsOf(Sample sample) throws IOException {
+        return sample.copyTo(scratch.resolve("copy")).resolve(Sample.OBJECTS);
+    }
+
+    private static boolean isFollower(TestVolume volume) throws IOException {
+        BucketMirror.Status remote = volume.engine().stats().remote();
+        return remote != null && remote.role().equals("follower");
+    }
+
     private TestVolume attach(BucketAddress address, BucketSetup.Mode mode) throws IOException {
         FakeTime time = Sample.readingTime();
-        EngineOptions options = new EngineOptions(
-                EngineOptions.Access.READ_WRITE, 256 << 20, false, time, LocalStorage::new, TestVolume.KEYS);
-        Remotes.attach(scratch.resolve("attached"), RemoteSettings.of(address, 4 << 20), mode, options);
+        Remotes.attach(scratch.resolve("attached"), RemoteSettings.of(address, 4 << 20), mode, Sample.options(time));
         return TestVolume.existing(scratch.resolve("attached"), time);
     }
 
     /** Writes, deletes, collects and rebuilds; what was there must stay as it was. */
     private static void useOn(TestVolume volume) throws IOException {
-        if (volume.engine().replica() != null) {
+        boolean follower = isFollower(volume);
+        if (follower || volume.engine().replica() != null) {
             List<String> shown = Manifest.entries(volume);
             volume.close();
-            Remotes.promote(volume.folder, volume.options());
+            if (follower) {
+                Remotes.takeOver(volume.folder, volume.options());
+            } else {
+                Remotes.promote(volume.folder, volume.options());
+            }
             volume.open();
             assertThat(Manifest.entries(volume)).isEqualTo(shown);
         }
