@@ -1,6 +1,5 @@
 package dev.varve.engine;
 
-import dev.varve.dedup.object.StoredObject;
 import dev.varve.index.Projection;
 import dev.varve.storage.Compressor;
 import dev.varve.vector.Kernel;
@@ -14,6 +13,5 @@ public final class NativeLibraries {
         Projection.loadLibrary();
         Compressor.loadLibrary();
         Kernel.best();
-        StoredObject.EMPTY.fingerprint();
     }
 }

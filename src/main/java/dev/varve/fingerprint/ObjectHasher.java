@@ -1,6 +1,7 @@
 package dev.varve.fingerprint;
 
 import java.security.MessageDigest;
+import java.util.Arrays;
 import java.util.List;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.jspecify.annotations.Nullable;
@@ -12,20 +13,18 @@ import org.jspecify.annotations.Nullable;
 public final class ObjectHasher {
     private static final int RUN = 4096;
 
-    private final MessageDigest sha;
+    /** Up to about this many bytes are hashed in one call, since setting up a digest would cost a small file more. */
+    private static final int SHORT = 16 * Fingerprint.SIZE;
 
-    /** The last segment, and how often it has come since {@link #sha} last heard of it: fewer than a run. */
+    /** What is to be hashed, while that is short. The array is replaced and never changed. */
+    private byte[] start = {};
+
+    private @Nullable MessageDigest sha;
+
+    /** The last segment, and how often it has come since it was last hashed: fewer than a run. */
     private @Nullable Fingerprint last;
 
     private int waiting;
-
-    public ObjectHasher() {
-        this(DigestUtils.getSha256Digest());
-    }
-
-    private ObjectHasher(MessageDigest sha) {
-        this.sha = sha;
-    }
 
     /** The fingerprint of an object that is made of other objects, in a way that the parameters describe. */
     public static Fingerprint ofParts(List<Fingerprint> parts, byte[] parameters) {
@@ -47,14 +46,16 @@ public final class ObjectHasher {
             MessageDigest run = DigestUtils.getSha256Digest();
             repeat(run, segment.toBytes(), RUN);
             run.update(Merkle.RUN_TAG);
-            repeat(sha, run.digest(), total / RUN);
+            append(run.digest(), total / RUN);
         }
         waiting = (int) (total % RUN);
     }
 
     public ObjectHasher copy() {
         try {
-            ObjectHasher copy = new ObjectHasher((MessageDigest) sha.clone());
+            ObjectHasher copy = new ObjectHasher();
+            copy.start = start;
+            copy.sha = sha == null ? null : (MessageDigest) sha.clone();
             copy.last = last;
             copy.waiting = waiting;
             return copy;
@@ -67,15 +68,30 @@ public final class ObjectHasher {
     public Fingerprint fingerprint() {
         ObjectHasher whole = copy();
         whole.flush();
-        whole.sha.update(Merkle.OBJECT_TAG);
-        return Fingerprint.of(whole.sha.digest());
+        whole.append(new byte[] {Merkle.OBJECT_TAG}, 1);
+        return whole.sha == null
+                ? Fingerprint.hash(whole.start, whole.start.length)
+                : Fingerprint.of(whole.sha.digest());
     }
 
     private void flush() {
         if (last != null) {
-            repeat(sha, last.toBytes(), waiting);
+            append(last.toBytes(), waiting);
             waiting = 0;
         }
+    }
+
+    private void append(byte[] bytes, long times) {
+        if (sha == null && times == 1 && start.length <= SHORT) {
+            start = Arrays.copyOf(start, start.length + bytes.length);
+            System.arraycopy(bytes, 0, start, start.length - bytes.length, bytes.length);
+            return;
+        }
+        if (sha == null) {
+            sha = DigestUtils.getSha256Digest();
+            sha.update(start);
+        }
+        repeat(sha, bytes, times);
     }
 
     private static void repeat(MessageDigest digest, byte[] bytes, long times) {

@@ -1,20 +1,18 @@
 package dev.varve.fingerprint;
 
-import java.nio.ByteBuffer;
-
 /** A segment's fingerprint together with those of its blocks. */
 public final class SegmentPrint {
     private final Fingerprint fingerprint;
     private final int length;
     private final long zeroBlocks;
-    private final ByteBuffer blockDigests;
+    private final byte[] blockDigests;
     private final int firstDigest;
 
     SegmentPrint(Fingerprint fingerprint, int length, long zeroBlocks, byte[] blockDigests, int firstDigest) {
         this.fingerprint = fingerprint;
         this.length = length;
         this.zeroBlocks = zeroBlocks;
-        this.blockDigests = ByteBuffer.wrap(blockDigests);
+        this.blockDigests = blockDigests;
         this.firstDigest = firstDigest;
     }
 
@@ -36,7 +34,7 @@ public final class SegmentPrint {
 
     /** The first eight bytes of a block's fingerprint. */
     public long blockKey(int block) {
-        return blockDigests.getLong(firstDigest + block * Fingerprint.SIZE);
+        return Fingerprint.word(blockDigests, firstDigest + block * Fingerprint.SIZE);
     }
 
     public boolean isZero(int block) {

@@ -137,7 +137,8 @@ public final class ConfigKey<T> {
     }
 
     public T parse(String text) throws VarveException {
-        return parser.parse(text);
+        // Most values are the initial ones, and every command would wait for their parsers to start.
+        return text.equals(print(initial)) ? initial : parser.parse(text);
     }
 
     /** The value in a new volume. */

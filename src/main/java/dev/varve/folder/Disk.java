@@ -62,7 +62,9 @@ public record Disk(
 
     /** The pairs that count. A replica may hold others, of an earlier state or of one that is still being sent. */
     public List<JournalFile> journalFiles() throws IOException {
-        return JournalFile.list(storage).stream().filter(counts).toList();
+        List<JournalFile> files = JournalFile.list(storage);
+        files.removeIf(file -> !counts.test(file));
+        return files;
     }
 
     /** Reads the records after number {@code after}. */

@@ -10,7 +10,6 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
-import java.util.stream.Collectors;
 
 /**
  * An addition to the format that a reader must know. It is turned on only on request, and then stays on, so that a
@@ -34,12 +33,15 @@ public enum Feature {
 
     /** The value of a {@code features} line. */
     public static String list(Set<Feature> features) {
-        return features.stream().map(Feature::label).sorted().collect(Collectors.joining(" "));
+        List<String> labels = new ArrayList<>();
+        features.forEach(feature -> labels.add(feature.label()));
+        labels.sort(null);
+        return String.join(" ", labels);
     }
 
     /** Parses a {@code features} line of the file {@code origin}, and refuses the names that this release lacks. */
     static Set<Feature> parse(String text, String origin) throws VarveException {
-        List<String> names = new ArrayList<>(List.of(text.split("\\s+", -1)));
+        List<String> names = new ArrayList<>(List.of(text.replace('\t', ' ').split(" ", -1)));
         names.removeIf(String::isEmpty);
         Set<Feature> features = EnumSet.noneOf(Feature.class);
         for (Feature feature : values()) {

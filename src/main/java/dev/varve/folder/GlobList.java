@@ -50,7 +50,7 @@ public final class GlobList {
                 || glob.lines().count() > 1) {
             throw SettingsFile.isNot(asGiven, "a glob that config can hold: write ? for its invisible character");
         }
-        if (SettingsFile.COMMENT.matcher(" " + glob).find()) {
+        if (SettingsFile.commentStart(" " + glob) <= glob.length()) {
             throw SettingsFile.isNot(asGiven, "a glob that config can hold: write [#] for its #");
         }
         return glob;

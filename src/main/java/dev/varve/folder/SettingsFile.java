@@ -14,15 +14,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,10 +30,6 @@ public final class SettingsFile {
     /** Far more than any needs, so that a wrong file is refused before it is read. */
     private static final int MAX_BYTES = 1 << 20;
 
-    /** After a value, a # needs a space on both sides to begin a comment, since a glob may start with one. */
-    static final Pattern COMMENT = Pattern.compile("\\s#(\\s.*)?$");
-
-    private static final Pattern QUOTED = Pattern.compile("^([\"'])(.*)\\1$");
 
     private final String origin;
     private final String text;
@@ -56,8 +49,8 @@ public final class SettingsFile {
         }
         text = EditedText.decode(bytes, origin);
         int number = 0;
-        for (Iterator<String> all = text.lines().iterator(); all.hasNext(); ) {
-            String line = all.next().strip();
+        for (String raw : text.replace("\r\n", "\n").replace('\r', '\n').split("\n", -1)) {
+            String line = raw.strip();
             number++;
             int equals = line.indexOf('=');
             if (line.isEmpty() || line.startsWith("#")) {
@@ -95,7 +88,7 @@ public final class SettingsFile {
     /** Takes {@code format}, returns {@code features}, and refuses a volume that needs a later release. Call it first. */
     public Set<Feature> takeFormat() throws VarveException {
         String format = take("format", text -> {
-            if (!text.matches("[1-9][0-9]*")) {
+            if (!text.equals(Integer.toString(Framing.FORMAT)) && !text.matches("[1-9][0-9]*")) {
                 throw isNot(text, "a format version");
             }
             return text;
@@ -122,8 +115,7 @@ public final class SettingsFile {
                 result.add(key + " = " + value);
             } else if (!line.value().equals(value)) {
                 String old = result.get(line.number() - 1).strip();
-                Matcher comment = COMMENT.matcher(old);
-                result.set(line.number() - 1, key + " = " + value + (comment.find() ? comment.group() : ""));
+                result.set(line.number() - 1, key + " = " + value + old.substring(commentStart(old)));
             }
         });
         dropped.stream()
@@ -160,7 +152,28 @@ public final class SettingsFile {
     }
 
     private static String value(String rest) {
-        return QUOTED.matcher(COMMENT.matcher(rest).replaceFirst("").strip()).replaceFirst("$2");
+        String value = rest.substring(0, commentStart(rest)).strip();
+        boolean quoted = value.length() > 1
+                && (value.startsWith("\"") || value.startsWith("'"))
+                && value.charAt(0) == value.charAt(value.length() - 1);
+        return quoted ? value.substring(1, value.length() - 1) : value;
+    }
+
+    /**
+     * Where the comment after a value starts, or else the text's length. Its # needs a space on both sides, since a glob
+     * may start with one.
+     */
+    static int commentStart(String text) {
+        for (int at = text.indexOf('#', 1); at > 0; at = text.indexOf('#', at + 1)) {
+            if (isSpace(text.charAt(at - 1)) && (at + 1 == text.length() || isSpace(text.charAt(at + 1)))) {
+                return at - 1;
+            }
+        }
+        return text.length();
+    }
+
+    private static boolean isSpace(char c) {
+        return c == ' ' || (c >= '\t' && c <= '\r');
     }
 
     private void note(int line, String what) {

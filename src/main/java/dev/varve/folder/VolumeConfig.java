@@ -314,7 +314,7 @@ public final class VolumeConfig {
     }
 
     private static String checkSegmenter(String text) throws VarveException {
-        if (!text.replaceAll("\\s", "").equalsIgnoreCase(SEGMENTER.replace(" ", ""))) {
+        if (!text.equals(SEGMENTER) && !text.replaceAll("\\s", "").equalsIgnoreCase(SEGMENTER.replace(" ", ""))) {
             throw SettingsFile.isNot(text, "valid: write " + SEGMENTER);
         }
         return SEGMENTER;

@@ -31,7 +31,7 @@ public final class Delta {
     private static final int HINT_OVERHEAD = 48;
     private static final int MAX_KEY = 1024;
 
-    final NavigableMap<byte[], byte[]> rows = new TreeMap<>(Arrays::compareUnsigned);
+    final NavigableMap<byte[], byte[]> rows = new TreeMap<>(Delta::compareKeys);
     final Map<Long, byte[]> locations = new HashMap<>();
     private final Map<Hint, LongMap> hints = new EnumMap<>(Hint.class);
     private long weight;
@@ -162,6 +162,17 @@ public final class Delta {
 
     LongMap hints(Hint hint) {
         return requireNonNull(hints.get(hint));
+    }
+
+    /** As {@link Arrays#compareUnsigned}, which is slower for keys this short. */
+    private static int compareKeys(byte[] a, byte[] b) {
+        int shared = Math.min(a.length, b.length);
+        for (int at = 0; at < shared; at++) {
+            if (a[at] != b[at]) {
+                return (a[at] & 0xff) - (b[at] & 0xff);
+            }
+        }
+        return a.length - b.length;
     }
 
     static boolean isDeleted(byte @Nullable [] value) {

@@ -8,8 +8,6 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,8 +21,6 @@ public record JournalFile(int epoch, long serial, long first) {
     static final List<String> COPIES = List.of(".a", ".b");
 
     private static final String FOLDER = "journal";
-    private static final Pattern NAME =
-            Pattern.compile("journal/([0-7][0-9a-f]{7})-([0-9a-f]{8})-([0-7][0-9a-f]{15})\\.[ab]");
 
     /** The pairs of which at least one copy exists, oldest first. */
     public static List<JournalFile> list(Storage storage) throws IOException {
@@ -40,13 +36,15 @@ public record JournalFile(int epoch, long serial, long first) {
 
     /** The pair that a file belongs to, or null if that is no journal file's name. */
     public static @Nullable JournalFile named(String name) {
-        Matcher parts = NAME.matcher(name);
-        return parts.matches()
-                ? new JournalFile(
-                        Integer.parseInt(parts.group(1), 16),
-                        Long.parseLong(parts.group(2), 16),
-                        Long.parseLong(parts.group(3), 16))
-                : null;
+        try {
+            JournalFile file = new JournalFile(
+                    HexFormat.fromHexDigits(name, 8, 16),
+                    HexFormat.fromHexDigitsToLong(name, 17, 25),
+                    HexFormat.fromHexDigitsToLong(name, 26, 42));
+            return file.epoch >= 0 && file.first >= 0 && file.names().contains(name) ? file : null;
+        } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
+            return null;
+        }
     }
 
     /** What the names of both copies start with. */

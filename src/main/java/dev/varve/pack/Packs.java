@@ -21,8 +21,6 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.function.IntFunction;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +29,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Packs {
     private static final String FOLDER = "packs";
-    private static final Pattern NAME = Pattern.compile("packs/([0-7][0-9a-f]{7})-([0-9a-f]{8})\\.pack");
 
     private final Envelopes envelopes;
     private final Storage storage;
@@ -87,8 +84,12 @@ public final class Packs {
 
     /** The id in a pack's name, or -1 if it is not one. */
     public static long id(String name) {
-        Matcher parts = NAME.matcher(name);
-        return parts.matches() ? Long.parseLong(parts.group(1) + parts.group(2), 16) : -1;
+        try {
+            long id = HexFormat.fromHexDigitsToLong(name, 6, 14) << 32 | HexFormat.fromHexDigitsToLong(name, 15, 23);
+            return id >= 0 && name(id).equals(name) ? id : -1;
+        } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
+            return -1;
+        }
     }
 
     private static List<Long> ids(List<String> names) {

@@ -7,6 +7,7 @@ import dev.varve.storage.Encoder;
 import dev.varve.storage.Unknown;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** How to rebuild a segment: runs that cover it from start to end. Immutable. */
 public final class Recipe {
@@ -26,6 +27,9 @@ public final class Recipe {
     private static final int OP_LOST = 4;
 
     private final List<Run> runs;
+
+    /** Found when it is first asked for. Threads that race for it find the same. */
+    private volatile @Nullable List<Long> sources;
 
     private Recipe(List<Run> runs) {
         this.runs = runs;
@@ -78,6 +82,15 @@ public final class Recipe {
 
     /** The segments copied from, in order of first use. */
     public List<Long> sources() {
+        List<Long> known = sources;
+        if (known == null) {
+            known = List.copyOf(findSources());
+            sources = known;
+        }
+        return known;
+    }
+
+    private List<Long> findSources() {
         List<Long> sources = new ArrayList<>();
         long last = 0;
         for (Run run : runs) {

@@ -8,14 +8,13 @@ import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
-import java.util.regex.Pattern;
 
 /** Decodes a text file however an editor saved it: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. */
 public final class EditedText {
     /** Byte-order marks (joining files leaves them in the middle), zero-width spaces, and the end mark of DOS. */
-    private static final Pattern INVISIBLE = Pattern.compile("[\\ufeff\\u200b\\u2060]|\\x1a\\s*\\z");
+    private static final String INVISIBLE = "[\\ufeff\\u200b\\u2060]|\\x1a\\s*\\z";
 
-    private static final Pattern ODD_SPACE = Pattern.compile("[\\h&&[^ \\t]]");
+    private static final String ODD_SPACE = "[\\h&&[^ \\t]]";
 
     private EditedText() {}
 
@@ -24,6 +23,9 @@ public final class EditedText {
      * nothing says which it is. {@code origin} names the file in a failure.
      */
     public static String decode(byte[] bytes, String origin) throws VarveException {
+        if (isPlainAscii(bytes)) {
+            return new String(bytes, UTF_8);
+        }
         CharBuffer decoded = CharBuffer.allocate(bytes.length);
         boolean failed = charsetOf(bytes)
                 .newDecoder()
@@ -38,7 +40,17 @@ public final class EditedText {
                     Reason.INVALID,
                     origin + ", line " + line + ": this is not text in UTF-8 or UTF-16; save it as UTF-8");
         }
-        return ODD_SPACE.matcher(INVISIBLE.matcher(text).replaceAll("")).replaceAll(" ");
+        return text.replaceAll(INVISIBLE, "").replaceAll(ODD_SPACE, " ");
+    }
+
+    /** Every command reads such a file, and decoders and patterns are slow to start. */
+    private static boolean isPlainAscii(byte[] bytes) {
+        for (byte next : bytes) {
+            if (next < ' ' && next != '\n') {
+                return false;
+            }
+        }
+        return true;
     }
 
     /** By the byte-order mark, or else by where the first character, which is ASCII, has its zero bytes. */

@@ -56,15 +56,11 @@ public final class Samples {
         if (object.number() == 0 || object.isProvisional()) {
             return object.isProvisional() ? UNSAMPLED : 0;
         }
+        if (isLeftOut(object)) {
+            return 0;
+        }
         int rank = storedRank(object);
         return rank > 0 ? rank : sample(object);
-    }
-
-    /** Samples an object now if that is slow: if it is long, or if recipes may have to be read from a pack. */
-    public void prepare(StoredObject object) throws IOException {
-        if (object.length() > Segmenter.MAX_LENGTH || uses.hasCopies(object)) {
-            rank(object);
-        }
     }
 
     /** Samples an object again, after recipes of its segments were rewritten. */
@@ -89,6 +85,21 @@ public final class Samples {
         });
     }
 
+    /** Whether it is short and no level samples any of it. Its segments' locations say so sooner than its missing row. */
+    private boolean isLeftOut(StoredObject object) throws IOException {
+        boolean[] sampled = {object.length() > Segmenter.MAX_LENGTH};
+        if (!sampled[0]) {
+            uses.forEach(object, new Sampler(object.number()) {
+                @Override
+                public boolean wants(long key, long weight) {
+                    sampled[0] |= super.wants(key, weight);
+                    return false;
+                }
+            });
+        }
+        return !sampled[0];
+    }
+
     private int storedRank(StoredObject object) throws IOException {
         byte[] value = index.get(Table.SAMPLE.key(object.number()));
         return value == null ? 0 : new Decoder(value).upTo(Sampling.TOP_LEVEL);
@@ -108,7 +119,7 @@ public final class Samples {
         return rank;
     }
 
-    private final class Sampler implements Uses.Visitor {
+    private class Sampler implements Uses.Visitor {
         final long object;
         final List<Level> levels = new ArrayList<>();
 

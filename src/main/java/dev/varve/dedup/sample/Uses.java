@@ -44,15 +44,6 @@ public final class Uses {
         Failures.isUndamaged(() -> objects.forEachExtent(object, extent -> extent(extent, visitor)));
     }
 
-    boolean hasCopies(StoredObject object) throws IOException {
-        boolean[] found = {false};
-        Failures.isUndamaged(() -> objects.forEachExtent(object, extent -> {
-            SegmentInfo info = extent.isZeros() ? null : segments.info(extent.segment());
-            found[0] |= info != null && !info.sources().isEmpty();
-        }));
-        return found[0];
-    }
-
     private void extent(Extent extent, Visitor visitor) throws IOException {
         SegmentInfo info = extent.isZeros() ? null : segments.info(extent.segment());
         if (info == null) {

@@ -206,7 +206,11 @@ public final class PendingSegments implements StoreLock.Decision {
     }
 
     private Recipe renumbered(Recipe recipe, int length) {
-        if (recipe.sources().stream().allMatch(source -> source < FIRST_TEMPORARY)) {
+        boolean temporary = false;
+        for (long source : recipe.sources()) {
+            temporary |= source >= FIRST_TEMPORARY;
+        }
+        if (!temporary) {
             return recipe;
         }
         List<Run> runs = new ArrayList<>(recipe.runs());

@@ -20,6 +20,7 @@ import dev.varve.namespace.inode.Protection;
 import dev.varve.namespace.path.VolumePath;
 import dev.varve.namespace.tree.Tree;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -219,7 +220,9 @@ public final class OpenFiles {
 
     List<OpenInode> all() {
         synchronized (tree) {
-            return opened.values().stream().map(file -> file.shared).toList();
+            List<OpenInode> all = new ArrayList<>();
+            opened.values().forEach(file -> all.add(file.shared));
+            return all;
         }
     }
 

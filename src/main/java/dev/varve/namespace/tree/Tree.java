@@ -325,7 +325,7 @@ public final class Tree extends Lookups {
     /** Samples content before the lock is taken, so that {@link #setContent} need only look the sample up. */
     public void prepare(@Nullable StoredObject content) throws IOException {
         if (content != null) {
-            samples.prepare(content);
+            samples.rank(content);
         }
     }
 

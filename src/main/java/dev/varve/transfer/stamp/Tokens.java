@@ -5,16 +5,11 @@ import dev.varve.engine.Engine;
 import dev.varve.fingerprint.Fingerprint;
 import dev.varve.namespace.path.Name;
 import dev.varve.storage.Encoder;
-import java.nio.ByteBuffer;
-import java.security.MessageDigest;
 import java.util.Map;
 import java.util.TreeMap;
-import org.apache.commons.codec.digest.DigestUtils;
 
-/** Computes tokens. For one thread. */
+/** Computes tokens. */
 final class Tokens {
-    private final MessageDigest sha = DigestUtils.getSha256Digest();
-
     /** Empty unless the volume is encrypted, where nobody else may compute a token, to recognise a file or to plant it. */
     private final byte[] secret;
 
@@ -29,7 +24,6 @@ final class Tokens {
             new TreeMap<>(xattrs)
                     .forEach((name, value) -> all.sized(name.bytes()).sized(value));
         }
-        sha.update(all.array(), 0, all.size());
-        return ByteBuffer.wrap(sha.digest()).getLong();
+        return Fingerprint.hash(all.array(), all.size()).key();
     }
 }
