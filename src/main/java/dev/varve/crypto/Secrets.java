@@ -1,6 +1,9 @@
 package dev.varve.crypto;
 
+import static java.util.Objects.requireNonNull;
+
 import java.security.SecureRandom;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.random.RandomGenerator;
 
 /** Randomness that nobody can foresee. */
@@ -8,7 +11,7 @@ public final class Secrets {
     private static final SecureRandom RANDOM = new SecureRandom();
 
     /** Tests seed this one, because it decides which segments share a frame and a pack. No key comes from it. */
-    static volatile RandomGenerator lengths = RANDOM;
+    static final AtomicReference<RandomGenerator> LENGTHS = new AtomicReference<>(RANDOM);
 
     private Secrets() {}
 
@@ -19,6 +22,6 @@ public final class Secrets {
     }
 
     public static int lengthBelow(int bound) {
-        return lengths.nextInt(bound);
+        return requireNonNull(LENGTHS.get()).nextInt(bound);
     }
 }

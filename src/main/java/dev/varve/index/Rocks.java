@@ -141,12 +141,13 @@ final class Rocks implements AutoCloseable {
         }
     }
 
-    /** Waits until no family has too many new files. */
+    /** Waits until no family has too many new files, or compaction is cancelled. */
     void awaitCompactions() throws RocksDBException {
         boolean interrupted = false;
         for (ColumnFamilyHandle family : families.handles().values()) {
             while (Integer.parseInt(db.getProperty(family, "rocksdb.num-files-at-level0")) >= RocksOptions.CROWDED
-                    && db.getLongProperty("rocksdb.background-errors") == 0) {
+                    && db.getLongProperty("rocksdb.background-errors") == 0
+                    && !compaction.canceled()) {
                 // An interrupted thread would not sleep.
                 interrupted |= Thread.interrupted();
                 LockSupport.parkNanos(5_000_000);

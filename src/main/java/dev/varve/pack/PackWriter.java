@@ -11,9 +11,11 @@ import dev.varve.storage.Tasks;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Queue;
+import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
@@ -34,6 +36,9 @@ public final class PackWriter implements Closeable {
     private static final int FRAME_BYTES = 256 << 10;
     private static final int FRAME_SEGMENTS = 1024;
 
+    /** Nearly every frame fits, together with the segment that ends it. */
+    private static final int ARRAY_BYTES = 2 * FRAME_BYTES;
+
     private final Packs packs;
     private final Executor pool;
     private final int maxQueued;
@@ -41,6 +46,9 @@ public final class PackWriter implements Closeable {
 
     /** A frame leaves the queue only under {@code output}, once it is written. */
     private final Queue<Queued> queue = new ConcurrentLinkedQueue<>();
+
+    /** The arrays of written frames. Fresh ones would be most of an import's garbage. */
+    private final Queue<byte[]> spares;
 
     /** Held while the disk is written to. */
     private final Object output = new Object();
@@ -71,12 +79,15 @@ public final class PackWriter implements Closeable {
     @SuppressWarnings("ArrayRecordComponent") // The bytes are shared with the frame, not copied.
     private record Unwritten(SegmentInfo segment, byte[] array, int offset) {}
 
-    private record Queued(List<SegmentInfo> segments, List<Hints> hints, int level, FutureTask<byte[]> envelope) {}
+    @SuppressWarnings("ArrayRecordComponent") // A carrier that is never compared.
+    private record Queued(
+            List<SegmentInfo> segments, List<Hints> hints, int level, byte[] bodies, FutureTask<byte[]> envelope) {}
 
     public PackWriter(Packs packs, long packSize, Executor pool, int maxQueued, Listener listener) {
         this.packs = packs;
         this.pool = pool;
         this.maxQueued = maxQueued;
+        this.spares = new ArrayBlockingQueue<>(maxQueued / 2 + 1);
         this.appender = new PackAppender(packs, packSize, listener);
     }
 
@@ -87,7 +98,8 @@ public final class PackWriter implements Closeable {
             throw new IllegalArgumentException("segment " + number + " cannot copy from " + sources);
         }
         if (segments.isEmpty()) {
-            bodies = new Encoder(FRAME_BYTES + FRAME_BYTES / 2);
+            byte[] spare = spares.poll();
+            bodies = new Encoder(spare == null ? new byte[ARRAY_BYTES] : spare);
             // Frames that always ended at the same cuts would let their lengths identify a known file.
             frameBytes = packs.envelopes().encryption() == null
                     ? FRAME_BYTES
@@ -113,7 +125,7 @@ public final class PackWriter implements Closeable {
     public Action add(ColdFrame frame) {
         FutureTask<byte[]> envelope = new FutureTask<>(frame::envelope);
         envelope.run();
-        queue.add(new Queued(frame.segments(), frame.hints(), frame.level(), envelope));
+        queue.add(new Queued(frame.segments(), frame.hints(), frame.level(), new byte[0], envelope));
         List<Queued> inLine = List.copyOf(queue);
         return () -> {
             for (Queued next : inLine) {
@@ -136,9 +148,21 @@ public final class PackWriter implements Closeable {
     }
 
     /** A segment that was added but that the listener has not yet heard of, or null. */
-    public @Nullable Body unwritten(long number) throws VarveException {
+    public @Nullable SegmentInfo unwrittenInfo(long number) {
         Unwritten found = unwritten.get(number);
-        return found == null ? null : new Body(found.segment, found.array, found.offset);
+        return found == null ? null : found.segment;
+    }
+
+    /** A copy of such a segment's body, or null. */
+    public @Nullable Body unwritten(long number) throws VarveException {
+        List<Unwritten> copy = new ArrayList<>(1);
+        // The map holds the entry meanwhile, and no array is reused before its entries are gone.
+        unwritten.computeIfPresent(number, (unused, found) -> {
+            int end = found.offset + found.segment.bodyLength();
+            copy.add(new Unwritten(found.segment, Arrays.copyOfRange(found.array, found.offset, end), 0));
+            return found;
+        });
+        return copy.isEmpty() ? null : new Body(copy.get(0).segment, copy.get(0).array, 0);
     }
 
     public boolean hasOpenPack() {
@@ -182,7 +206,7 @@ public final class PackWriter implements Closeable {
         List<SegmentInfo> directory = segments;
         Encoder plain = bodies;
         FutureTask<byte[]> envelope = new FutureTask<>(() -> packs.encodeFrame(directory, plain.array(), plain.size()));
-        queue.add(new Queued(directory, hints, 0, envelope));
+        queue.add(new Queued(directory, hints, 0, plain.array(), envelope));
         segments = new ArrayList<>();
         hints = new ArrayList<>();
         pool.execute(() -> {
@@ -219,6 +243,9 @@ public final class PackWriter implements Closeable {
                     queue.remove();
                     for (SegmentInfo segment : frame.segments()) {
                         forget(segment);
+                    }
+                    if (frame.bodies().length == ARRAY_BYTES) {
+                        spares.offer(frame.bodies());
                     }
                 }
                 return null;

@@ -15,6 +15,11 @@ public final class Encoder {
         bytes = new byte[capacity];
     }
 
+    /** An encoder that writes over an array, from its start. */
+    public Encoder(byte[] reused) {
+        bytes = reused;
+    }
+
     /** Folds the sign into the lowest bit, so that small negative numbers make short varints. */
     public static long zigzag(long value) {
         return (value << 1) ^ (value >> 63);

@@ -8,6 +8,6 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 public final class SeededFrameLengths implements BeforeEachCallback {
     @Override
     public void beforeEach(ExtensionContext context) {
-        Secrets.lengths = new Random(context.getUniqueId().hashCode());
+        Secrets.LENGTHS.set(new Random(context.getUniqueId().hashCode()));
     }
 }

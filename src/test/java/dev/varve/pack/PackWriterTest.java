@@ -19,6 +19,7 @@ import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.RepeatedTest;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -58,6 +59,30 @@ class PackWriterTest {
             writer.drain(true).run();
             assertThat(written).containsExactly(1L, 2L);
             assertThat(writer.unwritten(2)).isNull();
+        }
+    }
+
+    @Test
+    void theBodyOfAnUnwrittenSegmentOutlastsItsFrame(@TempDir Path folder) throws Exception {
+        try (Compressor compressor = new Compressor(Compressor.NONE);
+                PackWriter writer = new PackWriter(
+                        new Packs(new Envelopes(new LocalStorage(folder), new UUID(1, 2), null), compressor),
+                        1 << 30,
+                        pool::add,
+                        8,
+                        new Recorder())) {
+            Recipe own = Recipe.of(List.of(), FRAME, Run.Kind.OWN);
+            List<Body> bodies = new ArrayList<>();
+            for (long number = 1; number <= 3; number++) {
+                writer.add(
+                        number, new Fingerprint(number, 0, 0, 0), own, TestVolume.random(number, FRAME), 0, Hints.NONE);
+                bodies.add(writer.unwritten(number));
+                writer.drain(false).run();
+            }
+
+            assertThat(bodies)
+                    .allSatisfy(body -> assertThat(body.ownBytesInPlace())
+                            .isEqualTo(TestVolume.random(body.segment().number(), FRAME)));
         }
     }
 

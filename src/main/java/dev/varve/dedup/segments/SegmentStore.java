@@ -89,15 +89,14 @@ public final class SegmentStore {
     }
 
     /** The version of a segment that is on its way to a pack, if there is one. */
-    public @Nullable SegmentInfo unwrittenInfo(long number) throws IOException {
-        Body unwritten = writer.unwritten(number);
-        return unwritten == null ? null : unwritten.segment();
+    public @Nullable SegmentInfo unwrittenInfo(long number) {
+        return writer.unwrittenInfo(number);
     }
 
     public @Nullable SegmentInfo info(long number) throws IOException {
-        Body unwritten = writer.unwritten(number);
+        SegmentInfo unwritten = unwrittenInfo(number);
         Location location = unwritten == null ? locate(number) : null;
-        return unwritten != null ? unwritten.segment() : location == null ? null : location.segment();
+        return unwritten != null ? unwritten : location == null ? null : location.segment();
     }
 
     /** The fingerprint of an extent's segment. */
@@ -200,7 +199,7 @@ public final class SegmentStore {
 
     /** Whether new data may rely on the segment's own bytes. */
     boolean isSoundSource(long number) throws IOException {
-        if (writer.unwritten(number) != null) {
+        if (unwrittenInfo(number) != null) {
             return true;
         }
         Location location = locate(number);
@@ -220,9 +219,9 @@ public final class SegmentStore {
 
     /** Whether a new file may share the whole segment. */
     public boolean isSound(long number) throws IOException {
-        Body unwritten = writer.unwritten(number);
+        SegmentInfo unwritten = unwrittenInfo(number);
         Location location = unwritten == null ? locate(number) : null;
-        SegmentInfo info = unwritten != null ? unwritten.segment() : location == null ? null : location.segment();
+        SegmentInfo info = unwritten != null ? unwritten : location == null ? null : location.segment();
         if (info == null || info.partial() || (location != null && !health.isSound(location.frame()))) {
             return false;
         }

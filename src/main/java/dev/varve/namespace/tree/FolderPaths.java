@@ -25,6 +25,10 @@ final class FolderPaths {
 
     /** A folder's number, or 0 if there is nothing at the path. */
     long find(VolumePath path) throws IOException {
+        Long recent = folders.get(path);
+        if (recent != null) {
+            return recent;
+        }
         Deque<VolumePath> unknown = new ArrayDeque<>();
         VolumePath known = path;
         while (!known.isRoot() && !folders.containsKey(known)) {
