@@ -30,7 +30,6 @@ public final class SettingsFile {
     /** Far more than any needs, so that a wrong file is refused before it is read. */
     private static final int MAX_BYTES = 1 << 20;
 
-
     private final String origin;
     private final String text;
     private final Map<String, Line> lines = new LinkedHashMap<>();
