@@ -23,6 +23,8 @@ class SharingIT {
         samba.sh("""
                 works daemon 'mkdir plans; put first plans/a.txt'
                 getfacl -c m/office/plans/a.txt >acl; grep -q '^group:bin:r-' acl; grep -qx 'other::---' acl
+                # The masks let the rest of the group write too.
+                grep -qx 'mask::rwx' acl; getfacl -c m/office/plans >acl; grep -qx 'mask::rwx' acl
                 works bin 'get plans/a.txt read'; cmp first read
                 denied bin 'put second plans/b.txt'
                 denied bin 'del plans/a.txt'
