@@ -78,7 +78,7 @@ public final class ParityFiles implements Redundancy {
                     if (patch.isBad(cell) && agenda.noteDamaged(pack)) {
                         String outcome = patch.isComplete()
                                 ? "; its parity gave the right bytes"
-                                : " beyond its parity; run `varve check`";
+                                : " beyond its parity, or missing; `varve check` names the files concerned";
                         LoggerFactory.getLogger(ParityFiles.class).warn("{} is damaged{}", Packs.name(pack), outcome);
                     }
                     return patch;
