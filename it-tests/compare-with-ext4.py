@@ -170,6 +170,11 @@ class Side:
             except OSError as refusal:
                 return errno.errorcode[refusal.errno]
 
+    def _has_only_zeros(self, key):
+        path = f"/proc/self/fd/{self.root}/{key}" if isinstance(key, str) else f"/proc/self/fd/{self.files[key]}"
+        with open(path, "rb") as file:
+            return not any(file.read())
+
     def _state(self):
         """Describes each entry and each descriptor. Inodes are numbered in the order in which they turn up."""
         os.fchdir(self.root)
@@ -309,7 +314,8 @@ def block_differences(ext4, mount):
         elif expected.st_ino in ext4.allocated:
             right = blocks <= full
         else:
-            right = min(expected.st_blocks, full) <= blocks <= full
+            # A file that is cut down to its leading hole keeps a block on ext4. On a volume it is all hole.
+            right = min(expected.st_blocks, full) <= blocks <= full or (blocks == 0 and ext4._has_only_zeros(key))
         if not right:
             yield f"{key}: {expected.st_blocks} blocks on ext4, {blocks} on the mount"
 
