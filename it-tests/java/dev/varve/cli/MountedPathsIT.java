@@ -52,6 +52,7 @@ class MountedPathsIT {
                 echo one | varve import m - /f; varve replicate m copy; mkdir shown; varve mount copy shown
                 echo two | varve import m - /g
                 [[ $(varve replicate m shown) == "$PWD/copy is up to date"* ]]
+                within 30 varve ls copy /g
                 is "$(varve export copy /g -)" two
                 varve check m --repair --from shown
                 fails 'in use' varve promote shown
